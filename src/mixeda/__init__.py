@@ -1,0 +1,49 @@
+"""Gaussian and mixture Estimation-of-Distribution Algorithms."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mixeda.algorithms.registry import optimizer
+    from mixeda.clustering.hgml import hgml
+    from mixeda.library.optimize import find_optima, minimize
+    from mixeda.library.scipy_adapter import scipy_method
+    from mixeda.problems.registry import problem
+    from mixeda.problems.spaces import Binary, Box
+    from mixeda.support.errors import InputError
+
+__version__ = "0.1.0"
+__all__ = [
+    "Binary",
+    "Box",
+    "InputError",
+    "find_optima",
+    "hgml",
+    "minimize",
+    "optimizer",
+    "problem",
+    "scipy_method",
+]
+
+# Imported on first use, so that a job or `mixeda --help` loads only what it needs.
+_HOMES = {
+    "Binary": "problems.spaces",
+    "Box": "problems.spaces",
+    "InputError": "support.errors",
+    "find_optima": "library.optimize",
+    "hgml": "clustering.hgml",
+    "minimize": "library.optimize",
+    "optimizer": "algorithms.registry",
+    "problem": "problems.registry",
+    "scipy_method": "library.scipy_adapter",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mixeda' has no attribute {name!r}")
+    return getattr(import_module(f"mixeda.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Ask/tell optimisers, composed from models and clusterings."""

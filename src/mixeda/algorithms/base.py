@@ -1,0 +1,157 @@
+"""The ask/tell contract that all optimisers share."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixeda.problems.spaces import LARGEST, Binary, Box, Space
+from mixeda.support.arrays import Floats, Points
+from mixeda.support.compiled import kernel
+from mixeda.support.errors import InputError, whole
+
+MOST_POINTS = 10_000_000  # in a population
+
+
+@kernel
+def _rank_failures_last(costs: Floats) -> tuple[Floats, int]:
+    """A copy with infinity for every cost that is not finite, and the place of its least."""
+    cleaned, best = np.empty(len(costs)), 0
+    for k in range(len(costs)):
+        cleaned[k] = costs[k] if np.isfinite(costs[k]) else np.inf
+        if cleaned[k] < cleaned[best]:
+            best = k
+    return cleaned, best
+
+
+class Optimizer(ABC):
+    """Call `ask` for points and `tell` with their costs, until `stop` gives a reason.
+
+    A subclass searches `self.free`, the space without its fixed variables. It implements
+    `_propose` and `_learn`, and keeps its current points and costs in `points` and `costs`.
+    """
+
+    def __init__(self, space: Space, seed: Any = None) -> None:
+        self.space = self.free = space
+        self.rng = _generator(seed)
+        self.stop: str | None = None
+        self.generation = self.evaluations = 0
+        self.best_cost = np.inf
+        self.best_x: Points | None = None
+        self.budget: int | None = None  # set by a caller who knows it
+        self._dtype = np.int64 if isinstance(space, Binary) else np.float64
+        self._asked: Points | None = None
+        self._start: Points | None = None
+        self._varying = None
+        if isinstance(space, Box) and not space.width.all():
+            self._varying = space.width > 0
+            if self._varying.any():
+                self.free = Box(space.lower[self._varying], space.upper[self._varying], space.hard)
+        self.points: Points = np.empty((0, self.free.dimension), self._dtype)
+        self.costs: Floats = np.empty(0)
+
+    def ask(self) -> Points:
+        """The next (n, d) points to evaluate: the same ones until they are told."""
+        if self._asked is None:
+            self._asked = self.space_point() if self._nothing_varies() else self._propose()
+        return self._asked.copy() if self._varying is None else self.expand(self._asked)
+
+    def tell(self, points: ArrayLike, costs: ArrayLike) -> None:
+        """Give the costs of the points of the last `ask`, which may have been repaired."""
+        if self._asked is None:
+            raise InputError("tell() needs an ask() before it")
+        size = len(self._asked)
+        x, values = np.array(points, self._dtype, order="C"), np.ascontiguousarray(costs, float)
+        if x.shape != (size, self.space.dimension) or values.size != size:
+            raise InputError(
+                f"tell() needs the ({size}, {self.space.dimension}) points of the last ask() and"
+                f" {size} costs, not shapes {x.shape} and {values.shape}"
+            )
+        values, best = _rank_failures_last(values.ravel())
+        improved = values[best] < self.best_cost
+        if improved or self.best_x is None:
+            self.best_x, self.best_cost = x[best].copy(), float(values[best])
+        self.evaluations += size
+        if self._nothing_varies():
+            self.points, self.costs, self.stop = x, values, "fixed"
+        else:
+            self._learn(x if self._varying is None else x.compress(self._varying, 1), values)
+            if improved and max(map(abs, self.best_x.tolist())) > LARGEST:
+                self.stop = "diverged"
+        self._asked = None
+        self.generation += 1
+
+    def start_from(self, x0: ArrayLike) -> None:
+        """Make `x0` the first point to be evaluated."""
+        try:
+            point = np.array(x0, float, ndmin=1)
+        except (TypeError, ValueError):
+            raise InputError(f"x0 must be numbers, not {x0!r:.80}") from None
+        if point.shape != (self.space.dimension,):
+            raise InputError(f"x0 must have shape ({self.space.dimension},), not {point.shape}")
+        if not self.space.contains(point):
+            raise InputError(f"x0 lies outside the bounds: {point.tolist()!r:.200}")
+        self._start = (point if self._varying is None else point[self._varying]).astype(self._dtype)
+
+    @property
+    def population(self) -> Points:
+        return self.expand(self.points)
+
+    @property
+    def population_costs(self) -> Floats:
+        return self.costs.copy()
+
+    def candidates(self) -> tuple[Points, Floats]:
+        """The points that the method puts forward as optima, and their costs."""
+        return self.population, self.population_costs
+
+    def status(self) -> dict[str, float]:
+        """Numbers that describe the latest generation."""
+        return {}
+
+    def expand(self, points: Points) -> Points:
+        """A copy of points of the free space, with the fixed variables put back."""
+        if self._varying is None or self._nothing_varies():
+            return points.copy()
+        full = self.space_point().repeat(len(points), axis=0)
+        full[:, self._varying] = points
+        return full
+
+    def space_point(self) -> Floats:
+        assert isinstance(self.space, Box)
+        return self.space.lower[None].copy()
+
+    def first_points(self, count: int) -> Points:
+        """Uniform points, led by `x0` the first time."""
+        points = self.free.sample(count, self.rng)
+        if self._start is not None and self.generation == 0:
+            points[0] = self._start
+        return points
+
+    def require_box(self, method: str) -> Box:
+        if not isinstance(self.free, Box):
+            raise InputError(f"{method} needs a box; for bits use auto, umda, ebna or emda")
+        return self.free
+
+    def _nothing_varies(self) -> bool:
+        return self._varying is not None and self.free is self.space
+
+    @abstractmethod
+    def _propose(self) -> Points:
+        """The next points, in the free space."""
+
+    @abstractmethod
+    def _learn(self, points: Points, costs: Floats) -> None:
+        """Take in evaluated points. A failed evaluation has cost infinity."""
+
+
+def _generator(seed: Any) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        seed = int(seed.integers(2**63))
+    # SFC64 is the fastest of NumPy's generators, and drawing normals is much of an EDA's work.
+    return np.random.Generator(np.random.SFC64(None if seed is None else whole("seed", seed, 0)))
+
+
+def population_size(given: Any, default: int, least: int = 4) -> int:
+    return default if given is None else whole("population", given, least, MOST_POINTS)

@@ -1,0 +1,97 @@
+"""CMA-ES as Bosman and Grahl (2008) ran it, through the `cma` package."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from mixeda.algorithms.base import Optimizer, population_size
+from mixeda.problems.spaces import Space
+from mixeda.support.arrays import Floats
+from mixeda.support.errors import flag, whole
+
+_QUIET = {"verbose": -9, "verb_log": 0, "verb_disp": 0, "signals_filename": "", "seed": np.nan}
+# Run on to machine precision: the default tolerances end long before a cost of 1e-20.
+_PATIENT = {
+    "tolfun": 0,
+    "tolfunhist": 0,
+    "tolx": 0,
+    "tolxstagnation": False,
+    "tolfacupx": np.inf,
+    "tolupsigma": np.inf,
+    "maxiter": np.inf,
+}
+
+
+class StandardNormals:
+    """The optimiser's own generator in the shape of `numpy.random.randn`, and picklable."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng = rng
+
+    def __call__(self, *shape: int) -> Floats:
+        return self.rng.standard_normal(shape)
+
+
+class CmaEs(Optimizer):
+    """By default the 2003 algorithm: no active update and no restarts.
+
+    `restarts` doubles the population each time (IPOP), and then stops each search at the
+    package's own tolerances.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        seed: Any = None,
+        *,
+        population: int | None = None,
+        active: bool = False,
+        restarts: int = 0,
+    ) -> None:
+        super().__init__(space, seed)
+        self.box = self.require_box("cmaes")
+        self.size = population_size(population, 4 + int(3 * np.log(max(self.box.dimension, 2))))
+        self.active = flag("active", active)
+        self.restarts_left = whole("restarts", restarts, 0)
+        self._tolerances = {} if self.restarts_left else _PATIENT
+        self._strategy: Any = None
+
+    def _new_strategy(self) -> Any:
+        import cma
+
+        # It searches in units of the box's widths. One variable gets a silent second one,
+        # as the package needs two.
+        count = max(self.box.dimension, 2)
+        options = {**_QUIET, **self._tolerances, "popsize": self.size, "CMA_mirrors": 0}
+        options |= {"CMA_active": self.active, "randn": StandardNormals(self.rng)}
+        if self.box.hard:
+            corners = (self.box.lower, self.box.upper)
+            options["bounds"] = [np.resize(c / self.box.width, count).tolist() for c in corners]
+        start = np.resize(self.first_points(1)[0] / self.box.width, count)
+        return cma.CMAEvolutionStrategy(start, 0.3, options)
+
+    def _propose(self) -> Floats:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            if self._strategy is None:
+                self._strategy = self._new_strategy()
+            self._solutions = self._strategy.ask()
+        points = np.array(self._solutions)[:, : self.box.dimension] * self.box.width
+        if self._start is not None and self.generation == 0:
+            points = np.vstack([self._start, points])
+        return self.box.confine(points)
+
+    def _learn(self, points: Floats, costs: Floats) -> None:
+        self.points, self.costs = points, costs
+        told = np.minimum(costs[-self.size :], 1e300)  # the package would rank infinity mid-field
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            self._strategy.tell(self._solutions, told.tolist())
+            reasons = self._strategy.stop()
+        if reasons and self.restarts_left:
+            self.restarts_left -= 1
+            self.size *= 2
+            self._strategy = None
+        elif reasons:
+            self.stop = next(iter(reasons))

@@ -1,0 +1,38 @@
+"""Optimisers by name."""
+
+from importlib import import_module
+from typing import Any
+
+from mixeda.algorithms.base import Optimizer
+from mixeda.problems.spaces import as_space
+from mixeda.support.errors import check_options, choice
+
+METHODS = {
+    "idea": ("mixeda.algorithms.idea", "Idea"),
+    "umda": ("mixeda.algorithms.network_edas", "Umda"),
+    "ebna": ("mixeda.algorithms.network_edas", "Ebna"),
+    "egna": ("mixeda.algorithms.network_edas", "Egna"),
+    "emda": ("mixeda.algorithms.emda", "Emda"),
+    "amalgam": ("mixeda.algorithms.amalgam", "Amalgam"),
+    "camalgam": ("mixeda.algorithms.camalgam", "Camalgam"),
+    "cmaes": ("mixeda.algorithms.cmaes", "CmaEs"),
+    "auto": ("mixeda.algorithms.auto", "Auto"),
+}
+
+
+def method_class(method: str) -> type[Optimizer]:
+    module, name = METHODS[choice("method", method, METHODS)]
+    found: type[Optimizer] = getattr(import_module(module), name)
+    return found
+
+
+def optimizer(
+    method: str, bounds: Any, seed: Any = None, *, x0: Any = None, **options: Any
+) -> Optimizer:
+    """An ask/tell optimiser. `x0`, if given, is the first point that it asks for."""
+    kind = method_class(method)
+    check_options(method, kind, options)
+    made = kind(as_space(bounds), seed, **options)
+    if x0 is not None:
+        made.start_from(x0)
+    return made

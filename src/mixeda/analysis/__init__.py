@@ -1,0 +1,1 @@
+"""Statistics, verdicts, tables, figures and the report."""

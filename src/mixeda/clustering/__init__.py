@@ -1,0 +1,1 @@
+"""Ways to split a set of points into clusters."""

@@ -1,0 +1,86 @@
+"""k-means on scaled points (Bosman and Thierens 2000, section 4.2)."""
+
+import numpy as np
+
+from mixeda.models.cholesky import cholesky, squared_mahalanobis
+from mixeda.models.moments import centred_columns, mean_and_covariance
+from mixeda.support.arrays import Floats, Integers
+from mixeda.support.compiled import kernel
+
+SETTLED = 1e-3  # the paper's epsilon: the search ends when no mean moves further
+
+
+@kernel
+def group(labels: Integers) -> tuple[Integers, Integers]:
+    """A stable order of the points by cluster, and the edges of the clusters that have any."""
+    starts = np.zeros(labels.max() + 1, np.int64)
+    for label in labels:
+        starts[label] += 1
+    edges, count = np.zeros(len(starts) + 1, np.int64), 0
+    for c in range(len(starts)):
+        size, starts[c] = starts[c], edges[count]
+        if size:
+            edges[count + 1] = edges[count] + size
+            count += 1
+    order = np.empty(len(labels), np.int64)
+    for k in range(len(labels)):
+        order[starts[labels[k]]] = k
+        starts[labels[k]] += 1
+    return order, edges[: count + 1]
+
+
+@kernel
+def _members(points: Floats, labels: Integers, cluster: int, size: int) -> Floats:
+    members, filled = np.empty((size, points.shape[1])), 0
+    for k in range(len(points)):
+        if labels[k] == cluster:
+            for i in range(points.shape[1]):
+                members[filled, i] = points[k, i]
+            filled += 1
+    return members
+
+
+@kernel
+def kmeans(points: Floats, means: Floats, iterations: int, least_size: int) -> Integers:
+    """Labels, from the starting `means`, which it moves.
+
+    A cluster of at least `least_size` points measures by its own covariance in the next pass.
+    """
+    (size, dimension), clusters = points.shape, len(means)
+    columns = centred_columns(points, np.zeros(dimension))
+    labels, sizes = np.zeros(size, np.int64), np.zeros(clusters, np.int64)
+    least, squared = np.empty(size), np.empty(size)
+    for _ in range(iterations):
+        previous = labels.copy()
+        least[:] = np.inf
+        for c in range(clusters):
+            regular = False
+            if sizes[c] >= least_size:
+                covariance = mean_and_covariance(_members(points, previous, c, sizes[c]))[1]
+                factor, regular = cholesky(covariance)
+                squared = squared_mahalanobis(centred_columns(points, means[c]), factor)
+            if not regular:
+                squared[:] = 0.0
+                for i in range(dimension):
+                    row, mean = columns[i], means[c, i]
+                    for k in range(size):
+                        squared[k] += (row[k] - mean) ** 2
+            for k in range(size):
+                nearer = squared[k] < least[k]
+                labels[k] = c if nearer else labels[k]
+                least[k] = squared[k] if nearer else least[k]
+
+        sums = np.zeros((clusters, dimension))
+        sizes[:] = 0
+        for k in range(size):
+            sizes[labels[k]] += 1
+            for i in range(dimension):
+                sums[labels[k], i] += points[k, i]
+        moved = 0.0
+        for c in range(clusters):
+            for i in range(dimension if sizes[c] else 0):
+                moved = max(moved, abs(sums[c, i] / sizes[c] - means[c, i]))
+                means[c, i] = sums[c, i] / sizes[c]
+        if moved < SETTLED:
+            break
+    return labels

@@ -1,0 +1,124 @@
+"""The randomised leader algorithm (Bosman and Thierens 2000, section 4.1; 2001 for BEND).
+
+Points are visited in `order`. Each joins the nearest cluster within the threshold, or leads a
+new one. The points come scaled, so that distances between them are plain Euclidean ones.
+"""
+
+import numpy as np
+
+from mixeda.models.cholesky import cholesky
+from mixeda.support.arrays import Floats, Integers
+from mixeda.support.compiled import kernel
+
+
+@kernel
+def euclidean_leader(points: Floats, order: Integers, threshold: float, cap: int) -> Integers:
+    """Labels. Once there are `cap` clusters, every point joins the nearest."""
+    size, dimension = points.shape
+    labels, leaders = np.empty(size, np.int64), np.empty((size, dimension))
+    count = 0
+    for k in order:
+        nearest, least = -1, np.inf
+        for c in range(count):
+            squared = 0.0
+            for i in range(dimension):
+                squared += (points[k, i] - leaders[c, i]) ** 2
+            nearest, least = (c, squared) if squared < least else (nearest, least)
+        if least >= threshold**2 and count < cap:
+            for i in range(dimension):
+                leaders[count, i] = points[k, i]
+            nearest = count
+            count += 1
+        labels[k] = nearest
+    return labels
+
+
+@kernel
+def _absorb(precision: Floats, offset: Floats, weight: float, work: Floats) -> None:
+    """Sherman-Morrison: invert (scatter + weight offset offset^T) from the scatter's inverse."""
+    dimension, squared = len(offset), 0.0
+    for i in range(dimension):
+        total = 0.0
+        for j in range(dimension):
+            total += precision[i, j] * offset[j]
+        work[i] = total
+        squared += total * offset[i]
+    gain = weight / (1 + weight * squared)
+    for i in range(dimension):
+        for j in range(dimension):
+            precision[i, j] -= gain * work[i] * work[j]
+
+
+@kernel
+def _invert(scatter: Floats) -> bool:
+    """Replace a scatter matrix by its inverse, unless it is singular."""
+    factor, regular = cholesky(scatter)
+    if not regular:
+        return False
+    dimension = len(scatter)
+    for j in range(dimension):
+        for i in range(j, dimension):
+            rest = 1.0 if i == j else 0.0
+            for k in range(j, i):
+                rest -= factor[i, k] * factor[k, j]
+            factor[i, j] = rest / factor[i, i]
+    for i in range(dimension):
+        for j in range(dimension):
+            total = 0.0
+            for k in range(max(i, j), dimension):
+                total += factor[k, i] * factor[k, j]
+            scatter[i, j] = total
+    return True
+
+
+@kernel
+def mahalanobis_leader(
+    points: Floats, order: Integers, threshold: float, cap: int, least_size: int
+) -> Integers:
+    """Labels. From `least_size` points on, a cluster measures by its own mean and covariance."""
+    size, dimension = points.shape
+    labels, sizes = np.empty(size, np.int64), np.zeros(cap, np.int64)
+    leaders, means = np.empty((cap, dimension)), np.empty((cap, dimension))
+    scatters = np.empty((cap, dimension, dimension))  # or its inverse, where `inverted`
+    inverted = np.zeros(cap, np.bool_)
+    offset, work = np.empty(dimension), np.empty(dimension)
+    count = 0
+    for k in order:
+        nearest, least = -1, np.inf
+        for c in range(count):
+            squared = 0.0
+            if inverted[c]:
+                for i in range(dimension):
+                    offset[i] = points[k, i] - means[c, i]
+                    row = 0.5 * scatters[c, i, i] * offset[i]
+                    for j in range(i):
+                        row += scatters[c, i, j] * offset[j]
+                    squared += row * offset[i]
+                squared *= 2 * sizes[c]
+            else:
+                for i in range(dimension):
+                    squared += (points[k, i] - leaders[c, i]) ** 2
+            if squared < least:
+                nearest, least = c, squared
+        if least >= threshold**2 and count < cap:
+            for i in range(dimension):
+                leaders[count, i] = means[count, i] = points[k, i]
+                for j in range(dimension):
+                    scatters[count, i, j] = 0.0
+            nearest = count
+            count += 1
+        labels[k] = c = nearest
+        sizes[c] += 1
+        weight = (sizes[c] - 1) / sizes[c]
+        for i in range(dimension):
+            offset[i] = points[k, i] - means[c, i]
+            means[c, i] += offset[i] / sizes[c]
+        if inverted[c]:
+            _absorb(scatters[c], offset, weight, work)
+            continue
+        for i in range(dimension):
+            for j in range(dimension):
+                scatters[c, i, j] += weight * offset[i] * offset[j]
+        if sizes[c] >= least_size:
+            inverted[c] = _invert(scatters[c])
+    return labels

@@ -1,0 +1,1 @@
+"""From a grid to runs, from runs to jobs, and from jobs to stored results."""

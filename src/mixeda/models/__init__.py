@@ -1,0 +1,1 @@
+"""Probabilistic models: each can be fitted to points and sampled."""

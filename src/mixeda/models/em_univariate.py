@@ -1,0 +1,134 @@
+"""EM for one normal mixture per variable (Bosman and Thierens 2000, equations 49-51)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mixeda.support.arrays import Floats, Integers
+from mixeda.support.compiled import kernel, summing_kernel
+from mixeda.support.elementary import exp_negative
+
+# EM runs on values scaled to [0, 1], so these two are shares of the data's own range.
+NARROWEST = 1e-10  # deviation of a component
+SETTLED = 1e-6  # change of every parameter at which EM ends early
+
+
+class UnivariateMixtures(NamedTuple):
+    """Each array is (clusters, d, components)."""
+
+    weights: Floats
+    means: Floats
+    deviations: Floats
+
+    def sample(self, counts: Integers, rng: np.random.Generator, scale: float = 1.0) -> Floats:
+        shape = (int(counts.sum()), self.means.shape[1])
+        points = rng.standard_normal(shape)
+        deviations = self.deviations * np.sqrt(scale)
+        _sample(self.weights, self.means, deviations, counts, rng.random(shape), points)
+        return points
+
+    def log_density(self, points: Floats, cluster: int) -> Floats:
+        varying = self.deviations[cluster, :, 0] > 0
+        weights, means, deviations = (array[cluster, varying] for array in self)
+        standard = (points[:, varying, None] - means) / deviations
+        terms = np.log(weights / deviations / np.sqrt(2 * np.pi)) - 0.5 * standard**2
+        return np.logaddexp.reduce(terms, axis=2).sum(axis=1)
+
+
+def fit_univariate_mixtures(
+    points: Floats, edges: Integers, components: int, iterations: int, rng: np.random.Generator
+) -> UnivariateMixtures:
+    """Fit each variable of each cluster, from means spread at random over its range."""
+    starts = rng.random((len(edges) - 1, points.shape[1], components))
+    return UnivariateMixtures(*_fit(points, edges, starts, iterations))
+
+
+@kernel
+def _expect(x: Floats, weights: Floats, means: Floats, deviations: Floats, work: Floats) -> None:
+    """work[c] becomes component c's weighted density, and work[-1] one over their sum."""
+    components, size = len(weights), len(x)
+    peak, total = work[components], work[components + 1]
+    for k in range(size):
+        peak[k], total[k] = -np.inf, 0.0
+    for c in range(components):
+        row, mean = work[c], means[c]
+        height, curvature = np.log(weights[c] / deviations[c]), 0.5 / deviations[c] ** 2
+        for k in range(size):
+            row[k] = height - curvature * (x[k] - mean) ** 2
+            peak[k] = row[k] if row[k] > peak[k] else peak[k]
+    for c in range(components):
+        row = work[c]
+        for k in range(size):
+            row[k] = exp_negative(row[k] - peak[k])
+            total[k] += row[k]
+    for k in range(size):
+        total[k] = 1 / total[k]
+
+
+@summing_kernel
+def em_step(x: Floats, weights: Floats, means: Floats, deviations: Floats, work: Floats) -> float:
+    """One iteration in place; returns the largest change. `work` is (components + 2, n)."""
+    _expect(x, weights, means, deviations, work)
+    inverse, change = work[len(weights) + 1], 0.0
+    for c in range(len(weights)):
+        row, mean = work[c], means[c]
+        mass = first = second = 0.0
+        for k in range(len(x)):
+            share, offset = row[k] * inverse[k], x[k] - mean
+            mass += share
+            first += share * offset
+            second += share * offset * offset
+        shift = first / mass
+        deviation = np.sqrt(max(second / mass - shift**2, NARROWEST**2))
+        weight = mass / len(x)
+        change = max(change, abs(shift), abs(deviation - deviations[c]), abs(weight - weights[c]))
+        weights[c], means[c], deviations[c] = weight, mean + shift, deviation
+    return change
+
+
+@kernel
+def _fit(
+    points: Floats, edges: Integers, means: Floats, iterations: int
+) -> tuple[Floats, Floats, Floats]:
+    clusters, dimension, components = means.shape
+    weights = np.full(means.shape, 1 / components)
+    deviations = np.full(means.shape, 1 / components)
+    for c in range(clusters):
+        size = edges[c + 1] - edges[c]
+        x, work = np.empty(size), np.empty((components + 2, size))
+        for i in range(dimension):
+            low, high = np.inf, -np.inf
+            for k in range(size):
+                x[k] = points[edges[c] + k, i]
+                low, high = min(low, x[k]), max(high, x[k])
+            if high > low:
+                for k in range(size):
+                    x[k] = (x[k] - low) / (high - low)
+                for _ in range(iterations):
+                    if em_step(x, weights[c, i], means[c, i], deviations[c, i], work) < SETTLED:
+                        break
+            for m in range(components):
+                means[c, i, m] = low + (high - low) * means[c, i, m]
+                deviations[c, i, m] *= high - low
+    return weights, means, deviations
+
+
+@kernel
+def _sample(
+    weights: Floats,
+    means: Floats,
+    deviations: Floats,
+    counts: Integers,
+    uniform: Floats,
+    noise: Floats,
+) -> None:
+    start = 0
+    for c in range(len(counts)):
+        for k in range(start, start + counts[c]):
+            for i in range(noise.shape[1]):
+                chosen, left = 0, uniform[k, i]
+                for m in range(weights.shape[2] - 1):
+                    left -= weights[c, i, m]
+                    chosen += left >= 0
+                noise[k, i] = means[c, i, chosen] + deviations[c, i, chosen] * noise[k, i]
+        start += counts[c]

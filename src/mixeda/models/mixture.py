@@ -1,0 +1,94 @@
+"""Normal mixtures over several variables (Bosman and Thierens 2000, equations 46-51)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixeda.models.cholesky import squared_mahalanobis
+from mixeda.models.em_univariate import SETTLED
+from mixeda.models.moments import centred_columns
+from mixeda.support.arrays import Floats
+
+# The least variance along any axis of a component, with the data's range scaled to 1.
+THINNEST = 1e-12
+
+
+@dataclass(frozen=True)
+class NormalMixture:
+    """The leading variables can be conditioned on, since their factor is the leading block."""
+
+    weights: Floats  # (components,)
+    means: Floats  # (components, d)
+    factors: Floats  # (components, d, d), Cholesky factors of the covariances
+
+    def component_log_densities(self, points: Floats) -> Floats:
+        """(components, n): ln(weight x density), marginal on as many variables as are given."""
+        count = points.shape[1]
+        points, rows = np.ascontiguousarray(points), []
+        for weight, mean, factor in zip(self.weights, self.means, self.factors, strict=True):
+            block = np.ascontiguousarray(factor[:count, :count])
+            squared = squared_mahalanobis(centred_columns(points, mean[:count]), block)
+            deviations = block.diagonal()
+            volume = np.log(np.sqrt(2 * np.pi) * deviations[deviations > 0]).sum()
+            rows.append(np.log(weight) - volume - 0.5 * squared)
+        return np.array(rows)
+
+    def log_density(self, points: Floats, given: int = 0) -> Floats:
+        """The density of the later variables, conditional on the first `given`."""
+        joint = np.logaddexp.reduce(self.component_log_densities(points))
+        return joint - np.logaddexp.reduce(self.component_log_densities(points[:, :given]))
+
+    def sample(self, given: Floats, rng: np.random.Generator, scale: float = 1.0) -> Floats:
+        """The later variables, for (n, k) values of the first k; k may be 0."""
+        size, count = given.shape
+        # Equations 46-48: each component counts by its density at the given values.
+        odds = self.component_log_densities(given)
+        chosen = (odds + rng.gumbel(size=odds.shape)).argmax(axis=0)
+        means, factors = self.means[chosen], self.factors[chosen]
+        noise = rng.standard_normal(means.shape) * np.sqrt(scale)
+        for i in range(count):
+            rest = given[:, i] - means[:, i] - (factors[:, i, :i] * noise[:, :i]).sum(axis=1)
+            pivot = factors[:, i, i]
+            noise[:, i] = np.divide(rest, pivot, out=np.zeros(size), where=pivot > 0)
+        return (means + np.einsum("nij,nj->ni", factors, noise))[:, count:]
+
+
+def em_step(mixture: NormalMixture, points: Floats) -> NormalMixture:
+    """Equations 49-51. Clipping eigenvalues is the exact M-step under the floor on them."""
+    terms = mixture.component_log_densities(points)
+    shares = np.exp(np.maximum(terms - np.logaddexp.reduce(terms), -300))
+    mass = shares.sum(axis=1)
+    means = shares @ points / mass[:, None]
+    offsets = points - means[:, None]
+    covariances = (offsets * shares[..., None]).transpose(0, 2, 1) @ offsets / mass[:, None, None]
+    values, vectors = np.linalg.eigh(covariances)
+    floored = vectors * np.maximum(values, THINNEST)[:, None] @ vectors.transpose(0, 2, 1)
+    return NormalMixture(mass / len(points), means, np.linalg.cholesky(floored))
+
+
+def fit_mixture(
+    points: Floats, components: int, iterations: int, rng: np.random.Generator
+) -> NormalMixture:
+    """EM from equal weights and means spread at random over the points' bounding box."""
+    dimension = points.shape[1]
+    low, width = points.min(axis=0), np.ptp(points, axis=0)
+    scaled = (points - low) / np.where(width > 0, width, 1)
+    mixture = NormalMixture(
+        np.full(components, 1 / components),
+        rng.random((components, dimension)) * (width > 0),
+        np.tile(np.eye(dimension) / components ** (1 / dimension), (components, 1, 1)),
+    )
+    for _ in range(iterations):
+        previous, mixture = mixture, em_step(mixture, scaled)
+        changes = (mixture.means - previous.means, mixture.factors - previous.factors)
+        if max(np.abs(change).max() for change in changes) < SETTLED:
+            break
+    factors = mixture.factors * width[:, None]
+    return NormalMixture(mixture.weights, low + width * mixture.means, factors)
+
+
+def normal_kernels(points: Floats, deviation: float) -> NormalMixture:
+    """The normal kernels density: one round component on every point."""
+    size, dimension = points.shape
+    factors = np.tile(deviation * np.eye(dimension), (size, 1, 1))
+    return NormalMixture(np.full(size, 1 / size), points, factors)

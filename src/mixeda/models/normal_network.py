@@ -1,0 +1,107 @@
+"""A normal factorized as x_i = mean_i + sum_j slope_ij (x_j - mean_j) + deviation_i z_i."""
+
+import numpy as np
+
+from mixeda.models.cholesky import DETERMINED, cholesky
+from mixeda.models.moments import centred_columns
+from mixeda.support.arrays import Flags, Floats, Integers
+from mixeda.support.compiled import kernel
+
+_BLOCK = 128  # points sampled together: they stay in the first-level cache
+
+
+@kernel
+def ancestral_order(parents: Flags) -> Integers:
+    """The variables, each after its parents."""
+    dimension = len(parents)
+    order, waiting = np.empty(dimension, np.int64), np.zeros(dimension, np.int64)
+    placed = 0
+    for i in range(dimension):
+        for j in range(dimension):
+            waiting[i] += parents[i, j]
+        if waiting[i] == 0:
+            order[placed] = i
+            placed += 1
+    for position in range(dimension):
+        for i in range(dimension):
+            if parents[i, order[position]]:
+                waiting[i] -= 1
+                if waiting[i] == 0:
+                    order[placed] = i
+                    placed += 1
+    return order
+
+
+@kernel
+def regress(covariance: Floats, parents: Flags, slopes: Floats, deviations: Floats) -> None:
+    """Fill in each variable's least-squares slopes on its parents and its residual deviation."""
+    dimension = len(covariance)
+    family = np.empty(dimension, np.int64)
+    for child in range(dimension):
+        count = 0
+        for j in range(dimension):
+            slopes[child, j] = 0.0
+            if parents[child, j]:
+                family[count] = j
+                count += 1
+        deviations[child] = np.sqrt(covariance[child, child])
+        if count == 0:
+            continue
+        family[count] = child
+        block = np.empty((count + 1, count + 1))
+        for a in range(count + 1):
+            for b in range(a + 1):
+                block[a, b] = covariance[family[a], family[b]]
+        factor, _ = cholesky(block)
+        deviations[child] = max(factor[count, count], np.sqrt(DETERMINED) * deviations[child])
+        for a in range(count - 1, -1, -1):
+            if factor[a, a] > 0:
+                rest = factor[count, a]
+                for b in range(a + 1, count):
+                    rest -= factor[b, a] * slopes[child, family[b]]
+                slopes[child, family[a]] = rest / factor[a, a]
+
+
+@kernel
+def sample_network(
+    mean: Floats, slopes: Floats, deviations: Floats, order: Integers, spread: float, noise: Floats
+) -> None:
+    """Turn (n, d) standard normal noise into samples in place, `spread` times as wide."""
+    size, dimension = noise.shape
+    offsets = np.empty((dimension, min(size, _BLOCK)))
+    for start in range(0, size, _BLOCK):
+        block = noise[start : start + _BLOCK]
+        count = len(block)
+        for i in order:
+            row, deviation = offsets[i], spread * deviations[i]
+            for k in range(count):
+                row[k] = deviation * block[k, i]
+            for j in range(dimension):
+                slope = slopes[i, j]
+                if slope != 0:
+                    for k in range(count):
+                        row[k] += slope * offsets[j, k]
+        for k in range(count):
+            for i in range(dimension):
+                block[k, i] = mean[i] + offsets[i, k]
+
+
+@kernel
+def network_log_density(points: Floats, mean: Floats, slopes: Floats, deviations: Floats) -> Floats:
+    """The log-density of each point, over the variables that vary."""
+    size, dimension = points.shape
+    columns = centred_columns(points, mean)
+    result, residual = np.zeros(size), np.empty(size)
+    for i in range(dimension):
+        if deviations[i] > 0:
+            for k in range(size):
+                residual[k] = columns[i, k]
+            for j in range(dimension):
+                slope = slopes[i, j]
+                if slope != 0:
+                    for k in range(size):
+                        residual[k] -= slope * columns[j, k]
+            inverse, constant = 1 / deviations[i], np.log(np.sqrt(2 * np.pi) * deviations[i])
+            for k in range(size):
+                result[k] -= 0.5 * (residual[k] * inverse) ** 2 + constant
+    return result

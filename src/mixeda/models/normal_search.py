@@ -1,0 +1,147 @@
+"""Greedy factorization of one normal under AIC or BIC (Bosman and Thierens 2000, section 3.2).
+
+A factorization is a (d, d) matrix whose entry [i, j] says that j is a parent of i. `penalty` is
+the price of a parameter in nats: 1 for AIC and ln(n) / 2 for BIC.
+"""
+
+import numpy as np
+
+from mixeda.models.cholesky import DETERMINED, cholesky
+from mixeda.support.arrays import Flags, Floats, Integers
+from mixeda.support.compiled import kernel
+
+
+@kernel
+def correlations(covariance: Floats) -> Floats:
+    """The correlation matrix; a constant variable is correlated with no other."""
+    dimension = len(covariance)
+    inverse = np.empty(dimension)
+    for i in range(dimension):
+        inverse[i] = 1 / np.sqrt(covariance[i, i]) if covariance[i, i] > 0 else 0.0
+    result = np.empty((dimension, dimension))
+    for i in range(dimension):
+        for j in range(dimension):
+            result[i, j] = covariance[i, j] * inverse[i] * inverse[j]
+        result[i, i] = 1.0
+    return result
+
+
+@kernel
+def connect(reaches: Flags, parent: int, child: int) -> None:
+    """Update who reaches whom for a new arc. An arc from a variable's descendant is a cycle."""
+    for ancestor in range(len(reaches)):
+        if reaches[ancestor, parent] and not reaches[ancestor, child]:
+            for other in range(len(reaches)):
+                reaches[ancestor, other] |= reaches[child, other]
+
+
+@kernel
+def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bool) -> Flags:
+    """Add the arc that improves the metric most, until none does.
+
+    With `growing_price` a child's arcs cost 3, 4, 5, ... parameters, the growth of the joint
+    normal over it and its parents (section 3.2.3). Otherwise each costs one.
+    """
+    dimension = len(covariance)
+    correlation = correlations(covariance)
+    # Row i of both is conditioned on the parents of i: a new arc is a rank-one update of one row.
+    covariances, variances = correlation.copy(), np.ones((dimension, dimension))
+    updates = np.empty((dimension, dimension, dimension))
+    parents = np.zeros((dimension, dimension), np.bool_)
+    reaches = np.zeros((dimension, dimension), np.bool_)
+    counts, candidates = np.zeros(dimension, np.int64), np.empty(dimension, np.int64)
+    gains = np.ones(dimension)
+    for i in range(dimension):
+        reaches[i, i] = True
+        candidates[i] = i  # never allowed, so it is replaced below
+
+    while True:
+        child = -1
+        for i in range(dimension):
+            if gains[i] > 0 and (reaches[i, candidates[i]] or parents[i, candidates[i]]):
+                explained = 0.0
+                for j in range(dimension):
+                    if not (reaches[i, j] or parents[i, j]) and variances[i, j] > DETERMINED:
+                        share = covariances[i, j] ** 2 / variances[i, j]
+                        if share > explained:
+                            explained, candidates[i] = share, j
+                gains[i] = 0.0
+                if variances[i, i] > DETERMINED and counts[i] < size - 2:
+                    left = max(1 - explained / variances[i, i], DETERMINED)
+                    price = counts[i] + 3 if growing_price else 1
+                    gains[i] = -0.5 * size * np.log(left) - penalty * price
+            if gains[i] > 0 and (child < 0 or gains[i] > gains[child]):
+                child = i
+        if child < 0:
+            return parents
+
+        parent = candidates[child]
+        update = updates[child, counts[child]]
+        inverse = 1 / np.sqrt(variances[child, parent])
+        for j in range(dimension):
+            update[j] = correlation[parent, j] * inverse
+        for k in range(counts[child]):
+            weight = updates[child, k, parent] * inverse
+            for j in range(dimension):
+                update[j] -= weight * updates[child, k, j]
+        own = update[child]
+        for j in range(dimension):
+            covariances[child, j] -= own * update[j]
+            variances[child, j] -= update[j] ** 2
+        parents[child, parent] = True
+        counts[child] += 1
+        connect(reaches, parent, child)
+
+
+@kernel
+def _log_determinant(correlation: Floats, groups: Integers, first: int, second: int) -> float:
+    members, size = np.empty(len(groups), np.int64), 0
+    for i in range(len(groups)):
+        if groups[i] == first or groups[i] == second:
+            members[size] = i
+            size += 1
+    block = np.empty((size, size))
+    for a in range(size):
+        for b in range(size):
+            block[a, b] = correlation[members[a], members[b]]
+    factor, _ = cholesky(block)
+    total = 0.0
+    for a in range(size):
+        total += np.log(max(factor[a, a] ** 2, DETERMINED))
+    return total
+
+
+@kernel
+def greedy_groups(covariance: Floats, size: int, penalty: float) -> Flags:
+    """Splice the two groups that improve the metric most, until none do."""
+    dimension = len(covariance)
+    correlation = correlations(covariance)
+    groups, sizes = np.arange(dimension), np.ones(dimension, np.int64)
+    alone, joint = np.zeros(dimension), np.empty((dimension, dimension))
+    changed = -1
+    while True:
+        best_gain, first, second = 0.0, -1, -1
+        for a in range(dimension):
+            for b in range(a + 1, dimension):
+                if sizes[a] == 0 or sizes[b] == 0 or sizes[a] + sizes[b] >= size:
+                    continue
+                if changed < 0 or changed == a or changed == b:
+                    joint[a, b] = _log_determinant(correlation, groups, a, b)
+                gain = 0.5 * size * (alone[a] + alone[b] - joint[a, b])
+                gain -= penalty * sizes[a] * sizes[b]
+                if gain > best_gain:
+                    best_gain, first, second = gain, a, b
+        if first < 0:
+            break
+        for i in range(dimension):
+            if groups[i] == second:
+                groups[i] = first
+        sizes[first], sizes[second] = sizes[first] + sizes[second], 0
+        alone[first], changed = joint[first, second], first
+
+    # A joint normal over a group is a chain of conditionals on all its earlier members.
+    parents = np.zeros((dimension, dimension), np.bool_)
+    for i in range(dimension):
+        for j in range(i):
+            parents[i, j] = groups[i] == groups[j]
+    return parents

@@ -1,0 +1,1 @@
+"""One folder per paper, with its tables, figures and claims."""

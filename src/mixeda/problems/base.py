@@ -1,0 +1,40 @@
+"""What every test problem offers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixeda.problems.spaces import Space
+from mixeda.support.arrays import Floats, Points
+from mixeda.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A cost to minimise over a space.
+
+    The facts after `space` are for judging runs. An optimiser is never given them.
+    """
+
+    function: Callable[[Floats], Floats] = field(repr=False)
+    space: Space
+    optimum: float | None = None
+    optima: Points | None = field(default=None, repr=False)  # the global optima, one a row
+    optima_count: int | None = None
+    niche_radius: float | None = None
+    budget: int | None = None
+    repair: Callable[[Points, np.random.Generator], Points] | None = field(default=None, repr=False)
+
+    @property
+    def dimension(self) -> int:
+        return self.space.dimension
+
+    def __call__(self, points: ArrayLike) -> Any:
+        """The costs of (n, d) points as (n,), or the cost of one point."""
+        x = np.ascontiguousarray(points, dtype=float)
+        if x.ndim not in (1, 2) or x.shape[-1] != self.space.dimension:
+            raise InputError(f"points must have shape (n, {self.dimension}), not {x.shape}")
+        return self.function(x) if x.ndim == 2 else float(self.function(x[None])[0])

@@ -1,0 +1,109 @@
+"""Search spaces: boxes of reals and strings of bits."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixeda.support.arrays import Floats, Points
+from mixeda.support.errors import InputError, flag, whole
+
+LARGEST = 1e100  # of a coordinate: squares and sums of squares stay finite
+
+
+class Box:
+    """Bounds on each variable. With `hard=False` they only say where the search starts."""
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike, hard: bool = True) -> None:
+        try:
+            low, high = np.broadcast_arrays(np.array(lower, float), np.array(upper, float))
+        except (TypeError, ValueError):
+            raise InputError("lower and upper bounds must be numbers, equally many") from None
+        self.lower: Floats = np.array(low, ndmin=1)
+        self.upper: Floats = np.array(high, ndmin=1)
+        self.hard = flag("hard", hard)
+        if self.lower.ndim != 1 or not self.lower.size:
+            raise InputError("bounds need one lower and one upper value for each variable")
+        for index, (a, b) in enumerate(zip(self.lower.tolist(), self.upper.tolist(), strict=True)):
+            if not (abs(a) <= LARGEST and abs(b) <= LARGEST):
+                raise InputError(
+                    f"bounds of variable {index} must be finite (within {LARGEST:g}), not"
+                    f" ({a:g}, {b:g}); for an open search give a start region,"
+                    " mixeda.Box(lower, upper, hard=False)"
+                )
+            if a > b:
+                raise InputError(
+                    f"bounds of variable {index} are reversed, ({a:g}, {b:g});"
+                    f" did you mean ({b:g}, {a:g})?"
+                )
+
+    @property
+    def dimension(self) -> int:
+        return len(self.lower)
+
+    @property
+    def width(self) -> Floats:
+        return self.upper - self.lower
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        return self.confine(self.lower + self.width * rng.random((count, self.dimension)))
+
+    def confine(self, points: Floats) -> Floats:
+        """Clip the points in place, if the bounds are hard."""
+        if self.hard:
+            np.minimum(np.maximum(points, self.lower, out=points), self.upper, out=points)
+        return points
+
+    def contains(self, points: Points) -> bool:
+        if not self.hard:
+            return bool(np.isfinite(points).all())
+        return bool(((points >= self.lower) & (points <= self.upper)).all())
+
+    def __repr__(self) -> str:
+        return f"Box({self.lower.tolist()}, {self.upper.tolist()}, hard={self.hard})"
+
+
+class Binary:
+    """Strings of `n` bits, handed out as integer zeros and ones."""
+
+    def __init__(self, n: int) -> None:
+        self.n = whole("the number of bits", n)
+
+    @property
+    def dimension(self) -> int:
+        return self.n
+
+    def sample(self, count: int, rng: np.random.Generator) -> Points:
+        return rng.integers(0, 2, (count, self.n))
+
+    def contains(self, points: Points) -> bool:
+        return bool(((points == 0) | (points == 1)).all())
+
+    def __repr__(self) -> str:
+        return f"Binary({self.n})"
+
+
+Space = Box | Binary
+
+
+def as_space(bounds: Any) -> Space:
+    """A space from (low, high) pairs, a `scipy.optimize.Bounds`, or a space."""
+    if isinstance(bounds, Box | Binary):
+        return bounds
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return Box(bounds.lb, bounds.ub)
+    try:
+        pairs = np.array(list(bounds), dtype=float)
+    except (TypeError, ValueError):
+        pairs = np.empty(0)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(
+            "bounds must be a list of (low, high) pairs, a scipy.optimize.Bounds, a mixeda.Box"
+            f" or a mixeda.Binary, not {bounds!r:.80}"
+        )
+    return Box(pairs[:, 0], pairs[:, 1])
+
+
+def cube(low: float, high: float, dimension: int, hard: bool = True) -> Box:
+    size = whole("dimension", dimension, 1, 100_000)
+    return Box(np.full(size, low), np.full(size, high), hard)

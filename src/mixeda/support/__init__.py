@@ -1,0 +1,1 @@
+"""Errors, option checks and compiled helpers that every layer uses."""

@@ -1,0 +1,68 @@
+"""The decorators that turn loops into compiled kernels, and where those are cached."""
+
+import hashlib
+import os
+import platform
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from mixeda.support.sources import dependencies, source
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_config: Any = numba.config
+
+
+def kernel(function: Function) -> Function:
+    """Compile with IEEE arithmetic, in the order written."""
+    return _compile(function, fastmath={"contract"})
+
+
+def summing_kernel(function: Function) -> Function:
+    """Compile with sums in any order, so that they vectorise. NaN and infinity still work."""
+    return _compile(function, fastmath={"contract", "reassoc", "nsz"})
+
+
+def inlined(function: Function) -> Function:
+    """Compile into each caller, so that the caller's loop can vectorise."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def _compile(function: Function, fastmath: set[str]) -> Function:
+    previous = _config.CACHE_DIR
+    _config.CACHE_DIR = str(_cache_folder(function.__module__))
+    try:
+        compiled = numba.njit(cache=True, error_model="numpy", fastmath=fastmath)(function)
+    finally:
+        _config.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+@cache
+def _cache_folder(module: str) -> Path:
+    # numba watches only a kernel's own file; this key also covers the kernels that it calls.
+    text = "".join(source(name) for name in dependencies(module))
+    return cache_root() / hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@cache
+def cache_root() -> Path:
+    """A writable folder outside the installation; one per host, so that nodes never race."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    base = os.environ.get("NUMBA_CACHE_DIR") or user_cache
+    folder = Path(base, "mixeda", platform.node())
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(_private_folder().name)
+    return folder
+
+
+@cache
+def _private_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="mixeda-")
