@@ -65,7 +65,10 @@ def flag(name: str, value: object) -> bool:
 def keyword_defaults(function: Callable[..., Any]) -> dict[str, Any]:
     """The options of a method or problem, which are its keyword-only parameters."""
     parameters = inspect.signature(function).parameters.values()
-    return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    own = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    if isinstance(function, type) and any(p.kind is p.VAR_KEYWORD for p in parameters):
+        return keyword_defaults(function.__mro__[1]) | own
+    return own
 
 
 def check_options(owner: str, function: Callable[..., Any], given: Iterable[str]) -> None:

@@ -1,0 +1,76 @@
+"""The generation that the EDAs of Peña, Lozano and Larrañaga (2002) share: section 5.1."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mixeda.algorithms.base import MOST_POINTS, Optimizer, population_size
+from mixeda.problems.spaces import Binary, Space
+from mixeda.support.arrays import Floats, Integers, Points
+from mixeda.support.errors import choice, number, whole
+
+Sampler = Callable[[Integers], Points]  # gives the offspring with these numbers
+REDRAWS = 100
+
+
+class TruncationEda(Optimizer):
+    """Offspring of the best points' model replace the worst, until the total cost settles."""
+
+    def __init__(
+        self,
+        space: Space,
+        seed: Any = None,
+        *,
+        population: int | None = None,
+        selected: int | None = None,
+        offspring: int | None = None,
+        precision: float = 0,
+        smoothing: float = 0,
+        outside: str = "clip",
+    ) -> None:
+        super().__init__(space, seed)
+        self.binary = isinstance(space, Binary)
+        self.size = population_size(population, 2000)
+        selected = self.size // 2 if selected is None else selected
+        self.selected = whole("selected", selected, 2, self.size)
+        offspring = self.size - 1 if offspring is None else offspring
+        self.offspring = whole("offspring", offspring, 1, min(self.size, MOST_POINTS))
+        self.precision = number("precision", precision, 0)
+        self.smoothing = number("smoothing", smoothing, 0, 1e9)
+        self.outside = choice("outside", outside, ("clip", "redraw"))
+        self._total = np.inf
+
+    @abstractmethod
+    def _model(self, selection: Points) -> Sampler:
+        """Learn a model, and return the way to sample it."""
+
+    def _propose(self) -> Points:
+        if not len(self.points):
+            return self.first_points(self.size)
+        sample = self._model(self.points[: self.selected])
+        points = sample(np.arange(self.offspring))
+        if isinstance(self.free, Binary):
+            return points
+        for _ in range(REDRAWS if self.outside == "redraw" and self.free.hard else 0):
+            stray = ((points < self.free.lower) | (points > self.free.upper)).any(axis=1)
+            if not stray.any():
+                break
+            points[stray] = sample(np.flatnonzero(stray))
+        return self.free.confine(points)
+
+    def _learn(self, points: Points, costs: Floats) -> None:
+        kept = self.size - self.offspring
+        points = np.concatenate((self.points[:kept], points))
+        costs = np.concatenate((self.costs[:kept], costs))
+        # Ties fall at random: by position they would favour one cluster's offspring.
+        order = np.lexsort((self.rng.random(len(costs)), costs))
+        self.points, self.costs = points[order], costs[order]
+        with np.errstate(over="ignore"):
+            total = float(self.costs.sum())
+        if abs(total - self._total) <= self.precision:
+            self.stop = "precision"
+        elif self.costs[0] == np.inf:
+            self.stop = "flat"
+        self._total = total

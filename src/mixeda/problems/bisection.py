@@ -1,0 +1,89 @@
+"""Graph bisection (Peña, Lozano and Larrañaga 2002, section 5.2): bit i is node i's side."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mixeda.problems.base import Problem
+from mixeda.problems.spaces import Binary
+from mixeda.support.arrays import Floats, Integers, Points
+from mixeda.support.errors import InputError, whole
+
+Edges = list[tuple[int, int]]
+STAR = 7  # nodes in a segment of a caterpillar
+
+
+def _cut_cost(x: Floats, edges: Integers) -> Floats:
+    """The cut minus the number of nodes; infinite for halves of unequal size."""
+    bits = x.astype(bool)
+    cut = (bits[:, edges[:, 0]] != bits[:, edges[:, 1]]).sum(axis=1)
+    return np.where(2 * bits.sum(axis=1) == x.shape[1], cut - x.shape[1], np.inf)
+
+
+def balance(points: Points, rng: np.random.Generator) -> Points:
+    """Flip bits of the majority, picked at random, until the halves are equal."""
+    keys = points + rng.random(points.shape)  # ones sort above zeros, each kind at random
+    half = points.shape[1] // 2
+    return (keys >= np.sort(keys, axis=1)[:, half, None]).astype(points.dtype)
+
+
+def bisection(*, edges: Any, nodes: int | None = None) -> Problem:
+    """Any graph, as pairs of nodes numbered from 0."""
+    try:
+        pairs = np.array([[whole("a node", a, 0), whole("a node", b, 0)] for a, b in edges])
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"edges must be pairs of node numbers: {error}") from None
+    if not len(pairs):
+        raise InputError("edges is empty")
+    needed = int(pairs.max()) + 1
+    count = whole("nodes", needed if nodes is None else nodes, needed, 100_000)
+    if count % 2:
+        raise InputError(f"a bisection needs an even number of nodes, not {count}")
+    return Problem(partial(_cut_cost, edges=pairs), Binary(count), repair=balance)
+
+
+def grid_edges(side: int) -> Edges:
+    """A square grid, column by column, whose halves are joined in the two middle rows only."""
+    middle = side // 2
+    edges = [(c * side + r, c * side + r + 1) for c in range(side) for r in range(side - 1)]
+    return edges + [
+        (c * side + r, (c + 1) * side + r)
+        for c in range(side - 1)
+        for r in range(side)
+        if c != middle - 1 or r in (middle - 1, middle)
+    ]
+
+
+def caterpillar_edges(nodes: int) -> Edges:
+    """A chain of stars, joined at their hubs."""
+    legs = [(node - node % STAR, node) for node in range(nodes) if node % STAR]
+    return legs + [(hub, hub + STAR) for hub in range(0, nodes - STAR, STAR)]
+
+
+def _halved(edges: Edges) -> Problem:
+    problem = bisection(edges=edges)
+    half = np.repeat([0.0, 1.0], problem.dimension // 2)
+    optima = np.array([half, 1 - half])
+    return replace(problem, optimum=problem(half), optima=optima, optima_count=2)
+
+
+def grid16() -> Problem:
+    return _halved(grid_edges(4))
+
+
+def grid36() -> Problem:
+    return _halved(grid_edges(6))
+
+
+def cat28() -> Problem:
+    return _halved(caterpillar_edges(28))
+
+
+def cat42() -> Problem:
+    return _halved(caterpillar_edges(42))
+
+
+def cat56() -> Problem:
+    return _halved(caterpillar_edges(56))

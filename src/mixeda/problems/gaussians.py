@@ -1,0 +1,96 @@
+"""Random sums of Gaussians (Maree et al. 2017, section 5.1), negated."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from mixeda.problems.base import Problem
+from mixeda.problems.spaces import cube
+from mixeda.support.arrays import Floats
+from mixeda.support.compiled import kernel
+from mixeda.support.errors import whole
+
+LARGEST_ALPHA = 0.3  # at 0.5 two neighbouring peaks would merge
+_UNIT_HEIGHT = 1 / np.sqrt(2 * np.pi)  # the deviation of a peak of height 1, in any dimension
+
+
+@kernel
+def _negated_sum(x: Floats, columns: Floats, log_heights: Floats, curvatures: Floats) -> Floats:
+    dimension, peaks = columns.shape
+    costs, terms = np.zeros(len(x)), np.empty(peaks)
+    for k in range(len(x)):
+        terms[:] = 0.0
+        for i in range(dimension):
+            for m in range(peaks):
+                terms[m] += (x[k, i] - columns[i, m]) ** 2
+        largest = -np.inf
+        for m in range(peaks):
+            terms[m] = log_heights[m] - curvatures[m] * terms[m]
+            largest = max(largest, terms[m])
+        for m in range(peaks):
+            if terms[m] > largest - 40:  # the others are lost in rounding
+                costs[k] -= np.exp(terms[m])
+    return costs
+
+
+@dataclass(frozen=True)
+class Peaks:
+    means: Floats
+    deviations: Floats
+
+    @property
+    def log_heights(self) -> Floats:
+        return self.means.shape[1] * np.log(_UNIT_HEIGHT / self.deviations)
+
+    def __call__(self, x: Floats) -> Floats:
+        return _negated_sum(x, self.means.T.copy(), self.log_heights, 0.5 / self.deviations**2)
+
+    def summits(self) -> Floats:
+        """The local optimum that each mean climbs to, by the mean-shift fixed point."""
+        x = self.means
+        for _ in range(300):
+            squared = ((x[:, None] - self.means) ** 2).sum(axis=2) / self.deviations**2
+            pull = np.exp(self.log_heights - 0.5 * squared) / self.deviations**2
+            x, previous = pull @ self.means / pull.sum(axis=1, keepdims=True), x
+            if np.abs(x - previous).max() < 1e-13:
+                break
+        return x
+
+
+def _spread_means(dimension: int, peaks: int, rng: np.random.Generator) -> Floats:
+    """Rejection sampling, with the least distance lowered until it succeeds."""
+    pool = rng.uniform(-0.9, 0.9, (20 * peaks, dimension))
+    distance = 1.8 * np.sqrt(dimension)
+    while True:
+        left, kept = pool, list[Floats]()
+        while len(left) and len(kept) < peaks:
+            kept.append(left[0])
+            left = left[((left - left[0]) ** 2).sum(axis=1) >= distance**2]
+        if len(kept) == peaks:
+            return np.array(kept)
+        distance *= 0.95
+
+
+@lru_cache(maxsize=1024)
+def random_peaks(dimension: int, peaks: int, instance: int) -> Peaks:
+    rng = np.random.default_rng([dimension, peaks, instance])
+    means = _spread_means(dimension, peaks, rng)
+    distances = np.linalg.norm(means[:, None] - means, axis=2)
+    nearest = np.sort(distances, axis=1)[:, 1]
+    alpha = min(LARGEST_ALPHA, _UNIT_HEIGHT / nearest.min())
+    # The closest two peaks would be equally high, where the paper has one global optimum.
+    unequal = rng.uniform(0.8, 1, peaks) ** (1 / dimension)
+    return Peaks(means, alpha * nearest * unequal)
+
+
+def sum_of_gaussians(
+    *, dimension: int, peaks: int, instance: int = 0, low: float = -1, high: float = 1
+) -> Problem:
+    """The peaks lie in [-1, 1]^d. `low` and `high` give the start region."""
+    space = cube(low, high, dimension, hard=False)
+    count = whole("peaks", peaks, 2, 1000)
+    function = random_peaks(space.dimension, count, whole("instance", instance, 0))
+    summits = function.summits()
+    costs = function(summits)
+    return Problem(function, space, float(costs.min()), summits[[costs.argmin()]], 1)

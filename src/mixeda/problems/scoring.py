@@ -1,0 +1,31 @@
+"""Which of a problem's optima a set of points has found."""
+
+import numpy as np
+
+from mixeda.problems.base import Problem
+from mixeda.problems.spaces import Binary
+from mixeda.support.arrays import Floats, Points
+
+ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+NEAR = 0.05  # of the box's diagonal
+
+
+def count_peaks(problem: Problem, points: Points, costs: Floats) -> list[int]:
+    """The CEC'2013 niching rule, at each of the five accuracies."""
+    assert problem.optimum is not None and problem.niche_radius and problem.optima_count
+    order = costs.argsort(kind="stable")
+    order = order[costs[order] <= problem.optimum + max(ACCURACIES)]
+    gaps = []
+    while len(order):
+        gaps.append(abs(costs[order[0]] - problem.optimum))
+        distances = np.linalg.norm(points[order] - points[order[0]], axis=1)
+        order = order[distances > problem.niche_radius]
+    return [min(int(sum(g <= a for g in gaps)), problem.optima_count) for a in ACCURACIES]
+
+
+def points_at_optima(problem: Problem, points: Points) -> list[int]:
+    """How many points lie on each global optimum, or for reals, near it."""
+    assert problem.optima is not None
+    space = problem.space
+    radius = 0 if isinstance(space, Binary) else NEAR * np.linalg.norm(space.width)
+    return [int((np.linalg.norm(points - x, axis=1) <= radius).sum()) for x in problem.optima]

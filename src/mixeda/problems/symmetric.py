@@ -1,0 +1,97 @@
+"""The functions with several global optima of Peña, Lozano and Larrañaga (2002), section 5."""
+
+from functools import partial
+
+import numpy as np
+
+from mixeda.problems.base import Problem
+from mixeda.problems.spaces import Binary, cube
+from mixeda.support.arrays import Floats
+
+
+def _negated(height: Floats, drop: float) -> Floats:
+    """Two-max2 falls by `drop` where it passes `drop`, which adds two local optima."""
+    return np.where(height > drop, drop - height, -height)
+
+
+def _bit_twomax(x: Floats, drop: float) -> Floats:
+    return _negated(np.abs(x.shape[1] / 2 - x.sum(axis=1)), drop)  # equations 4.7 and 4.8
+
+
+def _real_twomax(x: Floats, drop: float) -> Floats:
+    return _negated(np.abs(x.sum(axis=1)), drop)  # equations 4.9 and 4.10
+
+
+def _two_normals(x: Floats, variance: float) -> Floats:
+    peaks = [np.exp(-0.5 * ((x - centre) ** 2).sum(axis=1) / variance) for centre in (-1, 1)]
+    return -0.5 * (peaks[0] + peaks[1]) / (2 * np.pi * variance) ** (x.shape[1] / 2)
+
+
+def _shekel(x: Floats, centres: Floats) -> Floats:
+    return -(1 / (((x[:, None] - centres) ** 2).sum(axis=2) + 0.001)).sum(axis=1)
+
+
+def _diagonal(values: list[float], dimension: int) -> Floats:
+    return np.outer(values, np.ones(dimension))
+
+
+def _bits(dimension: int, drop: float) -> Problem:
+    space, function = Binary(dimension), partial(_bit_twomax, drop=drop)
+    optima = _diagonal([0, 1], space.dimension)
+    return Problem(function, space, float(function(optima)[0]), optima, 2)
+
+
+def _reals(dimension: int, limit: float, drop: float) -> Problem:
+    space, function = cube(-limit, limit, dimension), partial(_real_twomax, drop=drop)
+    optima = _diagonal([-limit, limit], space.dimension)
+    return Problem(function, space, float(function(optima)[0]), optima, 2)
+
+
+def _mix(variance: float) -> Problem:
+    place = 1.0
+    for _ in range(500):  # the gradient vanishes on the diagonal at this fixed point
+        place = float(np.tanh(10 * place / variance))
+    function, optima = partial(_two_normals, variance=variance), _diagonal([-place, place], 10)
+    return Problem(function, cube(-3, 3, 10), float(function(optima)[0]), optima, 2)
+
+
+def _foxholes(places: list[float], high: float) -> Problem:
+    centres = _diagonal(places, 5)
+    function = partial(_shekel, centres=centres)
+    return Problem(function, cube(0, high, 5), float(function(centres).min()), centres, len(places))
+
+
+def twomax(*, dimension: int = 50) -> Problem:
+    return _bits(dimension, drop=0)
+
+
+def twomax2() -> Problem:
+    return _bits(50, drop=5)
+
+
+def continuous_twomax(*, dimension: int = 10) -> Problem:
+    return _reals(dimension, limit=5, drop=0)
+
+
+def continuous_twomax2() -> Problem:
+    return _reals(10, limit=10, drop=30)
+
+
+def mix1() -> Problem:
+    return _mix(variance=1)
+
+
+def mix2() -> Problem:
+    return _mix(variance=4)
+
+
+def mix3() -> Problem:
+    return _mix(variance=9)
+
+
+def shekel1() -> Problem:
+    return _foxholes([1, 3], high=4)
+
+
+def shekel2() -> Problem:
+    return _foxholes([1, 4, 7], high=8)
