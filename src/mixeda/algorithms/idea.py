@@ -16,7 +16,7 @@ from mixeda.support.arrays import Floats, Integers
 from mixeda.support.errors import InputError, choice, number, whole
 from mixeda.support.ranks import rank_correlation
 
-DEFAULT_THRESHOLDS = {"leader": 3.5, "bend": 0.4}
+DEFAULT_THRESHOLDS = {"leader": 3.5, "bend": 0.3}
 
 
 class Idea(Optimizer):
@@ -36,10 +36,10 @@ class Idea(Optimizer):
         distance: str = "euclidean",
         threshold: float | None = None,
         clusters: int | None = None,
-        covariance_from: int = 10,
+        covariance_from: int = 20,
         kmeans_iterations: int = 10,
         components: int = 1,
-        em_iterations: int = 20,
+        em_iterations: int = 30,
         weights: str = "size",
         scaling: str = "none",
         trigger: float = -0.55,

@@ -16,7 +16,11 @@ REDRAWS = 100
 
 
 class TruncationEda(Optimizer):
-    """Offspring of the best points' model replace the worst, until the total cost settles."""
+    """Offspring of the best points' model replace the worst, until the total cost settles.
+
+    With `replacement="compete"` the best of parents and offspring go on, which is what the
+    chapter's numbers show. With "worst" all offspring enter, which is what its text says.
+    """
 
     def __init__(
         self,
@@ -27,8 +31,9 @@ class TruncationEda(Optimizer):
         selected: int | None = None,
         offspring: int | None = None,
         precision: float = 0,
-        smoothing: float = 0,
+        smoothing: float = 1,
         outside: str = "clip",
+        replacement: str = "compete",
     ) -> None:
         super().__init__(space, seed)
         self.binary = isinstance(space, Binary)
@@ -40,6 +45,7 @@ class TruncationEda(Optimizer):
         self.precision = number("precision", precision, 0)
         self.smoothing = number("smoothing", smoothing, 0, 1e9)
         self.outside = choice("outside", outside, ("clip", "redraw"))
+        self.compete = choice("replacement", replacement, ("worst", "compete")) == "compete"
         self._total = np.inf
 
     @abstractmethod
@@ -61,11 +67,11 @@ class TruncationEda(Optimizer):
         return self.free.confine(points)
 
     def _learn(self, points: Points, costs: Floats) -> None:
-        kept = self.size - self.offspring
+        kept = self.size if self.compete else self.size - self.offspring
         points = np.concatenate((self.points[:kept], points))
         costs = np.concatenate((self.costs[:kept], costs))
         # Ties fall at random: by position they would favour one cluster's offspring.
-        order = np.lexsort((self.rng.random(len(costs)), costs))
+        order = np.lexsort((self.rng.random(len(costs)), costs))[: self.size]
         self.points, self.costs = points[order], costs[order]
         with np.errstate(over="ignore"):
             total = float(self.costs.sum())

@@ -1,0 +1,72 @@
+title: Mixed IDEAs
+reference: >-
+  P. A. N. Bosman and D. Thierens. Mixed IDEAs. Technical report UU-CS-2000-45, Utrecht University, 2000.
+published: bosman2000_figures19-21.csv
+tables: [table19, table20, table21]
+figures: [figure6, figure7, figure8, figure9, figure10, figure11, figure12, figure13, figure14,
+          figure15, figure16, figure19, figure20, figure21]
+
+# A run goes on until its costs differ by less than 5e-7. It succeeds within that of the optimum.
+experiments:
+  - &unclustered
+    name: tables
+    runs: {smoke: 1, quick: 2, reference: 20, full: 10}
+    max_evaluations: {smoke: 600, quick: 3e5, default: 1e7}
+    accuracy: 5e-7
+    stop_at_target: false
+    record: averages
+    problems:
+      - &griewank {name: griewank, dimension: 5, options: {tolerance: 5e-7}}
+      - &michalewicz {<<: *griewank, name: michalewicz}
+      - &rosenbrock {<<: *griewank, name: rosenbrock}
+    algorithms:
+      - &normal
+        name: idea
+        label: "none, {factorization} {metric}"
+        factorization: [conditional, unconditional]
+        metric: [aic, bic]
+        population: &fine {smoke: 100, full: {from: 25, to: 5000, step: 25}, default: printed}
+      - &mixture
+        name: idea
+        label: "none, mixture {components}"
+        factorization: univariate
+        components: [2, 5, 10]
+        population: *fine
+
+  - <<: *unclustered
+    max_evaluations: &shorter {smoke: 600, quick: 3e5, default: 2.5e6}
+    algorithms:
+      - <<: *normal
+        label: "kmeans {clusters}, {factorization} {metric}"
+        clustering: kmeans
+        clusters: [2, 5, 10]
+        population: &coarse {smoke: 250, full: {from: 250, to: 5000, step: 250}, default: printed}
+      - <<: *mixture
+        label: "kmeans {clusters}, mixture {components}"
+        clustering: kmeans
+        clusters: [2, 5, 10]
+        population: *coarse
+      - &leader_normal
+        <<: *normal
+        label: "leader {threshold} {distance}, {factorization} {metric}"
+        clustering: leader
+        threshold: [3.5, 5]
+        distance: mahalanobis
+        population: *coarse
+      - &leader_mixture
+        <<: *mixture
+        label: "leader {threshold} {distance}, mixture {components}"
+        clustering: leader
+        threshold: [3.5, 5]
+        distance: mahalanobis
+        population: *coarse
+
+  # The Euclidean leader has the longer budget on Griewank.
+  - <<: *unclustered
+    problems:
+      - *griewank
+      - {<<: *michalewicz, max_evaluations: *shorter}
+      - {<<: *rosenbrock, max_evaluations: *shorter}
+    algorithms:
+      - {<<: *leader_normal, distance: euclidean}
+      - {<<: *leader_mixture, distance: euclidean}

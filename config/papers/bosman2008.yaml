@@ -1,0 +1,115 @@
+title: Matching inductive search bias and problem structure
+reference: >-
+  P. A. N. Bosman and J. Grahl. Matching inductive search bias and problem structure in continuous
+  Estimation-of-Distribution Algorithms. European Journal of Operational Research 185 (2008) 1246-1264.
+published: bosman2008_table3.csv
+tables: [table1, table2, table3]
+figures: [figure1, figure2, figure3, figure4, figure5, figure6, figure7, figure8]
+
+experiments:
+  # Table 3 and Figure 7. The targets are Table 2's, as costs.
+  - name: table3
+    runs: {smoke: 2, quick: 10, default: 100}
+    max_evaluations: {smoke: 500, default: 1e6}
+    record: trace
+    problems:
+      - {name: sphere, dimension: 5, target: 1e-20}
+      - {name: parabolic_ridge, dimension: 5, target: -1e10}
+      - {name: griewank, dimension: 5, target: 1e-10}
+      - {name: michalewicz, dimension: 5, target: -4.687658}
+      - {name: rosenbrock, dimension: 5, target: 1e-10}
+      - {name: summation_cancellation, dimension: 5, target: -9999999.5}
+    algorithms: &compared
+      - name: idea
+        label: normal
+        population: &sweep
+          smoke: 25
+          full: [25, 50, 100, 200, 400, 800, 1600, 3200, 6400, 12800]
+          default: printed
+      - {name: idea, label: "{scaling}", scaling: [avs, avs_ct], population: *sweep}
+      - {name: cmaes, population: *sweep}
+  - name: table3
+    runs: {smoke: 1, quick: 2, default: 100}
+    max_evaluations: {smoke: 200, quick: 2e6, default: 5e6}
+    record: trace
+    problems:
+      - {name: sphere, dimension: 25, target: 1e-20}
+      - {name: parabolic_ridge, dimension: 25, target: -1e10}
+      - {name: griewank, dimension: 25, target: 1e-10}
+      - {name: michalewicz, dimension: 25, target: -24.63319}
+      - {name: rosenbrock, dimension: 25, target: 1e-10}
+      - {name: summation_cancellation, dimension: 25, target: -9999999.5}
+    algorithms: *compared
+
+  # Figures 2, 3 and 5: a start far from the optimum.
+  - name: one_dimension
+    runs: 1
+    max_evaluations: 700
+    record: [history, snapshots]
+    problems: {name: sphere, label: sphere, dimension: 1, low: -10, high: -5}
+    algorithms:
+      - {name: idea, label: normal, population: 50}
+      - {name: idea, label: "{scaling}", scaling: [avs, avs_ct], population: 50}
+
+  # Figure 6 runs at the least population of the paper's ladder with which the plain EDA always
+  # solves the sphere. This sweep finds them, and the figure says whether it confirms those below.
+  - name: least_population
+    runs: {smoke: 1, quick: 3, default: 100}
+    evaluations_per_dimension: {smoke: 100, default: 5000}
+    target: 1e-20
+    problems: {name: sphere, label: sphere, dimension: [2, 4, 8, 10, 20], low: -7.5, high: 7.5}
+    algorithms: {name: idea, label: normal, population: {smoke: 25, default: [25, 50, 100, 200, 400]}}
+  - name: least_population
+    scales: [reference, full]
+    runs: 100
+    evaluations_per_dimension: 5000
+    target: 1e-20
+    problems: {name: sphere, label: sphere, dimension: [40, 80], low: -7.5, high: 7.5}
+    algorithms:
+      {name: idea, label: normal, population: {reference: [200, 400], full: [25, 50, 100, 200, 400, 800]}}
+  - name: figure6
+    runs: {smoke: 1, quick: 2, reference: 10, full: 100}
+    evaluations_per_dimension: {smoke: 150, default: 10000}
+    target: 1e-20
+    record: averages
+    problems:
+      - {name: sphere, label: sphere, dimension: [2, 4], low: -7.5, high: 7.5, options: {population: 100}}
+      - {name: sphere, label: sphere, dimension: [8, 10, 20], low: -7.5, high: 7.5, options: {population: 200}}
+      - {name: sphere, label: sphere, dimension: {smoke: 40, default: [40, 80]}, low: -7.5, high: 7.5, options: {population: 400}}
+    algorithms:
+      name: idea
+      label: "trigger {trigger}"
+      scaling: avs_ct
+      trigger:
+        smoke: [-0.55, 0]
+        quick: [-1, -0.8, -0.7, -0.55, -0.4, -0.2, 0, 0.5, 1]
+        reference: [-1, -0.9, -0.8, -0.75, -0.7, -0.65, -0.6, -0.55, -0.5, -0.45, -0.4, -0.3, -0.2, -0.1, 0, 0.25, 0.5, 1]
+        full: {from: -1, to: 1, step: 0.01}
+
+  - name: figure8
+    runs: 1
+    max_evaluations: {smoke: 1000, default: 1e6}
+    record: history
+    problems:
+      - {name: sphere, dimension: 5, target: 1e-20}
+      - {name: parabolic_ridge, dimension: 5, target: -1e10}
+      - {name: rosenbrock, dimension: 5, target: 1e-10}
+    algorithms: {name: idea, label: avs_ct, scaling: avs_ct, population: [50, 200, 800]}
+
+  # Claim 4: populations with which the plain EDA solves the sphere.
+  - name: trigger_saving
+    runs: {smoke: 1, quick: 10, default: 100}
+    max_evaluations: {smoke: 1000, default: 1e6}
+    target: 1e-20
+    problems: {name: sphere, dimension: [5, 25]}
+    algorithms:
+      - {name: idea, label: normal, population: [400, 800]}
+      - {name: idea, label: "{scaling}", scaling: [avs, avs_ct], population: [400, 800]}
+
+  # Claim 7: on a slope with large populations, as the theory assumes. The ridge in one variable is
+  # a straight line.
+  - name: slope
+    runs: {smoke: 2, default: 10}
+    max_evaluations: {smoke: 2e4, default: 5e5}
+    problems: {name: parabolic_ridge, label: line, dimension: 1}
+    algorithms: {name: idea, label: normal, population: 5000}

@@ -1,0 +1,58 @@
+title: Benefits of data clustering in multimodal function optimization via EDAs
+reference: >-
+  J. M. Peña, J. A. Lozano and P. Larrañaga. Benefits of data clustering in multimodal function
+  optimization via EDAs. In P. Larrañaga and J. A. Lozano (eds.), Estimation of Distribution
+  Algorithms, chapter 4. Kluwer, 2002.
+published: pena2002_tables4.1-4.2.csv
+tables: [table4.1, table4.2]
+figures: [figure4.2, figure4.3, figure4.4]
+
+# Each problem carries its schedule, and EMDA's clusters: the number of its global optima.
+# The chapter sets no budget. Ours is five times its largest mean, and only ends stalled runs.
+experiments:
+  - &binary
+    name: binary
+    runs: {smoke: 1, quick: 3, reference: 30, full: 10}
+    max_evaluations: {smoke: 400, default: 1e6}
+    record: optima
+    problems:
+      - name: twomax
+        options: &schedule
+          population: {smoke: 100, default: 2000}
+          selected: {smoke: 50, default: 1000}
+          offspring: {smoke: 99, default: 1999}
+          precision: 0
+          clusters: 2
+      - {name: twomax2, options: *schedule}
+      - {name: grid16, options: *schedule}
+      - {name: grid36, options: *schedule}
+      - {name: cat28, options: *schedule}
+      - {name: cat42, options: *schedule}
+      - {name: cat56, options: *schedule}
+    algorithms: [umda, ebna, emda]
+
+  - <<: *binary
+    name: continuous
+    problems:
+      - &twomax {name: continuous_twomax, label: twomax, options: {<<: *schedule, precision: 1}}
+      - {name: continuous_twomax2, label: twomax2, options: {<<: *schedule, precision: 1}}
+      - {name: mix1, options: {<<: *schedule, precision: 1e-8}}
+      - {name: mix2, options: {<<: *schedule, precision: 1e-10}}
+      - {name: mix3, options: {<<: *schedule, precision: 1e-10}}
+      - {name: shekel1, options: {<<: *schedule, precision: 50}}
+      - name: shekel2
+        options:
+          population: {smoke: 200, default: 5000}
+          selected: {smoke: 50, default: 1000}
+          offspring: {smoke: 50, default: 500}
+          precision: 50
+          clusters: 3
+    algorithms: [{name: umda, label: umdac}, egna, emda]
+
+  # Figures 4.3 and 4.4.
+  - <<: *binary
+    name: dynamics
+    runs: 1
+    record: snapshots
+    problems: [{name: twomax, options: *schedule}, *twomax]
+    algorithms: emda

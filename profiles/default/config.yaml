@@ -1,0 +1,3 @@
+scheduler: greedy  # a tenth of the default's overhead a job
+keep-going: true
+rerun-incomplete: true

@@ -1,0 +1,6 @@
+# Time and memory come from the rules. See docs/cluster.md for the account and the partition.
+executor: slurm
+jobs: 200
+retries: 2
+latency-wait: 60  # files appear late on network file systems
+slurm-status-command: squeue  # works with accounting and without

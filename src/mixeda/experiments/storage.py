@@ -1,0 +1,102 @@
+"""The format of stored runs: Parquet with a row per run."""
+
+import json
+import platform
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from mixeda.support.errors import InputError
+from mixeda.support.files import replacing
+
+FORMAT_VERSION = 1
+_TEXT, _INT, _FLOAT = pa.string(), pa.int64(), pa.float64()
+# The names that a grid gives to a run. A job's file has none, since grids may share it.
+LABELS = {
+    "experiment": _TEXT,
+    "algorithm": _TEXT,
+    "problem": _TEXT,
+    "dimension": _INT,
+    "population": _INT,
+    "borrowed": pa.bool_(),
+}
+RESULTS = {
+    "run_id": _TEXT,
+    "run": _INT,
+    "seed": _INT,
+    "evaluations": _INT,
+    "generations": _INT,
+    "best": _FLOAT,
+    "success": pa.bool_(),
+    "stop": _TEXT,
+    "cpu_seconds": _FLOAT,
+    "target": _FLOAT,
+    "optimum": _FLOAT,
+    "setting": _TEXT,
+    "fingerprint": _TEXT,
+    "environment": _TEXT,
+}
+_TRACE = {"trace_evaluations": pa.list_(_INT), "trace_best": pa.list_(_FLOAT)}
+RECORDS = {
+    "trace": _TRACE,
+    "improvements": _TRACE,
+    "averages": {"mean_clusters": _FLOAT, "scaled_share": _FLOAT},
+    "history": {
+        f"history_{name}": pa.list_(_FLOAT) for name in ("best", "multiplier", "scaled", "clusters")
+    },
+    "snapshots": {"population_sums": pa.list_(pa.list_(pa.float32()))},
+    "optima": {"points_at_optima": pa.list_(_INT)},
+    "peaks": {"peaks": pa.list_(_INT), "optima": _INT},
+}
+
+
+class DamagedError(InputError):
+    """A run file cannot be read whole."""
+
+
+def schema(record: Iterable[str], labelled: bool = False, **metadata: str) -> pa.Schema:
+    columns = {"run_id": _TEXT} | (LABELS if labelled else {}) | RESULTS
+    for name in sorted(record):
+        columns |= RECORDS[name]
+    return pa.schema(columns, {"format_version": str(FORMAT_VERSION), **metadata})
+
+
+@cache
+def environment() -> str:
+    """The versions and the processor; the last digits of a run depend on them."""
+    from llvmlite.binding import get_host_cpu_name
+
+    versions = {name: version(name) for name in ("mixeda", "numpy", "scipy", "numba", "cma", "ioh")}
+    return json.dumps({**versions, "python": platform.python_version(), "cpu": get_host_cpu_name()})
+
+
+def write(path: Path, layout: pa.Schema, tables: Iterable[pa.Table]) -> None:
+    """Stream tables into one file, which appears only when it is complete."""
+    options = {"compression": "zstd", "write_page_checksum": True}
+    with replacing(path) as temporary, pq.ParquetWriter(temporary, layout, **options) as writer:
+        waiting: list[pa.Table] = []
+        size = 0
+        for table in tables:
+            waiting.append(table)
+            size += table.nbytes
+            if size > 2**26 or len(waiting) > 2000:
+                writer.write_table(pa.concat_tables(waiting).combine_chunks())
+                waiting, size = [], 0
+        if waiting:
+            writer.write_table(pa.concat_tables(waiting).combine_chunks())
+
+
+def read(path: Path, columns: list[str] | None = None) -> pa.Table:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            stored = int((file.schema_arrow.metadata or {})[b"format_version"])
+            table = file.read(columns, use_threads=False) if stored <= FORMAT_VERSION else None
+    except (OSError, pa.ArrowException, KeyError, ValueError) as error:
+        raise DamagedError(f"{path} is not a whole run file ({error})") from None
+    if table is None:
+        raise InputError(f"{path} has format {stored}, which needs a newer mixeda")
+    return table

@@ -1,0 +1,155 @@
+"""YAML as people type and save it, with the file and line of every value kept for messages."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
+
+from mixeda.support.errors import InputError, unknown
+
+MOST_BYTES = 500_000
+MOST_VALUES = 200_000  # after aliases are expanded
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")
+_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_WORDS_FOR_NOTHING = ("", "~", "null")
+
+
+class PlacedError(InputError):
+    """An input error that already says where."""
+
+
+@dataclass(frozen=True)
+class Node:
+    """Text, a list of nodes, or a mapping from lower-case keys to nodes."""
+
+    value: "str | list[Node] | dict[str, Node]"
+    place: str
+
+    @classmethod
+    def of(cls, value: Any, place: str) -> "Node":
+        """A node from a Python value."""
+        if isinstance(value, dict):
+            return cls({str(k).lower(): cls.of(v, place) for k, v in value.items()}, place)
+        if isinstance(value, list | tuple):
+            return cls([cls.of(item, place) for item in value], place)
+        return cls("" if value is None else str(value), place)
+
+    def error(self, message: object) -> PlacedError:
+        return PlacedError(f"{self.place}: {message}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give errors this node's place, or that of the key which their message names first."""
+        try:
+            yield
+        except PlacedError:
+            raise
+        except InputError as error:
+            keys = self.value if isinstance(self.value, dict) else {}
+            named = (keys[word] for word in re.findall(r"\w+", str(error)) if word in keys)
+            raise next(named, self).error(error) from None
+
+    def mapping(self, allowed: Iterable[str] | None = None) -> "dict[str, Node]":
+        if not isinstance(self.value, dict):
+            raise self.error("expected `key: value` pairs here")
+        for key, node in self.value.items():
+            if allowed is not None and key not in allowed:
+                raise node.error(unknown("key", key, allowed))
+        return dict(self.value)
+
+    def items(self) -> "list[Node]":
+        """A list's nodes; one value stands for a list of one."""
+        if self.value == []:
+            raise self.error("this list is empty")
+        return self.value if isinstance(self.value, list) else [self]
+
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            raise self.error("expected one value here")
+        return self.value.strip()
+
+    def plain(self) -> Any:
+        """The Python value. Numbers that are whole become integers, so that 1e5 is 100000."""
+        if isinstance(self.value, list):
+            return [node.plain() for node in self.value]
+        if isinstance(self.value, dict):
+            return {key: node.plain() for key, node in self.value.items()}
+        text = self.text()
+        if not _NUMBER.fullmatch(text):
+            return None if text.lower() in _WORDS_FOR_NOTHING else _WORDS.get(text.lower(), text)
+        if re.match(r"[-+]?0[0-9_]", text):
+            raise self.error(f"{text} is ambiguous: write numbers without leading zeros or commas")
+        value = float(text)
+        if abs(value) == float("inf"):
+            raise self.error(f"{text:.30} is too large")
+        if re.fullmatch(r"[-+]?[0-9_]+", text):
+            return int(text)
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    return data.decode("utf-8-sig")
+
+
+def _convert(node: Any, path: Path, counter: Iterator[int]) -> Node:
+    place = f"{path}, line {node.start_mark.line + 1}"
+    if next(counter) > MOST_VALUES:
+        raise PlacedError(f"{place}: the file expands to more than {MOST_VALUES:,} values")
+    if not re.fullmatch(r"tag:yaml\.org,2002:\w+", str(node.tag)):
+        raise PlacedError(f"{place}: the tag {node.tag} is not supported")
+    if isinstance(node, ScalarNode):
+        return Node(node.value, place)
+    if not isinstance(node, MappingNode):
+        return Node([_convert(item, path, counter) for item in node.value], place)
+    pairs: dict[str, Node] = {}
+    for key_node, value_node in node.value:
+        key = _convert(key_node, path, counter)
+        name = key.text().lower()
+        if name in pairs:
+            raise key.error(f"the key {name!r} is given twice (first at {pairs[name].place})")
+        pairs[name] = Node(_convert(value_node, path, counter).value, key.place)
+    for merged in pairs.pop("<<").items() if "<<" in pairs else []:
+        pairs = merged.mapping() | pairs
+    return Node(pairs, place)
+
+
+def load(path: Path) -> Node:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+        if len(data) > MOST_BYTES:
+            raise PlacedError(f"{path}: the file is larger than the limit of {MOST_BYTES:,} bytes")
+        text = _decode(data).replace("\N{NO-BREAK SPACE}", " ")
+        root = YAML(typ="safe", pure=True).compose(text)
+        if root is None:
+            raise PlacedError(f"{path}: the file is empty")
+        return _convert(root, path, count())
+    except OSError as error:
+        raise PlacedError(f"{path}: {error.strerror}") from None
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise PlacedError(f"{path}, line {line}: save the file as UTF-8 or UTF-16") from None
+    except RecursionError:
+        raise PlacedError(f"{path}: values are nested too deeply") from None
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f", line {mark.line + 1}" if mark else ""
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        if "'\\t'" in problem:
+            problem = "indent with spaces, not tabs"
+        elif "another document" in problem:
+            problem = "the file holds a second document"
+        raise PlacedError(f"{path}{where}: not valid YAML: {problem}") from None

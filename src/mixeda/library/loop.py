@@ -1,0 +1,72 @@
+"""The ask, evaluate, tell loop under the library's calls and the workflow's runs alike."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mixeda.support.arrays import Floats, Points
+
+
+@dataclass(slots=True)
+class State:
+    """A run so far. `points` and `costs` are its latest batch."""
+
+    points: Points
+    costs: Floats
+    x: Points
+    best: float = math.inf
+    evaluations: int = 0
+    generations: int = 0
+    stop: str = ""
+
+
+def drive(
+    optimizer: Any,
+    evaluate: Callable[[Points], Floats],
+    budget: int,
+    target: float | None = None,
+    watch: Callable[[State], bool | None] | None = None,
+    repair: Callable[[Points], Points] | None = None,
+) -> State:
+    """Run until the target, the budget, the optimiser or `watch` says stop.
+
+    A last batch that the budget cuts short counts towards the best, but is not told.
+    """
+    optimizer.budget = budget
+    state = State(np.empty(0), np.empty(0), np.empty(0))
+    goal = -math.inf if target is None else target
+    while not state.stop:
+        points = optimizer.ask()
+        if repair:
+            points = repair(points)
+        left = budget - state.evaluations
+        if len(points) <= left:
+            costs = evaluate(points)
+            optimizer.tell(points, costs)
+        else:
+            points = points[:left]
+            costs = evaluate(points)
+
+        index = costs.argmin()
+        if not math.isfinite(least := costs.item(index)):
+            costs = np.where(np.isfinite(costs), costs, np.inf)
+            least = costs.item(index := costs.argmin())
+        if least < state.best or not state.generations:
+            state.best, state.x = least, points[index].copy()
+        state.points, state.costs = points, costs
+        state.evaluations += len(costs)
+        state.generations += 1
+
+        interrupted = watch is not None and watch(state)
+        if state.best <= goal:
+            state.stop = "target"
+        elif interrupted:
+            state.stop = "callback"
+        elif state.evaluations >= budget:
+            state.stop = "budget"
+        elif optimizer.stop:
+            state.stop = optimizer.stop
+    return state

@@ -1,0 +1,149 @@
+"""Everything that one call of the workflow is to make, fixed before any job starts."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from mixeda.experiments.definitions import paper, paper_names, shipped_studies, study
+from mixeda.experiments.fingerprint import package_fingerprint
+from mixeda.experiments.jobs import Job, pack
+from mixeda.experiments.setting import Cell, digest
+from mixeda.support.errors import InputError
+from mixeda.support.files import write_text
+from mixeda.support.locations import PUBLISHED, RECORDED, ROOT
+from mixeda.workflow.settings import Settings
+
+# Small scales get short jobs, so that they keep all cores busy to the end.
+JOB_SECONDS = {"smoke": 20, "quick": 20, "reference": 120, "full": 300}
+STUDY_TABLES = ("summary", "overview")
+STUDY_FIGURES = ("convergence", "success_rate", "runtime_distribution", "scores")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A paper or a study: its runs, and the files made from them."""
+
+    name: str
+    folder: str  # under results/ and figures/
+    is_study: bool
+    recorded: bool
+    cells: list[Cell]
+    jobs: list[Job]
+
+    @property
+    def results(self) -> Path:
+        return Path("results", self.folder)
+
+    @property
+    def figures(self) -> Path:
+        return Path("figures", self.folder)
+
+    @property
+    def runs(self) -> Path:
+        """Recorded runs are read where they lie: no rule ever writes them."""
+        if self.recorded:
+            return RECORDED / self.folder.removeprefix("recorded/") / "runs.parquet"
+        return self.results / "runs.parquet"
+
+    @property
+    def table_names(self) -> tuple[str, ...]:
+        return STUDY_TABLES if self.is_study else paper(self.name).tables
+
+    @property
+    def figure_names(self) -> tuple[str, ...]:
+        return STUDY_FIGURES if self.is_study else paper(self.name).figures
+
+    def table_files(self, *suffixes: str) -> list[Path]:
+        return [self.results / f"{name}.{s}" for name in self.table_names for s in suffixes]
+
+    def figure_files(self, suffix: str) -> list[Path]:
+        folder = self.results if suffix == "csv" else self.figures
+        return [folder / f"{name}.{suffix}" for name in self.figure_names]
+
+    @property
+    def other_files(self) -> list[Path]:
+        names = ["iohanalyzer.zip"] if self.is_study else ["verdicts.csv", "claims.csv"]
+        return [self.results / name for name in names]
+
+    @property
+    def summary(self) -> Path:
+        return self.results / "summary.json"
+
+    @property
+    def published(self) -> list[Path]:
+        return sorted(PUBLISHED.glob("cec*.csv")) if self.is_study else [*paper(self.name).published]
+
+    @property
+    def analysis_code(self) -> str:
+        own = "mixeda.analysis.study" if self.is_study else f"mixeda.papers.{self.name}.analysis"
+        return package_fingerprint(own, "mixeda.analysis.output")
+
+    @property
+    def grid_digest(self) -> str:
+        labels = [asdict(cell) | {"setting": cell.setting.key} for cell in self.cells]
+        return digest(labels, package_fingerprint("mixeda.experiments.collect"))[:12]
+
+
+class Plan:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        if settings.recorded:
+            self.targets = self._recorded()
+        else:
+            self.targets = [self._study()] if settings.study else self._papers()
+        self.jobs = {job.name: job for target in self.targets for job in target.jobs}
+        home = self.targets[0].results
+        self.report = (home if settings.study else home.parent) / "report.html"
+        self.template = ROOT / "workflow/report/report.html.j2"
+
+    @property
+    def report_code(self) -> str:
+        return package_fingerprint("mixeda.analysis.report")
+
+    def _papers(self) -> list[Target]:
+        # All papers are packed, whichever are asked for, so that the jobs are always the same.
+        s = self.settings
+        grids = {name: paper(name).cells(s.scale, s.seed, s.options) for name in paper_names()}
+        jobs = pack(grids, JOB_SECONDS[s.scale], s.runs_per_job)
+        owned = {name: [job for job in jobs if name in job.owners] for name in s.papers}
+        return [Target(n, f"{s.scale}/{n}", False, False, grids[n], owned[n]) for n in s.papers]
+
+    def _study(self) -> Target:
+        s = self.settings
+        name, cells = study(Path(s.study), s.scale, s.seed, s.options)
+        jobs = pack({name: cells}, JOB_SECONDS["reference"], s.runs_per_job, apart=len(cells) <= 24)
+        return Target(name, f"studies/{name}", True, False, cells, jobs)
+
+    def _recorded(self) -> list[Target]:
+        s, shipped = self.settings, shipped_studies()
+        papers = [] if s.study else list(s.papers)
+        studies = [name for name, path in shipped.items() if str(path.resolve()) == s.study]
+        if s.study and not studies:
+            raise InputError(f"only the shipped studies have recorded runs: {', '.join(shipped)}")
+        if papers == paper_names():
+            studies = list(shipped)
+        targets = [Target(name, f"recorded/{name}", False, True, [], []) for name in papers]
+        targets += [Target(name, f"recorded/studies/{name}", True, True, [], []) for name in studies]
+        for target in targets:
+            if not target.runs.is_file():
+                raise InputError(f"{target.name} has no recorded runs at {target.runs}")
+        return targets
+
+    def write_specs(self) -> None:
+        """Put each job's description beside its output, for the process that will run it."""
+        for job in self.jobs.values():
+            path, text = job.path.with_suffix(".json"), json.dumps(job.spec())
+            if not path.is_file() or path.read_bytes() != text.encode():
+                write_text(path, text)
+
+    def totals(self) -> dict[str, dict[str, float]]:
+        """Runs, jobs and CPU-hours. What two papers share counts once in the total."""
+        groups = {target.name: target.jobs for target in self.targets}
+        return {
+            name: {
+                "runs": sum(job.runs for job in jobs),
+                "jobs": len(jobs),
+                "cpu_hours": round(sum(job.seconds for job in jobs) / 3600, 4),
+            }
+            for name, jobs in (groups | {"total": list(self.jobs.values())}).items()
+        }

@@ -1,0 +1,88 @@
+"""The workflow's configuration: config/config.yaml, with any key overridden by the caller."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from mixeda.algorithms.registry import METHODS, optimizer
+from mixeda.experiments.definitions import paper_names, shipped_studies
+from mixeda.experiments.values import SCALES
+from mixeda.experiments.yamlfile import Node, load
+from mixeda.support.errors import choice, flag, whole
+from mixeda.support.locations import CONFIG
+
+
+@dataclass(frozen=True)
+class Settings:
+    scale: str
+    papers: tuple[str, ...]
+    seed: int
+    runs_per_job: int | None
+    recorded: bool
+    study: str
+    options: dict[str, dict[str, Any]]
+
+    def for_steps(self) -> str:
+        """As one argument. The choice of papers is left out: it changes no paper's results."""
+        return json.dumps(asdict(replace(self, papers=())), sort_keys=True)
+
+    @classmethod
+    def from_argument(cls, text: str) -> "Settings":
+        return cls(**json.loads(text))
+
+
+KEYS = tuple(Settings.__dataclass_fields__)
+
+
+def _papers(node: Node) -> tuple[str, ...]:
+    names = [name for item in node.items() for name in item.text().replace(",", " ").split()]
+    chosen = {choice("paper", name, [*paper_names(), "all"]) for name in names or [""]}
+    return tuple(name for name in paper_names() if chosen & {name, "all"})
+
+
+def _runs_per_job(node: Node) -> int | None:
+    if isinstance(node.plain(), str):
+        choice("runs_per_job (a number or a word)", node.text(), ["auto"])
+        return None
+    return whole("runs_per_job", node.plain())
+
+
+def _study(node: Node) -> str:
+    if node.plain() is None:
+        return ""
+    path = Path(node.text())
+    return str((path if path.is_file() else shipped_studies().get(node.text(), path)).resolve())
+
+
+def _options(node: Node) -> dict[str, dict[str, Any]]:
+    options = {}
+    for method, given in ({} if node.plain() is None else node.mapping(METHODS)).items():
+        options[method] = {key: item.plain() for key, item in given.mapping().items()}
+        with given.blamed():
+            optimizer(method, [(0, 1)] * 2, **options[method])
+    return options
+
+
+def read_settings(*overrides: Node) -> Settings:
+    """The shipped file, then one in the working folder, then the overrides."""
+    files = [CONFIG / "config.yaml", *filter(Path.is_file, [Path("config/config.yaml")])]
+    given: dict[str, Node] = {}
+    for layer in (*map(load, files), *overrides):
+        given |= layer.mapping(KEYS)
+    readers = {
+        "scale": lambda node: choice("scale", node.text(), SCALES),
+        "papers": _papers,
+        "seed": lambda node: whole("seed", node.plain(), 0),
+        "runs_per_job": _runs_per_job,
+        "recorded": lambda node: flag("recorded", node.plain()),
+        "study": _study,
+        "options": _options,
+    }
+    values: dict[str, Any] = {}
+    for key, reader in readers.items():
+        if key not in given:
+            raise Node("", str(files[0])).error(f"the key {key!r} is missing")
+        with given[key].blamed():
+            values[key] = reader(given[key])
+    return Settings(**values)

@@ -1,0 +1,53 @@
+for number, target in enumerate(PLAN.targets):
+
+    rule:
+        name:
+            f"analyse_study_{number}" if target.is_study else f"analyse_{target.name}"
+        input:
+            target.published,
+            runs=target.runs,
+        output:
+            target.table_files("md", "tex") + target.figure_files("csv"),
+            target.figure_files("pdf") + target.other_files + [target.summary],
+            [
+                report(str(path), category=target.name, subcategory="Tables")
+                for path in target.table_files("csv")
+            ],
+            [
+                report(str(path), category=target.name, subcategory="Figures")
+                for path in target.figure_files("png")
+            ],
+        log:
+            f"logs/{target.folder}/analyse.log",
+        conda:
+            "../../environment.yml"
+        resources:
+            runtime=lambda wildcards, attempt: 20 * attempt,
+            mem_mb=lambda wildcards, attempt: 2000 * attempt,
+        params:
+            kind="study" if target.is_study else "paper",
+            name=target.name,
+            folder=lambda wildcards, folder=target.folder: folder,
+            code=target.analysis_code,
+        shell:
+            "{STEP:q} analyse {params.kind} {params.name:q} {input.runs:q} {params.folder:q}"
+            " > {log:q} 2>&1"
+
+
+rule report_page:
+    input:
+        summaries=[target.summary for target in PLAN.targets],
+        template=PLAN.template,
+    output:
+        PLAN.report,
+    log:
+        f"logs/{PLAN.report.parent.relative_to('results')}/report.log",
+    conda:
+        "../../environment.yml"
+    resources:
+        runtime=lambda wildcards, attempt: 10 * attempt,
+        mem_mb=lambda wildcards, attempt: 1000 * attempt,
+    params:
+        code=PLAN.report_code,
+    shell:
+        "{STEP:q} report {output:q} {input.summaries:q} > {log:q} 2>&1"

@@ -1,0 +1,38 @@
+rule run_job:
+    """A job's name is a hash of its runs and of the code that computes them."""
+    output:
+        "results/jobs/{job}.parquet",
+    log:
+        "logs/jobs/{job}.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        runtime=lambda wildcards, attempt: minutes(PLAN.jobs[wildcards.job], attempt),
+        mem_mb=lambda wildcards, attempt: PLAN.jobs[wildcards.job].megabytes * attempt,
+    shell:
+        "{STEP:q} run {output:q} > {log:q} 2>&1"
+
+
+for target in [target for target in PLAN.targets if not target.recorded]:
+
+    rule:
+        name:
+            f"gather_{'study' if target.is_study else target.name}"
+        input:
+            [job.path for job in target.jobs],
+        output:
+            target.runs,
+        log:
+            f"logs/{target.folder}/gather.log",
+        conda:
+            "../../environment.yml"
+        resources:
+            runtime=lambda wildcards, attempt: 20 * attempt,
+            mem_mb=lambda wildcards, attempt: 2000 * attempt,
+        params:
+            name=target.name,
+            settings=lambda wildcards: PLAN.settings.for_steps(),
+            grid=target.grid_digest,
+        shell:
+            "{STEP:q} gather {params.name:q} {params.settings:q} > {log:q} 2>&1"
