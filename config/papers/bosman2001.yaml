@@ -37,3 +37,10 @@ experiments:
     name: lower_threshold
     problems: *rosenbrock
     algorithms: {<<: *leader, threshold: 0.2}
+
+  # The unit of the relative run time: the budget ends inside the first, uniform, population.
+  - name: random_evaluations
+    runs: {smoke: 1, default: 5}
+    max_evaluations: {smoke: 1000, default: 1e6}
+    problems: [{name: griewank, dimension: 5}, {name: michalewicz, dimension: 5}, {name: rosenbrock, dimension: 5}]
+    algorithms: {name: idea, label: random, population: {smoke: 1001, default: 1000001}}

@@ -2,7 +2,7 @@ title: Matching inductive search bias and problem structure
 reference: >-
   P. A. N. Bosman and J. Grahl. Matching inductive search bias and problem structure in continuous
   Estimation-of-Distribution Algorithms. European Journal of Operational Research 185 (2008) 1246-1264.
-published: bosman2008_table3.csv
+published: [bosman2008_table2.csv, bosman2008_table3.csv]
 tables: [table1, table2, table3]
 figures: [figure1, figure2, figure3, figure4, figure5, figure6, figure7, figure8]
 
@@ -44,7 +44,7 @@ experiments:
   # Figures 2, 3 and 5: a start far from the optimum.
   - name: one_dimension
     runs: 1
-    max_evaluations: 700
+    max_evaluations: 800
     record: [history, snapshots]
     problems: {name: sphere, label: sphere, dimension: 1, low: -10, high: -5}
     algorithms:
@@ -106,10 +106,11 @@ experiments:
       - {name: idea, label: normal, population: [400, 800]}
       - {name: idea, label: "{scaling}", scaling: [avs, avs_ct], population: [400, 800]}
 
-  # Claim 7: on a slope with large populations, as the theory assumes. The ridge in one variable is
-  # a straight line.
+  # Claim 7. The ridge in one variable is a straight line. The theory replaces the whole population,
+  # which `idea` never does.
   - name: slope
     runs: {smoke: 2, default: 10}
-    max_evaluations: {smoke: 2e4, default: 5e5}
+    max_evaluations: 1e4
+    record: snapshots
     problems: {name: parabolic_ridge, label: line, dimension: 1}
-    algorithms: {name: idea, label: normal, population: 5000}
+    algorithms: {name: umda, label: normal, population: 500, selected: 150, offspring: 500, replacement: worst}

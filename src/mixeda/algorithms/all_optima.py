@@ -8,7 +8,23 @@ from mixeda.clustering.hill_valley import same_basin
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats
 
-K = dict(survey=0.25, explore=0.25, deepen=0.45, recombine=0.05, sel=0.3, xs=0.2, xp=1.5, dlo=0.03, dhi=0.4, dg=1.6, dp=2, pen=1.0, reach=3, far=10, iso=1.0)
+K = dict(
+    survey=0.25,
+    explore=0.25,
+    deepen=0.45,
+    recombine=0.05,
+    sel=0.3,
+    xs=0.2,
+    xp=1.5,
+    dlo=0.03,
+    dhi=0.4,
+    dg=1.6,
+    dp=2,
+    pen=1.0,
+    reach=3,
+    far=10,
+    iso=1.0,
+)
 
 
 class AllOptima(UnitSearch):
@@ -40,7 +56,10 @@ class AllOptima(UnitSearch):
         yield from self.survey()
         if start is not None:
             yield from self.settle(start, 0.05, self.smallest)
-        shares = {kind: K[kind.__name__] for kind in (self.survey, self.explore, self.deepen, self.recombine)}
+        shares = {
+            kind: K[kind.__name__]
+            for kind in (self.survey, self.explore, self.deepen, self.recombine)
+        }
         spent = dict.fromkeys(shares, 0.0)
         while True:
             kind = min(shares, key=lambda kind: spent[kind] / shares[kind])
@@ -84,7 +103,9 @@ class AllOptima(UnitSearch):
         """Descend from far from all good optima, whatever the cost there."""
         tries = self.rng.random((K["far"], self.dimension))
         known = self.basins.points[self.basins.at_most(self.best.cost + self.tolerance)]
-        gaps = np.linalg.norm(tries[:, None] - known, axis=2).min(axis=1, initial=np.sqrt(self.dimension) / 2)
+        gaps = np.linalg.norm(tries[:, None] - known, axis=2).min(
+            axis=1, initial=np.sqrt(self.dimension) / 2
+        )
         room = np.minimum(gaps, 1e9)
         deviation = K["xs"] * room.max() / np.sqrt(self.dimension) * 0.3 ** self.rng.random()
         yield from self.settle(tries[room.argmax()], deviation, int(K["xp"] * self.smallest))
@@ -103,7 +124,9 @@ class AllOptima(UnitSearch):
         distances[basins.costs[better] >= basins.costs[local, None]] = np.inf
         isolation = distances.min(axis=1).clip(1e-12, np.sqrt(self.dimension) / 2)
         gap = basins.costs[local] - self.best.cost
-        promise = K["iso"] * 4 * np.log(isolation) - np.log(gap) * 0.5 - K["pen"] * basins.failures[local]
+        promise = (
+            K["iso"] * 4 * np.log(isolation) - np.log(gap) * 0.5 - K["pen"] * basins.failures[local]
+        )
         index = local[choice := promise.argmax()]
         failures, cost = int(basins.failures[index]), basins.costs[index]
         basins.failures[index] += 1
@@ -147,7 +170,10 @@ class AllOptima(UnitSearch):
             return
         basins = self.basins
         for index, distance in basins.nearest(end.x, np.inf, 1):
-            other, ceiling = basins.points[index], max(end.cost, basins.costs[index]) + self.tolerance
+            other, ceiling = (
+                basins.points[index],
+                max(end.cost, basins.costs[index]) + self.tolerance,
+            )
             if distance < 1e-6 or (yield from same_basin(end.x, other, ceiling, 6, self.evaluate)):
                 if end.cost < basins.costs[index]:
                     basins.points[index], basins.costs[index] = end

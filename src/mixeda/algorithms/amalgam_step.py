@@ -200,7 +200,9 @@ def adapt(
 
 
 @kernel
-def converged(points: Floats, costs: Floats, multiplier: float, lower: Floats, upper: Floats) -> bool:
+def converged(
+    points: Floats, costs: Floats, multiplier: float, lower: Floats, upper: Floats
+) -> bool:
     """Whether a selection, best first, is one point or one cost to machine accuracy."""
     if multiplier < SMALLEST_MULTIPLIER or costs[0] == costs[-1]:
         return True

@@ -71,7 +71,9 @@ def paper(name: str) -> Paper:
     )
     files = tuple(PUBLISHED / node.text() for node in published.items())
     outputs = (tuple(node.text() for node in listed.items()) for listed in (tables, figures))
-    return Paper(name, title.text(), reference.text(), files, next(outputs), next(outputs), experiments)
+    return Paper(
+        name, title.text(), reference.text(), files, next(outputs), next(outputs), experiments
+    )
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -104,7 +106,9 @@ def _extended(
     for block in (b for b in blocks if _block_name(b) == experiment):
         given = block.mapping()
         added = required(node, study, "algorithms").items()
-        merged = given | study | {"algorithms": Node(given["algorithms"].items() + added, node.place)}
+        merged = (
+            given | study | {"algorithms": Node(given["algorithms"].items() + added, node.place)}
+        )
         for cell in expand(Node(merged, node.place), experiment, context, own.folder):
             cells.setdefault((cell.algorithm, cell.population, cell.problem, cell.dimension), cell)
     return list(cells.values())

@@ -90,7 +90,9 @@ def problem_entries(node: Node, folder: str) -> list[Entry]:
         known = [key for method in METHODS for key in keyword_defaults(method_class(method))]
         shared = {k: v.plain() for k, v in given["options"].mapping(set(known)).items()}
     hidden = {"dimension", "bounds", "bits", "edges", "vectorized", "optimum"}
-    expanded = map(_lowered, combinations(node, {k: v for k, v in given.items() if k not in general}))
+    expanded = map(
+        _lowered, combinations(node, {k: v for k, v in given.items() if k not in general})
+    )
     return [
         Entry(node, name, _label(given, name, each, hidden), each, limits, shared)
         for each in expanded

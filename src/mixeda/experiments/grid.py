@@ -126,7 +126,9 @@ def expand(block: Node, name: str, context: Context, algorithm_folder: str = "")
         record = _record(given, problem)
         for algorithm in algorithms:
             options, population = _options(algorithm, entry, problem, context)
-            setting = Setting(algorithm.name, options, entry.name, problem_options, *ends, context.seed)
+            setting = Setting(
+                algorithm.name, options, entry.name, problem_options, *ends, context.seed
+            )
             names = name, algorithm.label, entry.label, problem.dimension, population
             borrowed = algorithm.options.get("population") == PRINTED
             own_code = folder if is_users(algorithm.name) or is_users(entry.name) else ""

@@ -78,7 +78,9 @@ class History(Observer):
             self.rows.append({"best": state.best, **self.optimizer.status()})
 
     def finish(self, state: State) -> dict[str, Any]:
-        names = [name for name in ("best", "multiplier", "scaled", "clusters") if name in self.rows[0]]
+        names = [
+            name for name in ("best", "multiplier", "scaled", "clusters") if name in self.rows[0]
+        ]
         return {f"history_{name}": [float(row[name]) for row in self.rows] for name in names}
 
 

@@ -19,7 +19,9 @@ from mixeda.problems.registry import problem
 def build_problem(name: str, options: dict[str, Any], run: int, folder: str) -> Problem:
     if is_users(name):
         return users_problem(load(name, folder), **options)
-    return problem(name, **options | ({"instance": run} if options.get("instance") == BY_RUN else {}))
+    return problem(
+        name, **options | ({"instance": run} if options.get("instance") == BY_RUN else {})
+    )
 
 
 def run_once(

@@ -39,7 +39,10 @@ def alternatives(node: Node) -> list[Any]:
     given = {key: item.plain() for key, item in node.mapping(("from", "to", "step")).items()}
     with node.blamed():
         first = number("from", given.get("from"))
-        last, step = number("to", given.get("to"), first), number("step", given.get("step", 1), 1e-9)
+        last, step = (
+            number("to", given.get("to"), first),
+            number("step", given.get("step", 1), 1e-9),
+        )
     if (last - first) / step > MOST_CELLS:
         raise node.error(f"this range has more than the limit of {MOST_CELLS:,} values")
     values = (round(first + k * step, 10) for k in range(int((last - first) / step + 1e-9) + 1))
@@ -62,7 +65,9 @@ def label(node: Node) -> str:
     if not 0 < len(text) <= 80 or any(unicodedata.category(c)[0] == "C" for c in text):
         raise node.error(f"a name must have 1 to 80 printable characters, not {text!r:.90}")
     if text[0] in "=+-@":
-        raise node.error(f"{text!r} starts with {text[0]!r}: a spreadsheet would run it as a formula")
+        raise node.error(
+            f"{text!r} starts with {text[0]!r}: a spreadsheet would run it as a formula"
+        )
     return text
 
 

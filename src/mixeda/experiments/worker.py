@@ -71,7 +71,10 @@ def run_job(output: Path) -> bool:
     saved = time.monotonic()
     for setting, run in runs:
         run_id = setting.run_id(run)
-        row = stored.get(run_id) or {"fingerprint": spec["fingerprint"], "environment": environment()}
+        row = stored.get(run_id) or {
+            "fingerprint": spec["fingerprint"],
+            "environment": environment(),
+        }
         if run_id not in stored:
             try:
                 with timed(row):

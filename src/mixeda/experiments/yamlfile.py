@@ -104,7 +104,7 @@ def _decode(data: bytes) -> str:
     return data.decode("utf-8-sig")
 
 
-def _convert(node: Any, path: Path, counter: Iterator[int]) -> Node:
+def _convert(node: Any, path: Path | str, counter: Iterator[int]) -> Node:
     place = f"{path}, line {node.start_mark.line + 1}"
     if next(counter) > MOST_VALUES:
         raise PlacedError(f"{place}: the file expands to more than {MOST_VALUES:,} values")
@@ -153,3 +153,17 @@ def load(path: Path) -> Node:
         elif "another document" in problem:
             problem = "the file holds a second document"
         raise PlacedError(f"{path}{where}: not valid YAML: {problem}") from None
+
+
+def parse_pair(pair: str) -> Node:
+    """A `key=value` of Snakemake's --config."""
+    key, equals, value = pair.partition("=")
+    if not equals:
+        raise PlacedError(f"--config takes key=value, not {pair!r}")
+    if not value.startswith(("[", "{")):
+        return Node.of({key: value}, "--config")
+    try:
+        parsed = _convert(YAML(typ="safe", pure=True).compose(value), "--config", count())
+    except YAMLError:
+        raise PlacedError(f"--config: the value of {key} is not valid YAML") from None
+    return Node({key.lower(): parsed}, "--config")

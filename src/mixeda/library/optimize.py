@@ -171,13 +171,17 @@ def find_optima(
     costs if that is smaller.
     """
     auto = choice("method", method, METHODS) == "auto"
-    searcher = optimizer(method, bounds, seed, x0=x0, **({"optima": "all"} if auto else {}) | options)
+    searcher = optimizer(
+        method, bounds, seed, x0=x0, **({"optima": "all"} if auto else {}) | options
+    )
     result = _run(fun, searcher, max_evaluations, target, vectorized, workers, callback, progress)
     points, costs = searcher.candidates()
     if result.fun == np.inf:
         points, costs = points[:0], costs[:0]
     elif not getattr(searcher, "all_optima", False):
-        points, costs = _distinct_best(searcher, np.vstack([result.x, points]), np.r_[result.fun, costs])
+        points, costs = _distinct_best(
+            searcher, np.vstack([result.x, points]), np.r_[result.fun, costs]
+        )
     elif not len(costs) or result.fun < costs[0] - (options.get("tolerance") or 1e-5):
         points, costs = result.x[None], np.array([result.fun])
     result.x, result.fun = points, costs

@@ -23,7 +23,9 @@ def best_forest(gains: Floats) -> Integers:
     return parent
 
 
-def expectation_maximisation(model: Trees, shares: Floats, smoothing: float) -> tuple[Floats, float]:
+def expectation_maximisation(
+    model: Trees, shares: Floats, smoothing: float
+) -> tuple[Floats, float]:
     """Fit the model's parameters; returns each cluster's share of each point, and the fit."""
     previous = -np.inf
     for _ in range(MOST_ITERATIONS):

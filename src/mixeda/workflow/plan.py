@@ -71,7 +71,9 @@ class Target:
 
     @property
     def published(self) -> list[Path]:
-        return sorted(PUBLISHED.glob("cec*.csv")) if self.is_study else [*paper(self.name).published]
+        return (
+            sorted(PUBLISHED.glob("cec*.csv")) if self.is_study else [*paper(self.name).published]
+        )
 
     @property
     def analysis_code(self) -> str:
@@ -123,7 +125,9 @@ class Plan:
         if papers == paper_names():
             studies = list(shipped)
         targets = [Target(name, f"recorded/{name}", False, True, [], []) for name in papers]
-        targets += [Target(name, f"recorded/studies/{name}", True, True, [], []) for name in studies]
+        targets += [
+            Target(name, f"recorded/studies/{name}", True, True, [], []) for name in studies
+        ]
         for target in targets:
             if not target.runs.is_file():
                 raise InputError(f"{target.name} has no recorded runs at {target.runs}")

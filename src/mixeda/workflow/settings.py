@@ -27,6 +27,15 @@ class Settings:
         """As one argument. The choice of papers is left out: it changes no paper's results."""
         return json.dumps(asdict(replace(self, papers=())), sort_keys=True)
 
+    def for_snakemake(self) -> list[str]:
+        """As `key=value` pairs for its --config."""
+        values = asdict(self) | {
+            "runs_per_job": self.runs_per_job or "auto",
+            "study": self.study or "null",
+        }
+        values |= {"papers": ",".join(self.papers), "options": json.dumps(self.options)}
+        return [f"{key}={value}" for key, value in values.items()]
+
     @classmethod
     def from_argument(cls, text: str) -> "Settings":
         return cls(**json.loads(text))
@@ -64,9 +73,9 @@ def _options(node: Node) -> dict[str, dict[str, Any]]:
     return options
 
 
-def read_settings(*overrides: Node) -> Settings:
+def read_settings(*overrides: Node, folder: Path = Path()) -> Settings:
     """The shipped file, then one in the working folder, then the overrides."""
-    files = [CONFIG / "config.yaml", *filter(Path.is_file, [Path("config/config.yaml")])]
+    files = [CONFIG / "config.yaml", *filter(Path.is_file, [folder / "config/config.yaml"])]
     given: dict[str, Node] = {}
     for layer in (*map(load, files), *overrides):
         given |= layer.mapping(KEYS)

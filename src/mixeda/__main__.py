@@ -1,0 +1,3 @@
+from mixeda.cli import main
+
+raise SystemExit(main())

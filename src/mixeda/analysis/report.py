@@ -1,0 +1,31 @@
+"""One page, with nothing outside it, from the summaries of papers or a study."""
+
+import base64
+import json
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from mixeda.analysis.tables import numeric_columns
+from mixeda.experiments.definitions import paper
+from mixeda.support.files import write_text
+from mixeda.support.locations import ROOT
+
+
+def _embedded(path: str) -> str:
+    return "data:image/png;base64," + base64.b64encode(Path(path).read_bytes()).decode()
+
+
+def write_report(output: Path, summaries: list[Path]) -> None:
+    sections = [json.loads(path.read_text(encoding="utf-8")) for path in summaries]
+    for section in sections:
+        section["paper"] = paper(section["name"]) if section["claims"] else None
+    templates = Environment(
+        loader=FileSystemLoader(ROOT / "workflow" / "report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"embedded": _embedded, "numeric_columns": numeric_columns}
+    write_text(output, templates.get_template("report.html.j2").render(sections=sections))

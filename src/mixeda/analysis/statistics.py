@@ -1,0 +1,51 @@
+"""Intervals and tests."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv, gammaln
+
+from mixeda.support.arrays import Floats
+
+RESAMPLES = 10_000
+
+
+def rate_interval(successes: int, runs: int, confidence: float = 0.95) -> tuple[float, float]:
+    """The exact (Clopper-Pearson) interval."""
+    tail = (1 - confidence) / 2
+    low = betaincinv(successes, runs - successes + 1, tail) if successes else 0.0
+    high = betaincinv(successes + 1, runs - successes, 1 - tail) if successes < runs else 1.0
+    return float(low), float(high)
+
+
+def fisher_p(successes: int, runs: int, other_successes: int, other_runs: int) -> float:
+    """Fisher's exact test, two-sided. Written out because `scipy.stats` is slow to import."""
+    total = successes + other_successes
+    first = np.arange(max(0, total - other_runs), min(runs, total) + 1)
+    cells = np.array([first, runs - first, total - first, other_runs - total + first])
+    logs = -gammaln(cells + 1).sum(axis=0)
+    chances = np.exp(logs - logs.max())
+    observed = chances[successes - first[0]]
+    return float(chances[chances <= observed * (1 + 1e-9)].sum() / chances.sum())
+
+
+def prediction_interval(values: ArrayLike, runs: int) -> tuple[float, float]:
+    """Where the mean of `runs` new runs falls with 99%: resample ours, then draw from that."""
+    sample, rng = np.sort(np.asarray(values, float)), np.random.default_rng(0)
+    resampled = rng.integers(len(sample), size=(RESAMPLES, len(sample)))
+    drawn = np.take_along_axis(resampled, rng.integers(len(sample), size=(RESAMPLES, runs)), axis=1)
+    low, high = np.quantile(sample[drawn].mean(axis=1), [0.005, 0.995])
+    return float(low), float(high)
+
+
+def expected_running_time(evaluations: ArrayLike, successes: int) -> float:
+    """All evaluations spent, for each success."""
+    return float(np.sum(evaluations)) / successes if successes else np.inf
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    """Holm's correction for multiple comparisons. NaN is no comparison."""
+    p = np.asarray(p_values, float)
+    order = np.argsort(p)[: int(np.isfinite(p).sum())]
+    corrected = np.full(len(p), np.nan)
+    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    return corrected

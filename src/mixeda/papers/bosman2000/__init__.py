@@ -1,0 +1,1 @@
+"""Bosman and Thierens (2000), Mixed IDEAs."""

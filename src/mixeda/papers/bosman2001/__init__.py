@@ -1,0 +1,1 @@
+"""Bosman and Thierens (2001), Advancing continuous IDEAs."""

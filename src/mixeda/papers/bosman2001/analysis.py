@@ -1,0 +1,103 @@
+"""Figure 1, the tables of Figures 2 to 4, and the four claims."""
+
+import numpy as np
+import pandas as pd
+
+from mixeda.analysis.output import Output, published
+from mixeda.analysis.style import BLUE, INK, ORANGE, panels
+from mixeda.analysis.verdicts import AGREES, Judge
+from mixeda.clustering.partition import Partition
+from mixeda.models.normals import fit_normals
+from mixeda.papers.bosman2000.tables import (
+    FORMATS,
+    NOTE,
+    PAPER_RUNS,
+    at_budget,
+    chosen_runs,
+    compare,
+    variants,
+)
+
+PRINTED_LOWER_THRESHOLD = 161_017  # evaluations, in the paper's text
+
+
+def figure1(output: Output) -> None:
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-5, 5, 500)
+    points = np.column_stack([x, np.abs(x) + rng.normal(0, 0.3, len(x))])
+    labels = Partition("kmeans", clusters=2).labels(points, rng)
+    figure, [[left, right]] = panels(1, 2, (3.2, 2.4), sharex=True, sharey=True)
+    left.plot(*points.T, "o", color=INK, markersize=1.8)
+    mesh = np.meshgrid(np.linspace(-7, 7, 120), np.linspace(-2, 7, 120))
+    for cluster, shade in enumerate((BLUE, ORANGE)):
+        own = points[labels == cluster]
+        model = fit_normals(own, np.array([0, len(own)]))
+        density = model.log_density(np.column_stack([axis.ravel() for axis in mesh]), 0)
+        deviations = np.sqrt(2 * (density.max() - density)).reshape(mesh[0].shape)
+        right.plot(*own.T, "o", color=shade, markersize=1.8, alpha=0.4)
+        right.contour(*mesh, deviations, [0.5, 1, 1.5, 2], colors=shade, linewidths=0.9)
+    left.set(title="A non-linear dependency", xlabel="y₀", ylabel="y₁")
+    right.set(title="A normal for each of two clusters", xlabel="y₀")
+    data = pd.DataFrame({"y0": points[:, 0], "y1": points[:, 1], "cluster": labels})
+    caption = "Clustering breaks a non-linear dependency into linear ones. Contours are half a deviation apart."
+    output.figure("figure1", figure, data, caption, None)
+
+
+def tables(output: Output, chosen: pd.DataFrame) -> None:
+    same = ["problem", "population", "mean_best", "mean_evaluations"]
+    twins = published("bosman2000_figures19-21").set_index(same).algorithm.rename("twin")
+    printed = published("bosman2001_figures2-4").join(twins, on=same)
+    for (number, problem), rows in printed.groupby(["figure", "problem"]):
+        runs = chosen[chosen.problem == problem]
+        frame = compare(output, runs, rows).assign(twin=rows.twin.to_numpy())
+        caption = (
+            f"{problem.capitalize()}, the paper's Figure {number}. {NOTE} We run what the text"
+            " describes; the twin is the row of Mixed IDEAs (2000) with the same printed numbers."
+        )
+        output.table(f"table{number}", frame, caption, runs, FORMATS)
+
+
+def claims(output: Output, chosen: pd.DataFrame) -> None:
+    means, comparable = variants(chosen), at_budget(chosen)
+    normal = means.xs("normal", level="algorithm")
+    output.claim(
+        "With n <= 5000 one normal solves only Griewank.",
+        list(normal.index[normal.solved]) == ["griewank"],
+        "Success: " + ", ".join(f"{name} {rate:.2f}" for name, rate in normal.success.items()),
+        chosen,
+        comparable,
+    )
+    em = means.loc["michalewicz", "em"]
+    output.claim(
+        "EM solves Michalewicz in under 40,000 evaluations.",
+        em.solved and em.evaluations < 40_000,
+        f"{em.evaluations:,.0f} evaluations, success {em.success:.2f}",
+        chosen,
+        comparable,
+    )
+    orders = {p: means.loc[p].best.sort_values().index.tolist() for p in ("rosenbrock", "griewank")}
+    clustered = {"leader", "kmeans"}
+    output.claim(
+        "Clustering is best on Rosenbrock and poor on Griewank.",
+        orders["rosenbrock"][0] in clustered and set(orders["griewank"][2:]) == clustered,
+        "Best first: " + "; ".join(f"{name}: {', '.join(order)}" for name, order in orders.items()),
+        chosen,
+        comparable,
+    )
+    runs = chosen_runs(output.experiment("lower_threshold"))
+    lower = variants(runs).iloc[0]
+    count = Judge("", PAPER_RUNS).evaluations(PRINTED_LOWER_THRESHOLD, runs.evaluations)
+    output.claim(
+        "With a lower threshold the leader solves Rosenbrock in about 161,000 evaluations.",
+        lower.solved and count.verdict == AGREES,
+        f"Threshold 0.2: {lower.evaluations:,.0f} evaluations, success {lower.success:.2f}",
+        runs,
+        at_budget(runs),
+    )
+
+
+def analyse(output: Output) -> None:
+    chosen = chosen_runs(output.experiment("tables"))
+    figure1(output)
+    tables(output, chosen)
+    claims(output, chosen)

@@ -1,0 +1,85 @@
+"""Tables 1 to 3."""
+
+import pandas as pd
+
+from mixeda.analysis.output import Output, published
+from mixeda.analysis.verdicts import Judge
+from mixeda.problems.registry import problem
+from mixeda.problems.spaces import Box
+
+PAPER_RUNS = 100
+BUDGETS = {5: 1_000_000, 25: 5_000_000}
+CELL = ["algorithm", "problem", "dimension"]
+DEFINITIONS = {
+    "sphere": "sum x_i^2",
+    "parabolic_ridge": "-x_0 + 100 sum_(i>0) x_i^2",
+    "griewank": "sum (x_i - 100)^2 / 4000 - prod cos((x_i - 100) / sqrt(i + 1)) + 1",
+    "michalewicz": "-sum sin(x_i) sin^20((i + 1) x_i^2 / pi)",
+    "rosenbrock": "sum 100 (x_(i+1) - x_i^2)^2 + (1 - x_i)^2",
+    "summation_cancellation": "-100 / (1e-5 + sum |x_0 + ... + x_i|)",
+}
+
+
+def at_budget(runs: pd.DataFrame) -> bool:
+    return bool((runs.budget == runs.dimension.map(BUDGETS)).all())
+
+
+def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """Section 5.2: the least population that always succeeds, else the best rate, else best cost."""
+    cells = runs.groupby([*CELL, "population"], as_index=False).agg(
+        rate=("success", "mean"), cost=("best", "mean")
+    )
+    cells["cost"] = cells.cost.where(cells.rate < 1, 0)
+    ranked = cells.sort_values(["rate", "cost", "population"], ascending=[False, True, True])
+    return runs.merge(ranked.drop_duplicates(CELL)[[*CELL, "population"]])
+
+
+def table1(output: Output) -> None:
+    rows = []
+    for name, formula in DEFINITIONS.items():
+        small, large = (problem(name, dimension=dimension) for dimension in BUDGETS)
+        assert isinstance(small.space, Box)
+        start = f"[{small.space.lower[0]:g}, {small.space.upper[0]:g}]"
+        rows.append((name, f"f = {formula}", start, small.optimum, large.optimum))
+    frame = pd.DataFrame(rows, columns=["problem", "cost", "start", "optimum_l5", "optimum_l25"])
+    caption = "The test problems, as costs. The parabolic ridge has no finite optimum."
+    output.table("table1", frame, caption, None, {"optimum_l5": ".7g", "optimum_l25": ".7g"})
+
+
+def table2(output: Output) -> None:
+    runs = output.experiment("table3")
+    ours = runs.groupby(["problem", "dimension"], as_index=False)[["target", "budget"]].first()
+    frame = published("bosman2008_table2").merge(ours)
+    caption = (
+        "The values to reach, as costs. That of summation cancellation is its bound, so it is read"
+        " at the table's seven digits."
+    )
+    formats = {"printed_target": ".8g", "target": ".8g", "budget": ","}
+    output.table("table2", frame, caption, None, formats)
+
+
+def table3(output: Output, chosen: pd.DataFrame) -> None:
+    cells, rows = chosen.groupby(CELL), []
+    for printed in published("bosman2008_table3").itertuples():
+        key = printed.algorithm, printed.problem, printed.dimension
+        runs = cells.get_group(key)
+        judge = Judge("{} {} l={}".format(*key), PAPER_RUNS, at_budget(runs))
+        success = judge.success(round(printed.success_rate * PAPER_RUNS), runs.success)
+        population, borrowed = int(runs.population.iloc[0]), bool(runs.borrowed.iloc[0])
+        output.verdicts.append(success)
+        row = dict(zip(CELL, key, strict=True)) | {
+            "printed_population": printed.population,
+            "population": population,
+            "borrowed": borrowed,
+            "printed_success": printed.success_rate,
+            "success": success.ours,
+            "runs": len(runs),
+            "mean_evaluations": runs.evaluations.mean(),
+            "verdict": success.verdict,
+        }
+        if not borrowed:
+            output.verdicts.append(judge.population(printed.population, population, len(runs)))
+            row["population_verdict"] = output.verdicts[-1].verdict
+        rows.append(row)
+    formats = {"printed_success": ".2f", "success": ".2f", "mean_evaluations": ",.0f"}
+    output.table("table3", pd.DataFrame(rows), "Populations and success rates.", chosen, formats)

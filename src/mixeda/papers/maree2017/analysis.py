@@ -1,0 +1,34 @@
+"""Everything that is made from this paper's runs."""
+
+import pandas as pd
+
+from mixeda.analysis.output import Output, published
+from mixeda.papers.maree2017.claims import gaussian_claims, niching_claims, success_claims
+from mixeda.papers.maree2017.figures import figure1, figure2, figure3, figure4
+from mixeda.problems.cec2013 import ENTRIES
+
+
+def table1(output: Output) -> None:
+    rows = [
+        {
+            "problem": printed.pid,
+            "function": entry.name,
+            "printed_d": printed.d,
+            "d": len(entry.lower),
+            "printed_optima": printed.n_optima,
+            "optima": entry.optima,
+            "printed_budget": printed.max_evals,
+            "budget": entry.budget,
+        }
+        for entry, printed in zip(ENTRIES, published("cec2013_problems").itertuples(), strict=True)
+    ]
+    formats = {"printed_budget": ",", "budget": ","}
+    output.table("table1", pd.DataFrame(rows), "The CEC'2013 niching problems.", None, formats)
+
+
+def analyse(output: Output) -> None:
+    for part in (table1, figure1, figure2, figure3, figure4):
+        part(output)
+    gaussian_claims(output)
+    success_claims(output)
+    niching_claims(output)

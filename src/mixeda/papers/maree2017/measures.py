@@ -1,0 +1,53 @@
+"""The numbers that the figures show and the claims judge."""
+
+import numpy as np
+import pandas as pd
+
+from mixeda.analysis.curves import quartiles, success_rates
+from mixeda.analysis.output import Output, published
+
+PAPER_RUNS = 50
+PEERS = {"RS-CMSA-2016": "RS-CMSA", "NEA2": "NEA2"}
+
+
+def with_power(runs: pd.DataFrame) -> pd.DataFrame:
+    """The p of a population of 2^p (d + 1)."""
+    return runs.assign(p=np.log2(runs.population / (runs.dimension + 1)).round().astype(int))
+
+
+def rates(output: Output, experiment: str) -> pd.DataFrame:
+    runs = with_power(output.experiment(experiment))
+    return success_rates(runs, ["algorithm", "problem", "dimension", "p"]).sort_values(
+        "p", kind="stable"
+    )
+
+
+def by_generation(output: Output) -> pd.DataFrame:
+    """Quartiles of the clusters and the best fitness. A run that has ended keeps its last values."""
+    frames = []
+    for algorithm, runs in output.experiment("figure2").groupby("algorithm", sort=False):
+        length = runs.history_best.map(len).max()
+        for quantity, series in (
+            ("clusters", runs.history_clusters),
+            ("fitness", runs.history_best),
+        ):
+            values = np.array([np.pad(row, (0, length - len(row)), "edge") for row in series])
+            if quantity == "fitness":
+                values = values / runs.optimum.to_numpy()[:, None]
+            names = {"algorithm": algorithm, "quantity": quantity, "generation": np.arange(length)}
+            frames.append(pd.DataFrame(names | {"mean": values.mean(axis=0)} | quartiles(values)))
+    return pd.concat(frames)
+
+
+def peak_ratios(output: Output) -> pd.DataFrame:
+    """Over the accuracies 1e-2 to 1e-5, at each problem's best p, beside the published peers."""
+    runs = with_power(output.experiment("figure4"))
+    ratios = np.stack(runs.peaks)[:, 1:].mean(axis=1) / runs.optima
+    cells = ratios.groupby([runs.algorithm, runs.problem.astype(int).rename("pid"), runs.p])
+    ours = pd.DataFrame({"peak_ratio": cells.mean(), "error": cells.sem()}).reset_index()
+    ours = ours.loc[ours.groupby(["algorithm", "pid"]).peak_ratio.idxmax()]
+    peers = published("cec2013_peak_ratios").rename(
+        columns={"peak_ratio_1e-2_to_1e-5": "peak_ratio"}
+    )
+    peers = peers.assign(algorithm=peers.algorithm.map(PEERS) + " (published)").dropna()
+    return pd.concat([ours, peers[["algorithm", "pid", "peak_ratio"]]], ignore_index=True)

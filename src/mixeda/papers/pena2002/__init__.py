@@ -1,0 +1,1 @@
+"""Peña, Lozano and Larrañaga (2002), Benefits of data clustering."""

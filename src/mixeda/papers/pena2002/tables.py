@@ -1,0 +1,57 @@
+"""Tables 4.1 and 4.2."""
+
+import numpy as np
+import pandas as pd
+
+from mixeda.analysis.output import Output, published
+from mixeda.analysis.verdicts import Judge
+
+PAPER_RUNS = 10
+CELL = ["experiment", "problem", "algorithm"]
+
+
+def table_runs(output: Output) -> pd.DataFrame:
+    runs = output.runs[output.runs.experiment != "dynamics"]
+    found = runs.points_at_optima.map(np.count_nonzero)
+    return runs.assign(found=found, found_all=found == runs.points_at_optima.map(len))
+
+
+def tables(output: Output, runs: pd.DataFrame) -> None:
+    cells = runs.groupby(CELL)
+    for (number, domain), printed in published("pena2002_tables4.1-4.2").groupby(
+        ["table", "domain"]
+    ):
+        rows = []
+        for row in printed.itertuples():
+            own = cells.get_group((domain, row.problem, row.algorithm))
+            judge = Judge(f"{domain} {row.problem}: {row.algorithm}", PAPER_RUNS)
+            counts = [int(count) for count in row.runs_finding_each_optimum.split()]
+            # Which optimum a baseline finds is a coin toss, so it is judged on finding any.
+            if row.algorithm == "emda":
+                success = judge.success(min(counts), own.found_all)
+            else:
+                success = judge.success(sum(counts), own.found > 0)
+            evaluations = judge.evaluations(row.mean_evaluations, own.evaluations)
+            output.verdicts += [success, evaluations]
+            each = np.count_nonzero(np.stack(own.points_at_optima), axis=0)
+            rows.append(
+                {
+                    "problem": row.problem,
+                    "algorithm": row.algorithm,
+                    "printed_evaluations": row.mean_evaluations,
+                    "evaluations": evaluations.ours,
+                    "evaluations_verdict": evaluations.verdict,
+                    "printed_found": f"{' '.join(map(str, counts))} / {PAPER_RUNS}",
+                    "found": f"{' '.join(map(str, each))} / {len(own)}",
+                    "success_verdict": success.verdict,
+                    "printed_seconds": row.seconds,
+                    "seconds": own.cpu_seconds.mean(),
+                }
+            )
+        caption = (
+            f"The {domain} problems: mean evaluations, and the runs that found each global optimum."
+            " EMDA is judged on finding all of them, a baseline on finding any."
+        )
+        formats = {"printed_evaluations": ",", "evaluations": ",.0f", "seconds": ".2f"}
+        shown = runs[runs.experiment == domain]
+        output.table(f"table{number}", pd.DataFrame(rows), caption, shown, formats)

@@ -1,0 +1,69 @@
+"""Repeating one stored run."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from mixeda.experiments.runner import run_once
+from mixeda.experiments.setting import Setting
+from mixeda.experiments.storage import DamagedError, environment, read
+from mixeda.library.loop import State
+from mixeda.support.errors import InputError
+from mixeda.support.locations import RECORDED
+
+
+def find_run(run_id: str) -> tuple[dict[str, Any], str]:
+    """A run's stored row, and the folder of the user's code that it needs."""
+    if not re.fullmatch(r"[0-9a-f]{16}", run_id):
+        raise InputError(f"a run's id is 16 hexadecimal digits, as in runs.parquet, not {run_id!r}")
+    # A job's description also knows the runs that failed, and where the user's code lies.
+    specs = sorted(Path("results/jobs").glob("*/*.json"), key=lambda path: -path.stat().st_mtime)
+    for path in specs:
+        spec = json.loads(path.read_text(encoding="utf-8"))
+        for key, start, stop in spec["slices"]:
+            setting = Setting.from_key(key)
+            for run in (run for run in range(start, stop) if setting.run_id(run) == run_id):
+                stored = _row(run_id, [*path.parent.glob(f"{path.stem}*.parquet")])
+                return stored or {"setting": key, "run": run}, spec["folder"]
+    files = [*Path("results").rglob("runs.parquet"), *RECORDED.rglob("runs.parquet")]
+    if row := _row(run_id, files):
+        return row, ""
+    raise InputError(f"no run {run_id} is stored under {Path('results').resolve()}, or recorded")
+
+
+def _row(run_id: str, files: list[Path]) -> dict[str, Any] | None:
+    for path in files:
+        try:
+            table = read(path, ["run_id", "setting", "run", "evaluations", "best", "environment"])
+        except DamagedError:
+            continue
+        if run_id in (ids := table["run_id"].to_pylist()):
+            row: dict[str, Any] = table.slice(ids.index(run_id), 1).to_pylist()[0]
+            return row
+    return None
+
+
+def replay(run_id: str) -> int:
+    stored, folder = find_run(run_id.strip().lower())
+    setting = Setting.from_key(stored["setting"])
+    print(f"{setting.method} {setting.options} on {setting.problem} {setting.problem_options}")
+    print(f"{'generation':>10} {'evaluations':>12}  best")
+
+    def show(state: State) -> None:
+        print(f"{state.generations:>10} {state.evaluations:>12}  {state.best:.12g}")
+
+    row = run_once(setting, stored["run"], (), folder, show)
+    print(f"Stopped: {row['stop']}.")
+    if "best" not in stored:
+        print("No result is stored for this run yet.")
+        return 0
+    if (row["evaluations"], row["best"]) == (stored["evaluations"], stored["best"]):
+        print("This is identical to the stored run.")
+        return 0
+    print(
+        f"This differs from the stored run: {stored['evaluations']} evaluations, best {stored['best']!r}."
+    )
+    if stored["environment"] != environment():
+        print(f"It was stored with {stored['environment']}; this is {environment()}.")
+    return 1
