@@ -47,7 +47,7 @@ experiments:
           offspring: {smoke: 50, default: 500}
           precision: 50
           clusters: 3
-    algorithms: [{name: umda, label: umdac}, egna, emda]
+    algorithms: [{name: umda, label: umdac}, {name: egna, label: egna, weakest_arc: 0}, emda]
 
   # Figures 4.3 and 4.4.
   - <<: *binary

@@ -14,6 +14,7 @@ from mixeda.algorithms.amalgam_step import (
     sample_step,
 )
 from mixeda.algorithms.base import Optimizer, population_size
+from mixeda.algorithms.population import replace_worst, sorted_copy
 from mixeda.clustering.farthest import equal_groups, farthest_points
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats
@@ -60,7 +61,7 @@ class Amalgam(Optimizer):
             count, size = restart_schedule(self.starts, self.size)
             return self.first_points(count * size)
         self._step = sample_step(
-            self._selection[0],
+            self.points,
             self._edges,
             self._parameters,
             self._borders,
@@ -72,9 +73,9 @@ class Amalgam(Optimizer):
 
     def _learn(self, points: Floats, costs: Floats) -> None:
         if self._running:
-            elite, elite_cost = self._selection[0][:1], self._selection[1][:1]
-            adapt(self._parameters, elite_cost, costs, points, *self._step[1:])
-            self._select(np.concatenate((elite, points)), np.concatenate((elite_cost, costs)))
+            adapt(self._parameters, self.costs, costs, points, *self._step[1:])
+            replace_worst(self.points, self.costs, points, costs)
+            self._check()
         else:
             count = restart_schedule(self.starts, self.size)[0]
             groups = equal_groups(points / self.box.width, count, self.rng) if count > 1 else [...]
@@ -89,20 +90,17 @@ class Amalgam(Optimizer):
         self._parameters = first_parameters(np.full(self.box.dimension, np.nan), 1)
         self._edges = np.array([0, max(int(TAU * len(points)), 2)])
         self._borders = np.array([0, len(points) - 1])
-        self._select(points, costs)
+        self.points, self.costs = sorted_copy(points, costs)
+        self._check()
 
-    def _select(self, points: Floats, costs: Floats) -> None:
-        self.points, self.costs = points, costs
-        order, count = costs.argsort(), self._edges.item(1)
-        chosen, ranked = order[:count], costs[order]
-        if ranked[0] == ranked[count - 1]:  # on a plateau, keep the selection spread out
-            tied = np.flatnonzero(costs == ranked[0])
-            chosen = tied[farthest_points(points[tied] / self.box.width, count, 0)]
-        self._selection: tuple[Floats, Floats] = points.take(chosen, axis=0), ranked[:count]
-        multiplier = self._parameters.item(MULTIPLIER)
-        self._running = not converged(
-            self._selection[0], ranked, multiplier, self.box.lower, self.box.upper
-        )
+    def _check(self) -> None:
+        points, costs, count = self.points, self.costs, self._edges.item(1)
+        if costs.item(0) == costs.item(count - 1):  # on a plateau, select points far apart
+            tied = points[: int((costs == costs[0]).sum())]
+            spread = farthest_points(tied / self.box.width, count, 0)
+            tied[:] = tied[np.r_[spread, np.setdiff1d(np.arange(len(tied)), spread)]]
+        multiplier, box = self._parameters.item(MULTIPLIER), self.box
+        self._running = not converged(points[:count], costs, multiplier, box.lower, box.upper)
 
     def status(self) -> dict[str, float]:
         return {"multiplier": self._parameters.item(MULTIPLIER), "clusters": 1}

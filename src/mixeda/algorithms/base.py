@@ -15,14 +15,15 @@ MOST_POINTS = 10_000_000  # in a population
 
 
 @kernel
-def _rank_failures_last(costs: Floats) -> tuple[Floats, int]:
-    """A copy with infinity for every cost that is not finite, and the place of its least."""
-    cleaned, best = np.empty(len(costs)), 0
+def _rank_failures_last(costs: Floats) -> int:
+    """Put infinity for every cost that is not finite; returns the place of the least."""
+    best = 0
     for k in range(len(costs)):
-        cleaned[k] = costs[k] if np.isfinite(costs[k]) else np.inf
-        if cleaned[k] < cleaned[best]:
+        if not np.isfinite(costs[k]):
+            costs[k] = np.inf
+        if costs[k] < costs[best]:
             best = k
-    return cleaned, best
+    return best
 
 
 class Optimizer(ABC):
@@ -48,13 +49,15 @@ class Optimizer(ABC):
             self._varying = space.width > 0
             if self._varying.any():
                 self.free = Box(space.lower[self._varying], space.upper[self._varying], space.hard)
+        self._all_fixed = self._varying is not None and self.free is space
+        self._dimension = space.dimension
         self.points: Points = np.empty((0, self.free.dimension), self._dtype)
         self.costs: Floats = np.empty(0)
 
     def ask(self) -> Points:
         """The next (n, d) points to evaluate: the same ones until they are told."""
         if self._asked is None:
-            self._asked = self.space_point() if self._nothing_varies() else self._propose()
+            self._asked = self._lower_corner() if self._all_fixed else self._propose()
         return self._asked.copy() if self._varying is None else self.expand(self._asked)
 
     def tell(self, points: ArrayLike, costs: ArrayLike) -> None:
@@ -62,25 +65,26 @@ class Optimizer(ABC):
         if self._asked is None:
             raise InputError("tell() needs an ask() before it")
         size = len(self._asked)
-        x, values = np.array(points, self._dtype, order="C"), np.ascontiguousarray(costs, float)
-        if x.shape != (size, self.space.dimension) or values.size != size:
+        x, values = np.array(points, self._dtype, order="C"), np.array(costs, np.float64).ravel()
+        if x.shape != (size, self._dimension) or len(values) != size:
             raise InputError(
-                f"tell() needs the ({size}, {self.space.dimension}) points of the last ask() and"
-                f" {size} costs, not shapes {x.shape} and {values.shape}"
+                f"tell() needs the ({size}, {self._dimension}) points of the last ask() and"
+                f" {size} costs, not shapes {x.shape} and {np.shape(costs)}"
             )
-        values, best = _rank_failures_last(values.ravel())
-        improved = values[best] < self.best_cost
-        if improved or self.best_x is None:
-            self.best_x, self.best_cost = x[best].copy(), float(values[best])
+        best = _rank_failures_last(values)
+        if values.item(best) < self.best_cost or self.best_x is None:
+            self.best_x, self.best_cost = x[best], values.item(best)
         self.evaluations += size
-        if self._nothing_varies():
+        if self._varying is None:
+            self._learn(x, values)
+        elif self._all_fixed:
             self.points, self.costs, self.stop = x, values, "fixed"
         else:
-            self._learn(x if self._varying is None else x.compress(self._varying, 1), values)
-            if improved and max(map(abs, self.best_x.tolist())) > LARGEST:
-                self.stop = "diverged"
+            self._learn(x.compress(self._varying, axis=1), values)
         self._asked = None
         self.generation += 1
+        if (self.stop or not self.generation % 8) and max(map(abs, self.best_x.tolist())) > LARGEST:
+            self.stop = "diverged"
 
     def start_from(self, x0: ArrayLike) -> None:
         """Make `x0` the first point to be evaluated."""
@@ -112,13 +116,13 @@ class Optimizer(ABC):
 
     def expand(self, points: Points) -> Points:
         """A copy of points of the free space, with the fixed variables put back."""
-        if self._varying is None or self._nothing_varies():
+        if self._varying is None or self._all_fixed:
             return points.copy()
-        full = self.space_point().repeat(len(points), axis=0)
+        full = self._lower_corner().repeat(len(points), axis=0)
         full[:, self._varying] = points
         return full
 
-    def space_point(self) -> Floats:
+    def _lower_corner(self) -> Floats:
         assert isinstance(self.space, Box)
         return self.space.lower[None].copy()
 
@@ -133,9 +137,6 @@ class Optimizer(ABC):
         if not isinstance(self.free, Box):
             raise InputError(f"{method} needs a box; for bits use auto, umda, ebna or emda")
         return self.free
-
-    def _nothing_varies(self) -> bool:
-        return self._varying is not None and self.free is self.space
 
     @abstractmethod
     def _propose(self) -> Points:

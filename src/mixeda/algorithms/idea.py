@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mixeda.algorithms.base import Optimizer, population_size
+from mixeda.algorithms.population import replace_worst, sorted_copy
 from mixeda.algorithms.variance_scaling import SCALINGS, VarianceScaling, on_a_slope
 from mixeda.clustering.kmeans import group
 from mixeda.clustering.partition import CLUSTERINGS, DISTANCES, Partition
@@ -88,9 +89,9 @@ class Idea(Optimizer):
         self._first_mean_cost = 0.0
 
     def _propose(self) -> Floats:
-        if not len(self.points):
+        if not self.generation:
             return self.first_points(self.size)
-        points, costs = self._selection
+        points, costs = self.points[: self.selected], self.costs[: self.selected]
         edges, counts = self._one_cluster, self._all_offspring
         if self.partition.clustering != "none":
             order, edges = group(self.partition.labels(points, self.rng))
@@ -106,20 +107,15 @@ class Idea(Optimizer):
         return self.box.confine(model.sample(counts, self.rng, scale))
 
     def _learn(self, points: Floats, costs: Floats) -> None:
-        first = not len(self.points)
-        if first:
+        if self.generation:
+            before = self.costs.item(0)
+            replace_worst(self.points, self.costs, points, costs)
+            self.avs.adapt(self.costs.item(0) < before)
+        else:
             finite = costs[np.isfinite(costs)]
             self._first_mean_cost = float((finite / max(len(finite), 1)).sum())
-        else:
-            points = np.concatenate((self._selection[0], points))
-            costs = np.concatenate((self._selection[1], costs))
-        order = costs.argsort()
-        best, worst = costs.item(order[0]), costs.item(order[-1])
-        if not first:
-            self.avs.adapt(improved=best < self._selection[1][0])
-        chosen = order[: self.selected]
-        self._selection: tuple[Floats, Floats] = points.take(chosen, axis=0), costs[chosen]
-        self.points, self.costs = points, costs
+            self.points, self.costs = sorted_copy(points, costs)
+        best, worst = self.costs.item(0), self.costs.item(-1)
         if best == worst:
             self.stop = "flat"
         elif worst - best < self.tolerance:

@@ -27,7 +27,7 @@ class OneOptimum(UnitSearch):
     def scatter(self) -> Search[None]:
         """A narrow start anywhere, or around the best point, finds basins off the trend."""
         start = self.rng.random(self.dimension) if self.rng.random() < 0.6 else self.best.x
-        yield from self.descend(start, 0.2 * 0.02 ** self.rng.random(), self.smallest)
+        yield from self.descend(start, self.log_uniform(0.004, 0.2), self.smallest)
 
     def sweep(self) -> Search[None]:
         """Search each variable's whole range in turn: enough where variables are independent."""

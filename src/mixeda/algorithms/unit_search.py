@@ -17,7 +17,7 @@ from mixeda.support.compiled import kernel
 Result = TypeVar("Result")
 Search = Generator[Points, Floats, Result]
 MARGIN = 0.02  # of the cube, in which a bound bends the coordinate
-HOPELESS = 20  # a descent ends when it trails the best cost by this many times its own progress
+HOPELESS = 10  # a descent ends when it trails the best cost by this many times its own progress
 LARGEST_POPULATION = 4096
 
 
@@ -59,6 +59,9 @@ class UnitSearch:
 
     def to_box(self, points: Floats) -> Floats:
         return self.box.confine(self.box.lower + self._width * points)
+
+    def log_uniform(self, low: float, high: float) -> float:
+        return low * (high / low) ** self.rng.random()
 
     def evaluate(self, points: Floats) -> Search[Floats]:
         costs = yield self.to_box(points)

@@ -52,6 +52,6 @@ def export(runs: pd.DataFrame, suite: str, output: Path) -> None:
                     "scenarios": scenarios,
                 }
             )
-    with replacing(output) as path, zipfile.ZipFile(path, "w") as archive:
+    with replacing(output) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         for name, text in files.items():
             archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)

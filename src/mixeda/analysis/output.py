@@ -1,4 +1,4 @@
-"""Where a paper's or a study's analysis finds its runs and puts its tables, figures and verdicts."""
+"""Where an analysis finds its runs, and puts its tables, figures and verdicts."""
 
 import json
 import logging

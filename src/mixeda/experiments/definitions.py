@@ -39,7 +39,7 @@ class Paper:
         return chosen
 
     def context(self, seed: int, overrides: dict[str, dict[str, Any]]) -> Context:
-        printed = {}
+        printed: dict[tuple[str, str, int], int] = {}
         for path in self.published:
             with path.open(encoding="utf-8") as file:
                 for row in filter(lambda row: "population" in row, csv.DictReader(file)):
@@ -102,7 +102,8 @@ def _extended(
         source = paper(choice("paper", paper_name, paper_names()))
         blocks = source.blocks(scale)
         experiment = choice("experiment", experiment, map(_block_name, blocks))
-    context, cells = source.context(own.seed, overrides), {}
+    context = source.context(own.seed, overrides)
+    cells: dict[tuple[Any, ...], Cell] = {}
     for block in (b for b in blocks if _block_name(b) == experiment):
         given = block.mapping()
         added = required(node, study, "algorithms").items()

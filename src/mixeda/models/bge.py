@@ -40,5 +40,7 @@ class BgeScore:
         return constant + freedom / 2 * math.log(PRIOR_SCALE) - posterior * np.log(residual)
 
 
-def search_gaussian_network(points: Floats) -> Flags:
-    return algorithm_b(points.shape[1], BgeScore(points).gains)
+def search_gaussian_network(points: Floats, weakest_arc: float = 0) -> Flags:
+    """The structure prior charges each arc the likelihood of a partial correlation this strong."""
+    score, price = BgeScore(points), -0.5 * len(points) * math.log1p(-(weakest_arc**2))
+    return algorithm_b(points.shape[1], lambda child, parents: score.gains(child, parents) - price)

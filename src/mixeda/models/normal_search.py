@@ -125,7 +125,7 @@ def greedy_groups(covariance: Floats, size: int, penalty: float) -> Flags:
             for b in range(a + 1, dimension):
                 if sizes[a] == 0 or sizes[b] == 0 or sizes[a] + sizes[b] >= size:
                     continue
-                if changed < 0 or changed == a or changed == b:
+                if changed in (-1, a, b):
                     joint[a, b] = _log_determinant(correlation, groups, a, b)
                 gain = 0.5 * size * (alone[a] + alone[b] - joint[a, b])
                 gain -= penalty * sizes[a] * sizes[b]

@@ -1,7 +1,5 @@
 """One factorized normal for each cluster, fitted and sampled in one kernel call each."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mixeda.models.moments import mean_and_covariance
@@ -19,22 +17,25 @@ FACTORIZATIONS = ("univariate", "unconditional", "conditional", "full")
 UNIVARIATE, UNCONDITIONAL, CONDITIONAL, FULL = range(4)
 
 
-class Normals(NamedTuple):
-    means: Floats  # (clusters, d)
-    slopes: Floats  # (clusters, d, d)
-    deviations: Floats  # (clusters, d)
-    orders: Integers  # (clusters, d)
+# Rows of a cluster's table. It is one array because each array slows a kernel call.
+MEAN, DEVIATIONS, ORDER, SLOPES = range(4)
+
+
+class Normals:
+    __slots__ = ("tables",)
+
+    def __init__(self, tables: Floats) -> None:
+        self.tables = tables  # (clusters, 3 + d, d)
 
     def sample(self, counts: Integers, rng: np.random.Generator, scale: float = 1.0) -> Floats:
         """`counts[c]` points from each cluster c, with covariances times `scale`."""
-        points = rng.standard_normal((sum(counts.tolist()), self.means.shape[1]))
-        _sample(self.means, self.slopes, self.deviations, self.orders, counts, scale, points)
+        points = rng.standard_normal((sum(counts.tolist()), self.tables.shape[2]))
+        _sample(self.tables, counts, scale, points)
         return points
 
     def log_density(self, points: Floats, cluster: int) -> Floats:
-        return network_log_density(
-            points, self.means[cluster], self.slopes[cluster], self.deviations[cluster]
-        )
+        table = self.tables[cluster]
+        return network_log_density(points, table[MEAN], table[SLOPES:], table[DEVIATIONS])
 
 
 def fit_normals(
@@ -46,29 +47,31 @@ def fit_normals(
 ) -> Normals:
     """Search and fit a normal for each cluster `points[edges[c]:edges[c + 1]]`."""
     kind = FACTORIZATIONS.index(factorization)
-    return Normals(*_fit(points, edges, kind, metric == "bic", growing_price))
+    return Normals(_fit(points, edges, kind, metric == "bic", growing_price))
 
 
 def fit_structures(clusters: list[Floats], structures: list[Flags]) -> Normals:
     """Fit a normal to each cluster under the factorization that is given for it."""
-    count, dimension = len(clusters), clusters[0].shape[1]
-    means, deviations = np.empty((2, count, dimension))
-    slopes = np.empty((count, dimension, dimension))
-    for c, (points, parents) in enumerate(zip(clusters, structures, strict=True)):
-        means[c], covariance = mean_and_covariance(points)
-        regress(covariance, parents, slopes[c], deviations[c])
-    return Normals(means, slopes, deviations, np.array([ancestral_order(s) for s in structures]))
+    dimension = clusters[0].shape[1]
+    tables = np.empty((len(clusters), SLOPES + dimension, dimension))
+    for table, points, parents in zip(tables, clusters, structures, strict=True):
+        _fill(table, *mean_and_covariance(points), parents)
+    return Normals(tables)
 
 
 @kernel
-def _fit(
-    points: Floats, edges: Integers, kind: int, bic: bool, growing_price: bool
-) -> tuple[Floats, Floats, Floats, Integers]:
-    count, dimension = len(edges) - 1, points.shape[1]
-    means, deviations = np.empty((count, dimension)), np.empty((count, dimension))
-    slopes = np.empty((count, dimension, dimension))
-    orders = np.empty((count, dimension), np.int64)
-    for c in range(count):
+def _fill(table: Floats, mean: Floats, covariance: Floats, parents: Flags) -> None:
+    regress(covariance, parents, table[SLOPES:], table[DEVIATIONS])
+    order = ancestral_order(parents)
+    for i in range(len(mean)):
+        table[MEAN, i], table[ORDER, i] = mean[i], order[i]
+
+
+@kernel
+def _fit(points: Floats, edges: Integers, kind: int, bic: bool, growing_price: bool) -> Floats:
+    dimension = points.shape[1]
+    tables = np.empty((len(edges) - 1, SLOPES + dimension, dimension))
+    for c in range(len(tables)):
         size = edges[c + 1] - edges[c]
         mean, covariance = mean_and_covariance(points[edges[c] : edges[c + 1]])
         penalty = 0.5 * np.log(size) if bic else 1.0
@@ -81,25 +84,16 @@ def _fit(
             for i in range(dimension):
                 for j in range(i):
                     parents[i, j] = kind == FULL
-        regress(covariance, parents, slopes[c], deviations[c])
-        order = ancestral_order(parents)
-        for i in range(dimension):
-            means[c, i], orders[c, i] = mean[i], order[i]
-    return means, slopes, deviations, orders
+        _fill(tables[c], mean, covariance, parents)
+    return tables
 
 
 @kernel
-def _sample(
-    means: Floats,
-    slopes: Floats,
-    deviations: Floats,
-    orders: Integers,
-    counts: Integers,
-    scale: float,
-    noise: Floats,
-) -> None:
-    start = 0
+def _sample(tables: Floats, counts: Integers, scale: float, noise: Floats) -> None:
+    start, order = 0, np.empty(noise.shape[1], np.int64)
     for c in range(len(counts)):
-        block = noise[start : start + counts[c]]
-        sample_network(means[c], slopes[c], deviations[c], orders[c], np.sqrt(scale), block)
+        table, block = tables[c], noise[start : start + counts[c]]
+        for i in range(len(order)):
+            order[i] = table[ORDER, i]
+        sample_network(table[MEAN], table[SLOPES:], table[DEVIATIONS], order, np.sqrt(scale), block)
         start += counts[c]

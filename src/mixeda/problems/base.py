@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,15 +27,17 @@ class Problem:
     optima_count: int | None = None
     niche_radius: float | None = None
     budget: int | None = None
-    repair: Callable[[Points, np.random.Generator], Points] | None = field(default=None, repr=False)
+    repair: Callable[..., Points] | None = field(default=None, repr=False)  # (points, rng)
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return self.space.dimension
 
     def __call__(self, points: ArrayLike) -> Any:
         """The costs of (n, d) points as (n,), or the cost of one point."""
         x = np.ascontiguousarray(points, dtype=float)
-        if x.ndim not in (1, 2) or x.shape[-1] != self.space.dimension:
+        if x.ndim == 2 and x.shape[1] == self.dimension:
+            return self.function(x)
+        if x.shape != (self.dimension,):
             raise InputError(f"points must have shape (n, {self.dimension}), not {x.shape}")
-        return self.function(x) if x.ndim == 2 else float(self.function(x[None])[0])
+        return float(self.function(x[None])[0])

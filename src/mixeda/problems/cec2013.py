@@ -94,9 +94,9 @@ ENTRIES = (
 
 def cec2013(*, number: int) -> Problem:
     entry = ENTRIES[whole("number", number, 1, len(ENTRIES)) - 1]
-    space, function, optima = Box(entry.lower, entry.upper), entry.function, None
-    if isinstance(function, int):
-        function = composition(function, space.dimension)
-        optima = function.optima
-    facts = optima, entry.optima, entry.radius, entry.budget
-    return Problem(function, space, 0.0 - entry.height, *facts)
+    space, optimum = Box(entry.lower, entry.upper), 0.0 - entry.height
+    facts = entry.optima, entry.radius, entry.budget
+    if isinstance(entry.function, int):
+        composed = composition(entry.function, space.dimension)
+        return Problem(composed, space, optimum, composed.optima, *facts)
+    return Problem(entry.function, space, optimum, None, *facts)

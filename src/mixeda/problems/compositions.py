@@ -110,7 +110,7 @@ def _table(name: str) -> Floats:
 def composition(number: int, dimension: int) -> Composition:
     functions, stretches, widths = _RECIPES[number]
     kinds = np.repeat(functions, 2)
-    rotations = np.eye(dimension)
+    rotations: Floats = np.eye(dimension)
     if number > 2:
         rotations = _table(f"CF{number}_M_D{dimension}.dat").reshape(-1, dimension, dimension)
         rotations = rotations[: len(kinds)]

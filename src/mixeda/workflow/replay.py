@@ -61,9 +61,7 @@ def replay(run_id: str) -> int:
     if (row["evaluations"], row["best"]) == (stored["evaluations"], stored["best"]):
         print("This is identical to the stored run.")
         return 0
-    print(
-        f"This differs from the stored run: {stored['evaluations']} evaluations, best {stored['best']!r}."
-    )
+    print(f"The stored run differs: {stored['evaluations']} evaluations, best {stored['best']!r}.")
     if stored["environment"] != environment():
         print(f"It was stored with {stored['environment']}; this is {environment()}.")
     return 1

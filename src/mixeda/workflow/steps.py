@@ -46,6 +46,6 @@ def report(output: str, *summaries: str) -> None:
 if __name__ == "__main__":
     steps = {step.__name__: step for step in (run, gather, analyse, report)}
     try:
-        steps[sys.argv[1]](*sys.argv[2:])  # type: ignore[operator]
+        steps[sys.argv[1]](*sys.argv[2:])
     except (InputError, OSError) as error:
         sys.exit(f"FAILED {error}")

@@ -21,7 +21,7 @@ def claims(output: Output, chosen: pd.DataFrame) -> None:
     claim(
         "One normal solves Griewank, but neither Michalewicz nor Rosenbrock.",
         set(solving[solving > 0].index) == {"griewank"},
-        "Of its 4 variants, these many solve: " + ", ".join(f"{p} {n}" for p, n in solving.items()),
+        "Variants that solve it, of 4: " + ", ".join(f"{p} {n}" for p, n in solving.items()),
     )
 
     mixture = rows("griewank", "none, mixture 10").iloc[0]
@@ -29,7 +29,8 @@ def claims(output: Output, chosen: pd.DataFrame) -> None:
     claim(
         "Ten EM components solve Griewank in over ten times fewer evaluations than one normal.",
         mixture.solved and normal > 10 * mixture.evaluations,
-        f"{mixture.evaluations:,.0f} evaluations (success {mixture.success:.2f}) against {normal:,.0f}",
+        f"{mixture.evaluations:,.0f} evaluations against {normal:,.0f};"
+        f" success {mixture.success:.2f}",
     )
 
     leader, kmeans = (rows("michalewicz", f"^{c}.*ic$").best.mean() for c in ("leader", "kmeans"))

@@ -55,7 +55,7 @@ def densities(output: Output, number: int) -> None:
     for which, axes in enumerate(row):
         x, y, density = density_on_grid(fit(point_set(which)), 37)
         axes.plot_surface(x, y, 1000 * density, cmap="viridis", linewidth=0, rasterized=True)
-        axes.set(title=f"Set {which}", xlabel="y₀", ylabel="y₁", zlabel="Density × 1000")
+        axes.set(title=f"Set {which}", xlabel="y₀", ylabel="y₁", zlabel="Density (‰)")
         axes.set(xticks=[-10, 0, 10], yticks=[-10, 0, 10])
         axes.set_box_aspect(None, zoom=0.82)
         columns = {

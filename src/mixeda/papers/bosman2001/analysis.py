@@ -39,7 +39,7 @@ def figure1(output: Output) -> None:
     left.set(title="A non-linear dependency", xlabel="y₀", ylabel="y₁")
     right.set(title="A normal for each of two clusters", xlabel="y₀")
     data = pd.DataFrame({"y0": points[:, 0], "y1": points[:, 1], "cluster": labels})
-    caption = "Clustering breaks a non-linear dependency into linear ones. Contours are half a deviation apart."
+    caption = "Two linear pieces of a non-linear dependency. Contours are half a deviation apart."
     output.figure("figure1", figure, data, caption, None)
 
 

@@ -69,5 +69,5 @@ def figure4(output: Output) -> None:
         axes.set(xlabel="Density", ylabel="Cost")
         axes.locator_params(axis="x", nbins=5)
         frames.append(pd.DataFrame({"low": low, "high": high, "density": density, "cost": costs}))
-    caption = "Density against cost in a first selection on the sphere: on a slope, and around the optimum."
+    caption = "A first selection on the sphere at l = 5: on a slope, and around the optimum."
     output.figure("figure4", figure, pd.concat(frames), caption, None)

@@ -25,7 +25,7 @@ def at_budget(runs: pd.DataFrame) -> bool:
 
 
 def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Section 5.2: the least population that always succeeds, else the best rate, else best cost."""
+    """Section 5.2: the least population that always succeeds, else the best rate or cost."""
     cells = runs.groupby([*CELL, "population"], as_index=False).agg(
         rate=("success", "mean"), cost=("best", "mean")
     )

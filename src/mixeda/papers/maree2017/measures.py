@@ -23,7 +23,7 @@ def rates(output: Output, experiment: str) -> pd.DataFrame:
 
 
 def by_generation(output: Output) -> pd.DataFrame:
-    """Quartiles of the clusters and the best fitness. A run that has ended keeps its last values."""
+    """Quartiles of the clusters and the best fitness. An ended run keeps its last values."""
     frames = []
     for algorithm, runs in output.experiment("figure2").groupby("algorithm", sort=False):
         length = runs.history_best.map(len).max()

@@ -17,7 +17,8 @@ def claims(output: Output, runs: pd.DataFrame) -> None:
     output.claim(
         "EMDA finds every global optimum in every run.",
         always(rates.min(), PAPER_RUNS),
-        f"In {emda.found_all.sum()} of {len(emda)} runs; least often on {rates.idxmin()[1]}, {rates.min():.0%}",
+        f"In {emda.found_all.sum()} of {len(emda)} runs;"
+        f" least often on {rates.idxmin()[1]}, {rates.min():.0%}",
         emda,
     )
 
@@ -45,7 +46,7 @@ def claims(output: Output, runs: pd.DataFrame) -> None:
     output.claim(
         "EMDA's last population is split about evenly between the optima.",
         medians.min() >= 0.75,
-        f"The smallest part, over an even one: a median of at least {medians.min():.2f} on each problem",
+        f"Smallest part over an even one: a median of {medians.min():.2f} or more on each problem",
         emda,
     )
 

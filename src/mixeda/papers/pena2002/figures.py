@@ -52,7 +52,7 @@ def dynamics(
         centres = (bins[1:] + bins[:-1]) / 2
         frames.append(pd.DataFrame({"generation": generation, "sum": centres, "points": counts}))
     row[0].set_ylabel("Individuals")
-    caption = f"EMDA's population on two-max in {dimension} variables, from its first generation to its last."
+    caption = f"EMDA's population on two-max in {dimension} variables, first to last generation."
     output.figure(name, figure, pd.concat(frames), caption, runs)
 
 
