@@ -1,0 +1,66 @@
+"""The docs and the packaging stay true."""
+
+import ast
+import re
+import tomllib
+
+import pytest
+from helpers import ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from ruamel.yaml import YAML
+
+from mixeda.algorithms.registry import METHODS, method_class
+from mixeda.support.errors import keyword_defaults
+from mixeda.support.sources import PACKAGE, dependencies
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_environment_yml_is_in_step():
+    environment = YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"]
+    assert environment[0] == f"python{PROJECT['requires-python']}"
+    assert environment[-1]["pip"] == PROJECT["dependencies"]
+
+
+def test_the_pins_meet_the_requirements():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()[1:]
+    pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines)}
+    extras = PROJECT["optional-dependencies"]
+    for needed in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["slurm"]):
+        assert pins[canonicalize_name(needed.name)] in needed.specifier
+
+
+def test_fingerprints_see_every_import():
+    for path in PACKAGE.rglob("[a-z]*.py"):
+        known = dependencies(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("mixeda") for alias in node.names), path
+            elif isinstance(node, ast.ImportFrom) and (
+                node.level or node.module.startswith("mixeda")
+            ):
+                assert node.module in known, path
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_the_examples_run(page):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert names["result"].success
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_option_is_documented(method):
+    guide = (ROOT / "docs/library.md").read_text()
+    assert [
+        name for name in keyword_defaults(method_class(method)) if f"`{name}`" not in guide
+    ] == []
