@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from mixeda.analysis.statistics import fisher_p, holm, prediction_interval, rate_interval
+from mixeda.analysis.statistics import holm, prediction_interval, rate_interval
 from mixeda.analysis.tables import latex_text, markdown_text
 from mixeda.analysis.verdicts import Judge, always
 from mixeda.papers.bosman2000.tables import chosen_runs as chosen_in_2000
@@ -13,10 +13,8 @@ from mixeda.papers.bosman2008.tables import chosen_runs as chosen_in_2008
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 
 
-@given(st.integers(0, 30), st.integers(0, 10))
-def test_fisher_and_the_interval_are_scipys(ours, theirs):
-    oracle = stats.fisher_exact([[ours, 30 - ours], [theirs, 10 - theirs]]).pvalue
-    assert fisher_p(ours, 30, theirs, 10) == pytest.approx(oracle)
+@given(st.integers(0, 30))
+def test_the_interval_is_scipys(ours):
     assert rate_interval(ours, 30) == pytest.approx(
         tuple(stats.binomtest(ours, 30).proportion_ci())
     )

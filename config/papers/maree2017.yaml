@@ -67,6 +67,7 @@ experiments:
     algorithms:
       - name: camalgam
         label: one run
+        selection: local
         population: &niching
-          power: {smoke: 2, quick: [5, 8], reference: [6, 8, 10], full: {from: 2, to: 10}}
-      - {name: camalgam, label: restarts, restarts: true, population: *niching}
+          power: {smoke: 2, quick: [5, 8], reference: [7, 9], full: {from: 2, to: 10}}
+      - {name: camalgam, label: restarts, selection: local, restarts: true, population: *niching}

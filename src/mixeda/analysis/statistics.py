@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, gammaln
+from scipy.special import betaincinv
 
 from mixeda.support.arrays import Floats
 
@@ -15,17 +15,6 @@ def rate_interval(successes: int, runs: int, confidence: float = 0.95) -> tuple[
     low = betaincinv(successes, runs - successes + 1, tail) if successes else 0.0
     high = betaincinv(successes + 1, runs - successes, 1 - tail) if successes < runs else 1.0
     return float(low), float(high)
-
-
-def fisher_p(successes: int, runs: int, other_successes: int, other_runs: int) -> float:
-    """Fisher's exact test, two-sided. Written out because `scipy.stats` is slow to import."""
-    total = successes + other_successes
-    first = np.arange(max(0, total - other_runs), min(runs, total) + 1)
-    cells = np.array([first, runs - first, total - first, other_runs - total + first])
-    logs = -gammaln(cells + 1).sum(axis=0)
-    chances = np.exp(logs - logs.max())
-    observed = chances[successes - first[0]]
-    return float(chances[chances <= observed * (1 + 1e-9)].sum() / chances.sum())
 
 
 def prediction_interval(values: ArrayLike, runs: int) -> tuple[float, float]:

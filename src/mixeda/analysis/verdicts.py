@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.stats import fisher_exact
 
-from mixeda.analysis.statistics import fisher_p, prediction_interval, rate_interval
+from mixeda.analysis.statistics import prediction_interval, rate_interval
 
-AGREES, DIFFERS, NOT_RUN = VERDICTS = "agrees", "differs", "not run"
+AGREES, DIFFERS, NOT_RUN = "agrees", "differs", "not run"
 FEWEST_RUNS = 10
 
 
@@ -45,7 +46,8 @@ class Judge(NamedTuple):
 
     def success(self, printed_count: int, outcomes: ArrayLike) -> Verdict:
         runs, successes = np.size(outcomes), int(np.sum(outcomes))
-        holds = fisher_p(successes, runs, printed_count, self.paper_runs) >= 0.01
+        counts = [[successes, runs - successes], [printed_count, self.paper_runs - printed_count]]
+        holds = fisher_exact(counts).pvalue >= 0.01
         rates = printed_count / self.paper_runs, successes / runs
         return self._verdict("success", *rates, rate_interval(successes, runs, 0.99), runs, holds)
 

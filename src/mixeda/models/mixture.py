@@ -87,6 +87,11 @@ def fit_mixture(
     return NormalMixture(mixture.weights, low + width * mixture.means, factors)
 
 
+def one_normal(points: Floats) -> NormalMixture:
+    """The maximum-likelihood normal, which EM reaches in one step from any start."""
+    return fit_mixture(points, 1, 1, np.random.default_rng(0))
+
+
 def normal_kernels(points: Floats, deviation: float) -> NormalMixture:
     """The normal kernels density: one round component on every point."""
     size, dimension = points.shape

@@ -12,7 +12,6 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from mixeda.analysis.verdicts import VERDICTS
 from mixeda.support.locations import ROOT
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.progress import Tracker
@@ -69,7 +68,7 @@ def _explain_failure(chatter: str) -> None:
 def _summarise(plan: Plan) -> None:
     def counted(verdicts: list[str]) -> str:
         counts = Counter(verdicts)
-        return ", ".join(f"{counts[name]} {name}" for name in VERDICTS)
+        return ", ".join(f"{counts[name]} {name}" for name in ("agrees", "differs", "not run"))
 
     for target in plan.targets:
         if not target.summary.is_file():

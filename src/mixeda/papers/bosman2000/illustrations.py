@@ -6,7 +6,7 @@ import pandas as pd
 from mixeda.analysis.output import Output
 from mixeda.analysis.style import PALETTE, panels
 from mixeda.clustering.partition import Partition
-from mixeda.models.mixture import NormalMixture, fit_mixture, normal_kernels
+from mixeda.models.mixture import NormalMixture, fit_mixture, normal_kernels, one_normal
 from mixeda.papers.bosman2000.point_sets import DESCRIPTIONS, point_set
 from mixeda.support.arrays import Floats
 
@@ -17,7 +17,7 @@ CLUSTERINGS = {
     "k-means, Mahalanobis": Partition("kmeans", "mahalanobis", clusters=10, least_size=10),
 }
 DENSITIES = {
-    14: ("One normal", lambda points: fit_mixture(points, 1, 1, np.random.default_rng(0))),
+    14: ("One normal", lambda points: one_normal(points)),
     15: ("Normal kernels of deviation 1", lambda points: normal_kernels(points, 1)),
     16: ("Ten normals by EM", lambda points: fit_mixture(points, 10, 30, np.random.default_rng(0))),
 }
@@ -27,13 +27,13 @@ MARKERS = "os^Dv"
 def clusterings(output: Output, number: int) -> None:
     points = point_set(number)
     data = pd.DataFrame(points.round(4), columns=["y0", "y1"])
-    figure, [row] = panels(1, 4, (2.1, 1.9), sharex=True, sharey=True)
+    figure, [row] = panels(1, 4, (2.1, 1.95), sharex=True, sharey=True)
     for axes, (title, partition) in zip(row, CLUSTERINGS.items(), strict=True):
         data[title] = labels = partition.labels(points, np.random.default_rng(0))
         for cluster in np.unique(labels):
             marker, shade = MARKERS[cluster // 10 % len(MARKERS)], PALETTE[cluster % 10]
             axes.plot(*points[labels == cluster].T, marker, color=shade, markersize=2)
-        axes.set(title=f"{title}: {len(set(labels))}", xlabel="y₀", aspect="equal")
+        axes.set(title=f"{title}: {len(set(labels))}", xlabel="y₀")
         axes.set(xlim=(-11, 11), ylim=(-11, 11), xticks=[-10, 0, 10], yticks=[-10, 0, 10])
     row[0].set_ylabel("y₁")
     caption = (

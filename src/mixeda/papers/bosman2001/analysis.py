@@ -6,8 +6,8 @@ import pandas as pd
 from mixeda.analysis.output import Output, published
 from mixeda.analysis.style import BLUE, INK, ORANGE, panels
 from mixeda.analysis.verdicts import AGREES, Judge
-from mixeda.clustering.partition import Partition
-from mixeda.models.normals import fit_normals
+from mixeda.clustering.kmeans import kmeans
+from mixeda.models.mixture import one_normal
 from mixeda.papers.bosman2000.tables import (
     FORMATS,
     NOTE,
@@ -25,14 +25,13 @@ def figure1(output: Output) -> None:
     rng = np.random.default_rng(0)
     x = rng.uniform(-5, 5, 500)
     points = np.column_stack([x, np.abs(x) + rng.normal(0, 0.3, len(x))])
-    labels = Partition("kmeans", clusters=2).labels(points, rng)
+    labels = kmeans(points, points[[x.argmin(), x.argmax()]], 10, len(x) + 1)
     figure, [[left, right]] = panels(1, 2, (3.2, 2.4), sharex=True, sharey=True)
     left.plot(*points.T, "o", color=INK, markersize=1.8)
     mesh = np.meshgrid(np.linspace(-7, 7, 120), np.linspace(-2, 7, 120))
     for cluster, shade in enumerate((BLUE, ORANGE)):
         own = points[labels == cluster]
-        model = fit_normals(own, np.array([0, len(own)]))
-        density = model.log_density(np.column_stack([axis.ravel() for axis in mesh]), 0)
+        density = one_normal(own).log_density(np.column_stack([axis.ravel() for axis in mesh]))
         deviations = np.sqrt(2 * (density.max() - density)).reshape(mesh[0].shape)
         right.plot(*own.T, "o", color=shade, markersize=1.8, alpha=0.4)
         right.contour(*mesh, deviations, [0.5, 1, 1.5, 2], colors=shade, linewidths=0.9)

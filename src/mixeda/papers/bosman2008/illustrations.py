@@ -2,13 +2,13 @@
 
 import numpy as np
 import pandas as pd
+from scipy.stats import spearmanr
 
 from mixeda.analysis.output import Output
 from mixeda.analysis.style import ALGORITHMS, BLUE, GREY, INK, ORANGE, colour, panels
-from mixeda.models.normals import fit_normals
+from mixeda.models.mixture import one_normal
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 from mixeda.problems.registry import problem
-from mixeda.support.ranks import rank_correlation
 
 TAU = 0.3
 
@@ -59,12 +59,11 @@ def figure4(output: Output) -> None:
         sphere = problem("sphere", dimension=5, low=low, high=high)
         points = sphere.space.sample(500, np.random.default_rng(0))
         selected = points[np.argsort(sphere(points))[: int(TAU * len(points))]]
-        model = fit_normals(selected, np.array([0, len(selected)]))
-        density, costs = np.exp(model.log_density(selected, 0)), sphere(selected)
+        density, costs = np.exp(one_normal(selected).log_density(selected)), sphere(selected)
         ends = np.array([density.min(), density.max()])
         axes.plot(density, costs, "o", color=colour("normal"), markersize=3)
         axes.plot(ends, np.polyval(np.polyfit(density, costs, 1), ends), color=INK)
-        r = rank_correlation(density, costs)
+        r = spearmanr(density, costs).statistic
         axes.set(title=f"Start in [{low}, {high}]: r = {r:.2f} (printed {printed:.2f})")
         axes.set(xlabel="Density", ylabel="Cost")
         axes.locator_params(axis="x", nbins=5)

@@ -81,7 +81,7 @@ def figure3(output: Output) -> None:
 def figure4(output: Output) -> None:
     data = peak_ratios(output)
     figure, [[axes]] = panels(1, 1, (8.4, 2.8))
-    for offset, name, shade in ((-0.2, "one run", colour("global")), (0.2, "restarts", BLUE)):
+    for offset, name, shade in ((-0.2, "one run", colour("local")), (0.2, "restarts", BLUE)):
         own = data[data.algorithm == name]
         bars = {"color": shade, "label": f"CAMaLGaM, {name}", "error_kw": {"linewidth": 0.8}}
         axes.bar(own.pid + offset, own.peak_ratio, 0.4, yerr=own.error.fillna(0), **bars)
