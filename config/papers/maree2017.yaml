@@ -1,7 +1,7 @@
 title: Niching an EDA by hierarchical Gaussian mixture learning
 reference: >-
   S. C. Maree, T. Alderliesten, D. Thierens and P. A. N. Bosman. Niching an
-  Estimation-of-Distribution Algorithm by Hierarchical Gaussian Mixture Learning. GECCO 2017, 713-720.
+  Estimation-of-Distribution Algorithm by Hierarchical Gaussian Mixture Learning. GECCO 2017.
 published: [cec2013_problems.csv, cec2013_peak_ratios.csv]
 tables: table1
 figures: [figure1, figure2, figure3, figure4]
