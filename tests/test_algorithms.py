@@ -1,6 +1,7 @@
 """Each algorithm's own mechanisms."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -187,6 +188,14 @@ def test_find_optima_at_any_scale_of_cost(scale):
 def test_auto_solves_ill_conditioned_functions(number):
     problem = mixeda.problem("bbob", number=number, dimension=5)
     assert solve(problem, "auto", budget=30_000, target=problem.optimum + 1e-8).success
+
+
+def test_auto_on_bits_can_be_pickled():
+    twomax = mixeda.problem("twomax", dimension=11)
+    original = mixeda.optimizer("auto", twomax.space, 1)
+    for _ in range(25):
+        original.tell(x := original.ask(), twomax(x))
+    assert (pickle.loads(pickle.dumps(original)).ask() == original.ask()).all()
 
 
 def test_auto_solves_traps_on_bits():

@@ -1,6 +1,7 @@
 """The `mixeda` command."""
 
 import argparse
+import io
 import json
 import os
 import signal
@@ -137,6 +138,8 @@ def _run(words: list[str]) -> int:
 
 
 def main(words: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit the locale
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _run(sys.argv[1:] if words is None else words)

@@ -1,6 +1,7 @@
 """The default method, which needs no settings. docs/auto.md describes and measures it."""
 
 import copy
+from array import array
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,8 @@ class Auto(Optimizer):
         self.all_optima = choice("optima", optima, ("one", "all")) == "all"
         self.tolerance = None if tolerance is None else number("tolerance", tolerance, 0)
         self._script: Search[None] | None = None
-        self._history: list[tuple[Points | None, Floats]] = []
+        self._told_costs = array("d")
+        self._told_bits: list[Points] = []
 
     def _begin(self) -> None:
         self._told = [self.points]
@@ -60,13 +62,15 @@ class Auto(Optimizer):
 
     def _learn(self, points: Points, costs: Floats) -> None:
         self.points, self.costs = points, costs
-        bits = points.astype(np.uint8) if isinstance(self.free, Binary) else None
-        self._history.append((bits, costs))
-        self._advance(bits, costs)
+        self._told_costs.frombytes(costs.tobytes())
+        if isinstance(self.free, Binary):
+            self._told_bits.append(np.packbits(points, axis=1))
+        self._advance(self.generation, costs)
 
-    def _advance(self, bits: Points | None, costs: Floats) -> None:
+    def _advance(self, generation: int, costs: Floats) -> None:
         assert self._script is not None
-        if bits is not None and isinstance(self._searcher, BitSearch):
+        if isinstance(self._searcher, BitSearch):
+            bits = np.unpackbits(self._told_bits[generation], axis=1, count=self.free.dimension)
             self._told[0] = bits.astype(np.int64)
             self._searcher.note(bits, costs)
         self._next = self._script.send(costs)
@@ -83,7 +87,9 @@ class Auto(Optimizer):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        if self._history or self._asked is not None:
+        if self._told_costs or self._asked is not None:
             self._begin()
-        for bits, costs in self._history:
-            self._advance(bits, costs)
+        costs = np.array(self._told_costs)
+        for generation in range(self.generation if len(costs) else 0):
+            batch, costs = np.split(costs, [len(self._next)])
+            self._advance(generation, batch)

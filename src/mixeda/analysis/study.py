@@ -40,7 +40,7 @@ def _overview(scores: pd.DataFrame, score: str) -> pd.DataFrame:
     wide.columns = [f"{name} " if name in (*TASK, "scale", "borrowed") else name for name in wide]
     means = {}
     if score != "median_best" and len(wide) > 1:
-        if score != "peak_ratio":
+        if wide.groupby(level="dimension").size().min() > 1:
             means = {("mean", d): part.mean() for d, part in wide.groupby(level="dimension")}
         means["mean", "all"] = wide.mean()
     rows = [[*key, *values] for key, values in [*wide.iterrows(), *means.items()]]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -81,7 +82,7 @@ def shipped_studies() -> dict[str, Path]:
 
 
 def _study_name(node: Node) -> str:
-    name = node.text()
+    name = unicodedata.normalize("NFC", node.text())
     if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
         raise node.error(
             f"the study's name becomes a folder, so {name!r:.80} is refused: use up to 60 letters,"

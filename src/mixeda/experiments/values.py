@@ -61,8 +61,9 @@ def combinations(entry: Node, options: dict[str, Node]) -> list[dict[str, Any]]:
 
 def label(node: Node) -> str:
     """A name for tables and figures."""
-    text = node.text()
-    if not 0 < len(text) <= 80 or any(unicodedata.category(c)[0] == "C" for c in text):
+    text = unicodedata.normalize("NFC", node.text())
+    controls = [c for c in text if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp")]
+    if controls or not 0 < len(text) <= 80:
         raise node.error(f"a name must have 1 to 80 printable characters, not {text!r:.90}")
     if text[0] in "=+-@":
         raise node.error(
