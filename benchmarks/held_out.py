@@ -46,7 +46,7 @@ def moved(number: int, rng: np.random.Generator) -> Problem:
     problem = mixeda.problem("cec2013", number=number)
     assert isinstance(problem.function, Composition)
     optima = rng.uniform(-4.5, 4.5, problem.function.optima.shape)
-    return replace(problem, function=problem.function._replace(optima=optima))
+    return replace(problem, function=replace(problem.function, optima=optima))
 
 
 PROBLEMS: dict[str, Callable[[np.random.Generator], Problem]] = {

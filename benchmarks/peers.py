@@ -58,7 +58,7 @@ def edaspy(problem: Problem, population: int, budget: int) -> int:
     """EMNA, its fastest multivariate model. It evaluates one point at a time."""
     from EDAspy.optimization import EMNA
 
-    calls = []
+    calls: list[None] = []
 
     def cost(x: Any) -> float:
         calls.append(None)

@@ -46,7 +46,8 @@ def seconds(task: Callable[[], Any], repeats: int = 5) -> float:
 def per_evaluation(names: list[str], dimension: int, population: int) -> dict[str, float]:
     """Microseconds over 100 generations (30 of the largest), the contenders taking turns."""
     problem = mixeda.problem("rosenbrock", dimension=dimension)
-    budget, least = population * (100 if population < 500 else 30), {}
+    budget = population * (100 if population < 500 else 30)
+    least: dict[str, float] = {}
     for turn in range(12):
         for name in names:
             if turn > 2 and least.get(name, 0) > 4:
@@ -90,7 +91,7 @@ def em_iteration() -> None:
 
     ratio = seconds(em, 200) / seconds(lambda: [np.exp(values, out=out) for _ in range(30)], 200)
     print(
-        f"- One EM iteration, 750 points and 10 components: {ratio:.1f} times `numpy.exp` on 7,500 values."
+        f"- An EM iteration on 750 points, 10 components: {ratio:.1f} times `exp` on 7,500 values."
     )
 
 
@@ -104,9 +105,7 @@ def hgml() -> None:
     own = timed(points := rng.standard_normal((15_000, 20)))
     memory = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
     ratio = own / seconds(partial(pdist, points), 2)
-    print(
-        f"- HGML, 15,000 points at d = 20: {ratio:.2f} times `pdist`; peak memory grows by {memory:.0f} MB."
-    )
+    print(f"- HGML, 15,000 points at d = 20: {ratio:.2f} times `pdist`, and {memory:.0f} MB.")
     small, middle, large = (timed(rng.standard_normal((n, 2))) for n in (1500, 15_000, 150_000))
     print(
         f"- HGML at d = 2: {middle / small:.0f} times the time from 1,500 to 15,000 points,",

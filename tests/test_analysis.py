@@ -23,7 +23,9 @@ def test_the_interval_is_scipys(ours):
 def test_the_prediction_interval_is_the_normal_one_on_normal_data(rng):
     values = rng.standard_normal(60)
     half = stats.norm.ppf(0.995) * values.std() * np.sqrt(1 / 60 + 1 / 10)
-    assert prediction_interval(values, 10) == pytest.approx(values.mean() + [-half, half], rel=0.12)
+    assert prediction_interval(values, 10) == pytest.approx(
+        values.mean() + np.array([-half, half]), rel=0.12
+    )
 
 
 def test_holm():

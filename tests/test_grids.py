@@ -170,7 +170,7 @@ def test_only_edits_of_the_computing_code_rename_jobs(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     script = (
         "from mixeda.experiments.fingerprint import fingerprint as f\n"
-        "print(*(f(m, p, '') for m, p in [('idea', 'sphere'), ('cmaes', 'sphere'), ('idea', 'mix1')]))"
+        "print(f('idea', 'sphere', ''), f('cmaes', 'sphere', ''), f('idea', 'mix1', ''))"
     )
 
     def fingerprints():

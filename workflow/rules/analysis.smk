@@ -30,8 +30,8 @@ for number, target in enumerate(PLAN.targets):
             folder=lambda wildcards, folder=target.folder: folder,
             code=target.analysis_code,
         shell:
-            "{STEP:q} analyse {params.kind} {params.name:q} {input.runs:q} {params.folder:q}"
-            " > {log:q} 2>&1"
+            '"$MIXEDA_PYTHON" -m mixeda.workflow.steps analyse {params.kind}'
+            " {params.name:q} {input.runs:q} {params.folder:q} > {log:q} 2>&1"
 
 
 rule report_page:
@@ -50,4 +50,5 @@ rule report_page:
     params:
         code=PLAN.report_code,
     shell:
-        "{STEP:q} report {output:q} {input.summaries:q} > {log:q} 2>&1"
+        '"$MIXEDA_PYTHON" -m mixeda.workflow.steps'
+        " report {output:q} {input.summaries:q} > {log:q} 2>&1"

@@ -11,7 +11,7 @@ rule run_job:
         runtime=lambda wildcards, attempt: minutes(PLAN.jobs[wildcards.job], attempt),
         mem_mb=lambda wildcards, attempt: PLAN.jobs[wildcards.job].megabytes * attempt,
     shell:
-        "{STEP:q} run {output:q} > {log:q} 2>&1"
+        '"$MIXEDA_PYTHON" -m mixeda.workflow.steps run {output:q} > {log:q} 2>&1'
 
 
 for target in [target for target in PLAN.targets if not target.recorded]:
@@ -35,4 +35,5 @@ for target in [target for target in PLAN.targets if not target.recorded]:
             settings=lambda wildcards: PLAN.settings.for_steps(),
             grid=target.grid_digest,
         shell:
-            "{STEP:q} gather {params.name:q} {params.settings:q} > {log:q} 2>&1"
+            '"$MIXEDA_PYTHON" -m mixeda.workflow.steps'
+            " gather {params.name:q} {params.settings:q} > {log:q} 2>&1"

@@ -1,10 +1,10 @@
 """The four composition functions of CEC'2013 niching, over the data that `ioh` ships."""
 
 import math
+from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -89,7 +89,8 @@ def _compose(
     return costs
 
 
-class Composition(NamedTuple):
+@dataclass(frozen=True)
+class Composition:
     kinds: Integers
     optima: Floats
     maps: Floats
@@ -97,7 +98,7 @@ class Composition(NamedTuple):
     scales: Floats
 
     def __call__(self, x: Floats) -> Floats:
-        return _compose(x, *self)
+        return _compose(x, self.kinds, self.optima, self.maps, self.widths, self.scales)
 
 
 def _table(name: str) -> Floats:

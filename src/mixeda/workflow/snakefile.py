@@ -1,6 +1,7 @@
 """What the Snakefile needs from the package."""
 
 import math
+import os
 import sys
 from typing import Any
 
@@ -14,6 +15,8 @@ from mixeda.workflow.settings import read_settings
 
 def load_plan(config: dict[str, Any], in_charge: bool) -> Plan:
     """The checked plan. `in_charge` is false in a dry run and in a cluster job's own Snakemake."""
+    # The rules call this interpreter. As a parameter, moving it would rerun them.
+    os.environ["MIXEDA_PYTHON"] = sys.executable
     try:
         plan = Plan(read_settings(Node.of(config, "--config")))
     except InputError as error:
