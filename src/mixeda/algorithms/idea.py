@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mixeda.algorithms.base import Optimizer, population_size
-from mixeda.algorithms.population import replace_worst, sorted_copy
+from mixeda.algorithms.population import all_within, replace_worst, sorted_copy
 from mixeda.algorithms.variance_scaling import SCALINGS, VarianceScaling, on_a_slope
 from mixeda.clustering.kmeans import group
 from mixeda.clustering.partition import CLUSTERINGS, DISTANCES, Partition
@@ -45,6 +45,7 @@ class Idea(Optimizer):
         scaling: str = "none",
         trigger: float = -0.55,
         tolerance: float = 0,
+        point_tolerance: float = 0,
     ) -> None:
         super().__init__(space, seed)
         self.box = self.require_box("idea")
@@ -72,6 +73,7 @@ class Idea(Optimizer):
         self.scaling = choice("scaling", scaling, SCALINGS)
         self.trigger = number("trigger", trigger, -1, 1)
         self.tolerance = number("tolerance", tolerance, 0)
+        self.point_tolerance = number("point_tolerance", point_tolerance, 0)
 
         share = 1 if clustering == "none" else 4
         self.size = population_size(population, share * (100 + 20 * self.box.dimension))
@@ -120,6 +122,8 @@ class Idea(Optimizer):
             self.stop = "flat"
         elif worst - best < self.tolerance:
             self.stop = "tolerance"
+        elif self.point_tolerance and all_within(self.points, self.point_tolerance):
+            self.stop = "point_tolerance"
 
     def _mixing_weights(self, costs: Floats, edges: Integers) -> Floats:
         sizes = edges[1:] - edges[:-1]

@@ -29,3 +29,15 @@ def sorted_copy(points: Floats, costs: Floats) -> tuple[Floats, Floats]:
     population = np.empty_like(points), np.empty_like(costs)
     replace_worst(*population, points, costs)
     return population
+
+
+@kernel
+def all_within(points: Floats, tolerance: float) -> bool:
+    """Whether the points differ by less than `tolerance` in every variable."""
+    for i in range(points.shape[1]):
+        low = high = points[0, i]
+        for k in range(len(points)):
+            low, high = min(low, points[k, i]), max(high, points[k, i])
+            if high - low >= tolerance:
+                return False
+    return True
