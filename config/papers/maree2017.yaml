@@ -11,7 +11,7 @@ experiments:
   # The claims are about these dimensions, so they get most of the reference scale's time.
   - &gaussians
     name: figure1
-    runs: {smoke: 1, quick: 3, default: 50}
+    runs: {smoke: 1, quick: 3, reference: 30, full: 50}
     evaluations_per_dimension: {smoke: 100, default: 1e6}
     accuracy: 1e-10
     problems:
