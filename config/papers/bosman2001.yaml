@@ -9,28 +9,49 @@ figures: figure1
 experiments:
   - &tables
     name: tables
-    runs: {smoke: 1, quick: 2, reference: 20, full: 10}
+    runs: {smoke: 1, quick: 2, default: 10}
     max_evaluations: {smoke: 600, quick: 3e5, default: 1e7}
     accuracy: 5e-7
     stop_at_target: false
     record: averages
     problems:
       - &griewank {name: griewank, dimension: 5, options: {tolerance: 5e-7}}
-      - {<<: *griewank, name: michalewicz}
+      - &michalewicz {<<: *griewank, name: michalewicz}
       - &rosenbrock {<<: *griewank, name: rosenbrock}
     algorithms:
-      - name: idea
-        label: normal
-        population: &fine {smoke: 100, full: {from: 25, to: 5000, step: 25}, default: printed}
-      - {name: idea, label: em, factorization: univariate, components: 10, population: *fine}
       - &leader
         name: idea
         label: leader
         clustering: bend
         threshold: 0.3  # about ten clusters
         clusters: 15
-        population: &coarse {smoke: 250, full: {from: 250, to: 5000, step: 250}, default: printed}
+        population: &coarse {smoke: 250, quick: printed, default: {from: 250, to: 5000, step: 250}}
       - {name: idea, label: kmeans, clustering: kmeans, clusters: 10, population: *coarse}
+  - <<: *tables
+    problems: [*michalewicz, *rosenbrock]
+    algorithms: &normal
+      name: idea
+      label: normal
+      population: &fine {smoke: 100, quick: printed, default: &by25 {from: 25, to: 5000, step: 25}}
+  - <<: *tables
+    problems: [*griewank, *michalewicz]
+    algorithms: &em {name: idea, label: em, factorization: univariate, components: 10, population: *fine}
+
+  # In these two rows the large populations use up the budget, so only `full` has every step.
+  - <<: *tables
+    problems: *griewank
+    algorithms:
+      <<: *normal
+      population:
+        smoke: 100
+        quick: printed
+        reference: [25, 50, 75, 100, 125, 150, 175, 200, 225, 250, 275, 300, 400, 500, 750, 1000, 2000, 3000, 5000]
+        full: *by25
+  - <<: *tables
+    problems: *rosenbrock
+    algorithms:
+      <<: *em
+      population: {smoke: 100, quick: printed, reference: {from: 250, to: 5000, step: 250}, full: *by25}
 
   # Claim 4.
   - <<: *tables
