@@ -2,6 +2,8 @@
 
 import runpy
 
+import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT, mixeda
 
@@ -27,11 +29,17 @@ def test_recorded_runs_are_the_whole_grid(folder):
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_sample_of_recorded_runs_replays(folder):
     runs = read(RECORDED / folder / "runs.parquet").to_pandas()
-    if set(runs.environment) != {environment()}:
-        pytest.skip("the last digits depend on the processor and the versions, which differ here")
-    for run in runs[runs.cpu_seconds < 0.5].sample(12, random_state=0).itertuples():
-        again = run_once(Setting.from_key(run.setting), run.run)
-        assert (again["evaluations"], again["best"]) == (run.evaluations, run.best), run.run_id
+    sample = runs[runs.cpu_seconds < 0.5].sample(12, random_state=0)
+    again = pd.DataFrame(
+        [run_once(Setting.from_key(run.setting), run.run) for run in sample.itertuples()],
+        sample.index,
+    )
+    if set(sample.environment) == {environment()}:
+        assert again.evaluations.tolist() == sample.evaluations.tolist()
+        assert again.best.tolist() == sample.best.tolist()
+    else:  # another processor rounds otherwise, so a run may take another course
+        assert np.median(np.abs(np.log(again.evaluations / sample.evaluations))) < np.log(1.3)
+        assert (again.success != sample.success).sum() <= 4
 
 
 def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
