@@ -132,6 +132,14 @@ def test_amalgam_samples_the_scaled_normal_and_shifts_a_share(rng):
     assert shifted.mean(axis=0) - plain.mean(axis=0) == pytest.approx([8, 0], abs=0.06)
 
 
+@pytest.mark.parametrize("recentre", [True, False])
+def test_a_shrinking_amalgam_samples_around_its_best_point(recentre, rng):
+    points, box = rng.standard_normal((50, 2)), mixeda.Box([0, 0], [1, 1], hard=False)
+    edges, parameters = np.array([0, 50]), np.array([[0.9, 30, np.nan, np.nan]])
+    step = sample_step(points, edges, parameters, edges, box, False, rng, recentre)
+    assert step.means[0] == pytest.approx(points[0] if recentre else points.mean(axis=0))
+
+
 @pytest.mark.parametrize(
     ("before", "place", "cost", "after"),
     [

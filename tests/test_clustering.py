@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -96,18 +98,33 @@ def algorithm_1(points):
     return levels
 
 
-def algorithm_2(points, costs):
-    def correlation(own):
-        if own.sum() == points.shape[1] + 1:
-            return 0  # the densities are all equal
-        normal = multivariate_normal(points[own].mean(axis=0), np.cov(points[own].T, bias=True))
-        return spearmanr(normal.logpdf(points[own]), -costs[own]).statistic
+def weighted_correlation(points, costs, own):
+    if own.sum() == points.shape[1] + 1:
+        return 0  # the densities are all equal
+    normal = multivariate_normal(points[own].mean(axis=0), np.cov(points[own].T, bias=True))
+    return own.mean() * spearmanr(normal.logpdf(points[own]), -costs[own]).statistic
 
+
+def algorithm_2(points, costs):
     levels = algorithm_1(points)[::-1]
     valid = [lv for lv in levels if np.unique(lv, return_counts=True)[1].min() > points.shape[1]]
-    scores = [sum((lv == c).mean() * correlation(lv == c) for c in set(lv)) for lv in valid]
+    scores = [sum(weighted_correlation(points, costs, lv == c) for c in set(lv)) for lv in valid]
     rounded = np.rint(np.array(scores) / 0.05)
     return valid[rounded.argmax()] if rounded.max() >= 0 else levels[0]
+
+
+def past_small_splits(points, costs):
+    levels, candidates = algorithm_1(points)[::-1], [[np.ones(len(points), bool)]]
+    for coarse, fine in pairwise(levels):
+        (new,) = set(fine) - set(coarse)
+        halves = [fine == new, fine == coarse[fine == new][0]]
+        if min(half.sum() for half in halves) > points.shape[1]:
+            candidates.append([c for c in candidates[-1] if not c[halves[0]].any()] + halves)
+    scores = [sum(weighted_correlation(points, costs, c) for c in level) for level in candidates]
+    rounded = np.rint(np.array(scores) / 0.05)
+    best = np.array(candidates[rounded.argmax() if rounded.max() >= 0 else 0])
+    nearest = cdist(points, [points[c].mean(axis=0) for c in best]).argmin(axis=1)
+    return np.where(best.any(axis=0), best.argmax(axis=0), nearest)
 
 
 def same_partition(a, b):
@@ -135,10 +152,24 @@ def test_the_tree_is_algorithm_1(seed, dimension):
 def test_the_level_is_algorithm_2(seed, dimension):
     points, costs = landscape(seed, dimension)
     shuffle = np.random.default_rng(seed).permutation(len(points))
-    found = mixeda.hgml(points[shuffle], costs[shuffle])
+    found = mixeda.hgml(points[shuffle], costs[shuffle], small_splits=0)
     assert same_partition(found.labels, algorithm_2(points, costs)[shuffle])
     assert found.labels[costs[shuffle].argmin()] == 0
     assert found.means[0] == pytest.approx(points[shuffle][found.labels == 0].mean(axis=0))
+
+
+@given(seeds, st.sampled_from([1, 2, 4]))
+def test_the_level_past_small_splits(seed, dimension):
+    points, costs = landscape(seed, dimension)
+    assert same_partition(mixeda.hgml(points, costs).labels, past_small_splits(points, costs))
+
+
+def test_an_outlier_hides_the_clusters_only_from_the_printed_rule(rng):
+    centres = np.array([[-5, 0], [5, 0]])
+    points = np.vstack([centres.repeat(100, axis=0) + rng.standard_normal((200, 2)), [[4, 30]]])
+    costs = cdist(points, centres).min(axis=1)
+    assert not mixeda.hgml(points, costs, small_splits=0).labels.any()
+    assert same_partition(mixeda.hgml(points, costs).labels, points[:, 0] > 0)
 
 
 @pytest.mark.parametrize("size", [1, 2, 50])

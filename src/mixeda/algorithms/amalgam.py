@@ -45,12 +45,14 @@ class Amalgam(Optimizer):
         population: int | None = None,
         restarts: bool = False,
         outside: str = "redraw",
+        recentre: bool = True,
     ) -> None:
         super().__init__(space, seed)
         self.box = self.require_box("amalgam")
         self.size = population_size(population, recommended_population(self.box.dimension))
         self.restarts = flag("restarts", restarts)
         self.clip = choice("outside", outside, ("redraw", "clip")) == "clip"
+        self.recentre = flag("recentre", recentre)
         self.starts = 0
         self._running = False
         self._waiting: list[tuple[Floats, Floats]] = []
@@ -68,6 +70,7 @@ class Amalgam(Optimizer):
             self.box,
             self.clip,
             self.rng,
+            self.recentre,
         )
         return self._step.offspring
 

@@ -51,9 +51,11 @@ def sample_step(
     box: Box,
     clip: bool,
     rng: np.random.Generator,
+    recentre: bool = True,
 ) -> Step:
+    """With `recentre`, a cluster whose multiplier is below 1 samples around its best point."""
     offspring = rng.standard_normal((borders[-1], points.shape[1]))
-    means, factors = _estimate_and_sample(points, edges, parameters, borders, offspring)
+    means, factors = _estimate_and_sample(points, edges, parameters, borders, offspring, recentre)
     redrawn = np.zeros(len(means), np.int64)
     if box.hard and not clip:
         stray = _outside(offspring, np.arange(len(offspring)), box.lower, box.upper)
@@ -97,13 +99,18 @@ def _sample(means: Floats, factors: Floats, borders: Integers, noise: Floats) ->
 
 @kernel
 def _estimate_and_sample(
-    points: Floats, edges: Integers, parameters: Floats, borders: Integers, noise: Floats
+    points: Floats,
+    edges: Integers,
+    parameters: Floats,
+    borders: Integers,
+    noise: Floats,
+    recentre: bool,
 ) -> tuple[Floats, Floats]:
     clusters, dimension = len(parameters), points.shape[1]
     means, factors = np.empty((clusters, dimension)), np.zeros((clusters, dimension, dimension))
     for c in range(clusters):
         selection, multiplier = points[edges[c] : edges[c + 1]], parameters[c, MULTIPLIER]
-        mean = average(selection[:1] if multiplier < 1 else selection)
+        mean = average(selection[:1] if recentre and multiplier < 1 else selection)
         covariance = second_moments(centred_columns(selection, mean))
         factor, regular = cholesky(covariance)
         spread = np.sqrt(multiplier)

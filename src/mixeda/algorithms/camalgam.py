@@ -14,11 +14,11 @@ from mixeda.algorithms.amalgam_step import (
     sample_step,
 )
 from mixeda.algorithms.base import Optimizer, population_size
-from mixeda.clustering.hgml import hgml_labels
+from mixeda.clustering.hgml import SMALL_SPLITS, hgml_labels
 from mixeda.clustering.kmeans import group
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.errors import choice, flag
+from mixeda.support.errors import choice, flag, whole
 
 
 class Camalgam(Optimizer):
@@ -33,6 +33,8 @@ class Camalgam(Optimizer):
         selection: str = "global",
         restarts: bool = False,
         outside: str = "redraw",
+        recentre: bool = True,
+        small_splits: int = SMALL_SPLITS,
     ) -> None:
         super().__init__(space, seed)
         self.box = self.require_box("camalgam")
@@ -40,6 +42,8 @@ class Camalgam(Optimizer):
         self.local = choice("selection", selection, ("global", "local")) == "local"
         self.restarts = flag("restarts", restarts)
         self.clip = choice("outside", outside, ("redraw", "clip")) == "clip"
+        self.recentre = flag("recentre", recentre)
+        self.small_splits = whole("small_splits", small_splits, 0, 10**9)
         self._archive: list[tuple[Floats, float]] = []
         self._selection = self.points, self.costs
         self._edges = np.zeros(1, np.int64)
@@ -59,6 +63,7 @@ class Camalgam(Optimizer):
             self.box,
             self.clip,
             self.rng,
+            self.recentre,
         )
         return self._step.offspring
 
@@ -91,7 +96,7 @@ class Camalgam(Optimizer):
         return order[ranks < np.maximum((TAU * sizes).astype(int), 2)[origins[order]]]
 
     def _cluster(self, points: Floats, costs: Floats, inherited: Floats) -> None:
-        order, edges = group(hgml_labels(points / self.box.width, costs)[0])
+        order, edges = group(hgml_labels(points / self.box.width, costs, self.small_splits)[0])
         self._selection, self._edges = (points[order], costs[order]), edges
         # Section 4.1: weighted means at every merge come to the plain mean over a cluster.
         sums = np.add.reduceat(inherited[order], edges[:-1])

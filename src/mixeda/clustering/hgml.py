@@ -6,16 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixeda.clustering.cluster_tree import leaf_layout, merge_order
+from mixeda.clustering.kmeans import group, kmeans
 from mixeda.clustering.nearest_better import nearest_better
 from mixeda.models.cholesky import cholesky, squared_mahalanobis
 from mixeda.models.moments import average, centred_columns, mean_and_covariance, second_moments
 from mixeda.problems.spaces import LARGEST
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel
-from mixeda.support.errors import InputError
+from mixeda.support.errors import InputError, whole
 from mixeda.support.ranks import rank_correlation
 
 ROUNDING = 0.05
+SMALL_SPLITS = 300  # Algorithm 2 as printed has 0: one outlier then hides every cluster
 
 
 @kernel
@@ -29,35 +31,55 @@ def _density_fitness_correlation(points: Floats, costs: Floats) -> float:
 
 
 @kernel
-def _best_level(points: Floats, costs: Floats, borders: Integers) -> tuple[int, float]:
-    """Undo merges from the last on, while clusters keep d + 1 points; how many is best?"""
+def _best_level(
+    points: Floats, costs: Floats, borders: Integers, small_splits: int
+) -> tuple[Integers, float]:
+    """Undo merges from the last on. Returns the best level's clusters, -1 for its stray points.
+
+    A split that leaves fewer than d + 1 points makes no level, and `small_splits` of them are
+    passed over. Their points go astray when their cluster is next split.
+    """
     size, dimension = points.shape
-    scores = np.zeros(size)  # size times correlation, of the cluster that starts here
+    owners, labels = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    scores, is_split = np.zeros(2 * size), np.zeros(2 * size, np.bool_)  # by cluster
     total = scores[0] = size * _density_fitness_correlation(points, costs)
-    best_splits, best = 0, total / size
-    for splits in range(1, size):
-        start, middle, end = borders[-splits, 0], borders[-splits, 1], borders[-splits, 2]
+    best, newest = total / size, 0
+    for merge in range(size - 2, -1, -1):
+        start, middle, end = borders[merge, 0], borders[merge, 1], borders[merge, 2]
         if min(middle - start, end - middle) <= dimension:
-            break
-        total -= scores[start]
+            if small_splits == 0:
+                break
+            small_splits -= 1
+            continue
+        total -= scores[owners[start]]
+        is_split[owners[start]] = True
         for low, high in ((start, middle), (middle, end)):
+            newest += 1
+            owners[low:high] = newest
             correlation = _density_fitness_correlation(points[low:high], costs[low:high])
-            scores[low] = (high - low) * correlation
-            total += scores[low]
+            scores[newest] = (high - low) * correlation
+            total += scores[newest]
         level = np.rint(total / size / ROUNDING)
         if level > np.rint(best / ROUNDING) and level >= 0:
-            best_splits, best = splits, total / size
-    return best_splits, best
+            best = total / size
+            for k in range(size):
+                labels[k] = -1 if is_split[owners[k]] else owners[k]
+    return labels, best
 
 
-def hgml_labels(points: Floats, costs: Floats) -> tuple[Integers, float]:
+def hgml_labels(points: Floats, costs: Floats, small_splits: int) -> tuple[Integers, float]:
     """The cluster of each point, for points sorted best first, and the level's correlation."""
     order, borders = leaf_layout(merge_order(points, nearest_better(points)))
-    splits, correlation = _best_level(points[order], costs[order], borders)
-    starts = np.zeros(len(points), np.int64)
-    starts[borders[len(borders) - splits :, 1]] = 1
-    labels = np.empty_like(starts)
-    labels[order] = starts.cumsum()
+    laid_out = points[order]
+    found, correlation = _best_level(laid_out, costs[order], borders, small_splits)
+    if (stray := found < 0).any():  # each joins the cluster with the nearest mean
+        members, edges = group(found[~stray])
+        members = np.flatnonzero(~stray)[members]
+        means = np.add.reduceat(laid_out[members], edges[:-1]) / np.diff(edges)[:, None]
+        nearest = kmeans(laid_out[stray], means, 1, len(points))
+        found[stray] = found[members[edges[nearest]]]
+    labels = np.empty_like(found)
+    labels[order] = found
     return labels, correlation
 
 
@@ -71,7 +93,7 @@ class Clusters:
     correlation: float  # between density and fitness
 
 
-def hgml(points: ArrayLike, costs: ArrayLike) -> Clusters:
+def hgml(points: ArrayLike, costs: ArrayLike, small_splits: int = SMALL_SPLITS) -> Clusters:
     """Cluster (n, d) points so that each normal's density follows their costs, lower first."""
     x, values = np.asarray(points, float), np.asarray(costs, float)
     if x.ndim != 2 or not x.size or values.shape != (len(x),):
@@ -80,8 +102,9 @@ def hgml(points: ArrayLike, costs: ArrayLike) -> Clusters:
         raise InputError("hgml needs finite points")
     values = np.where(np.isfinite(values), values, np.inf)
     order = values.argsort(kind="stable")
-    found, correlation = hgml_labels(np.ascontiguousarray(x[order]), values[order])
-    best_ranks = np.unique(found, return_index=True)[1]
+    allowed = whole("small_splits", small_splits, 0, 10**9)
+    found, correlation = hgml_labels(np.ascontiguousarray(x[order]), values[order], allowed)
+    _, best_ranks, found = np.unique(found, return_index=True, return_inverse=True)
     labels = np.empty_like(found)
     labels[order] = best_ranks.argsort().argsort()[found]
     fits = [mean_and_covariance(x[labels == c].copy()) for c in range(len(best_ranks))]
