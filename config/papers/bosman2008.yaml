@@ -44,7 +44,7 @@ experiments:
   # Figures 2, 3 and 5: a start far from the optimum.
   - name: one_dimension
     runs: 1
-    max_evaluations: 800
+    max_evaluations: 3500
     record: [history, snapshots]
     problems: {name: sphere, label: sphere, dimension: 1, low: -10, high: -5}
     algorithms:
@@ -73,7 +73,8 @@ experiments:
     target: 1e-20
     record: averages
     problems:
-      - {name: sphere, label: sphere, dimension: [2, 4], low: -7.5, high: 7.5, options: {population: 100}}
+      - {name: sphere, label: sphere, dimension: 2, low: -7.5, high: 7.5, options: {population: 50}}
+      - {name: sphere, label: sphere, dimension: 4, low: -7.5, high: 7.5, options: {population: 100}}
       - {name: sphere, label: sphere, dimension: [8, 10, 20], low: -7.5, high: 7.5, options: {population: 200}}
       - {name: sphere, label: sphere, dimension: {smoke: 40, default: [40, 80]}, low: -7.5, high: 7.5, options: {population: 400}}
     algorithms:

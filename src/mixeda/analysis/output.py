@@ -106,6 +106,8 @@ class Output:
         engine.set(rect=(0, footer, 1, 1 - footer))
         engine.execute(figure)
         figure.set_layout_engine(None)  # laid out once for both files
+        if label := figure.get_supxlabel():  # the layout leaves it in the footer
+            figure.supxlabel(label, y=footer + 0.01, size="medium")
         for suffix, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
             with replacing(self.figures / f"{name}.{suffix}") as path:
                 figure.savefig(path, format=suffix, dpi=140, metadata=metadata)

@@ -61,7 +61,8 @@ def panels(rows: int, columns: int, size: tuple[float, float] = (2.6, 2.1), **sh
 
 def legend(figure: Figure, colours: dict[str, str], **marks: Any) -> None:
     handles = [Line2D([], [], color=shade, **marks) for shade in colours.values()]
-    columns = max(1, min(len(colours), int(figure.get_figwidth() / 1.9)))
+    inches = 0.7 + 0.06 * max(map(len, colours))  # of one entry
+    columns = max(1, min(len(colours), int(figure.get_figwidth() / inches)))
     figure.legend(handles, map(plain, colours), loc="outside upper center", ncols=columns)
 
 

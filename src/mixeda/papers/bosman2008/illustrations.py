@@ -29,7 +29,13 @@ def figure1(output: Output) -> None:
 def one_dimension(output: Output, name: str, algorithm: str, generations: list[int]) -> None:
     runs = output.experiment("one_dimension").query("algorithm == @algorithm")
     run, x, frames = runs.iloc[0], np.linspace(-11, 6, 600), []
-    figure, grid = panels(2, 3, sharex=True, sharey=True)
+    later = ""
+    if algorithm != "normal":
+        nearest = np.array([abs(points[0]) for points in run.population_sums[:-1]])
+        arrival = int(np.argmax(nearest <= max(nearest.min(), 0.1)))
+        generations = [*generations, arrival - 8, arrival - 4, arrival]
+        later = " The first two rows are the paper's generations; the last shows the run arrive."
+    figure, grid = panels(len(generations) // 3, 3, (2.6, 1.8), sharex=True, sharey=True)
     for axes, generation in zip(grid.flat, generations, strict=True):
         points = run.population_sums[generation].astype(float)
         selected = points[: int(TAU * len(points))]
@@ -47,7 +53,7 @@ def one_dimension(output: Output, name: str, algorithm: str, generations: list[i
     figure.supylabel("Cost, and rescaled density", size="medium")
     caption = (
         f"{ALGORITHMS[algorithm][0]} on the sphere in one variable, started in [-10, -5]: the"
-        " population, and the density that its offspring are drawn from."
+        f" population, and the density that its offspring are drawn from.{later}"
     )
     output.figure(name, figure, pd.concat(frames), caption, runs)
 

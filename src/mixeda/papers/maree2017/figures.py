@@ -52,7 +52,7 @@ def figure1(output: Output) -> None:
 def figure2(output: Output) -> None:
     data = by_generation(output)
     figure, [row] = panels(1, 2, (3.8, 2.5), sharex=True)
-    labels = {"clusters": "Clusters", "fitness": "Best fitness over the global optimum's"}
+    labels = {"clusters": "Clusters", "fitness": "Best fitness / optimum"}
     for axes, (quantity, label) in zip(row, labels.items(), strict=True):
         for algorithm, curve in data[data.quantity == quantity].groupby("algorithm"):
             band(axes, curve, "generation", "mean", colour(algorithm))
