@@ -1,7 +1,10 @@
 """The docs and the packaging stay true."""
 
 import ast
+import os
 import re
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -64,3 +67,19 @@ def test_every_option_is_documented(method):
     assert [
         name for name in keyword_defaults(method_class(method)) if f"`{name}`" not in guide
     ] == []
+
+
+def test_compiling_and_loading_the_cache_give_the_same_digits(tmp_path):
+    program = (
+        "import mixeda\n"
+        "p = mixeda.problem('rosenbrock', dimension=5)\n"
+        "for n in (120, 150, 250, 500, 900):\n"
+        "    r = mixeda.minimize(p, p.space, 'idea', 1, max_evaluations=5 * n, population=n,"
+        " factorization='univariate', components=3)\n"
+        "    print(r.population.tolist())"
+    )
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", program], **options) for _ in range(2)
+    )
+    assert first == second

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.compiled import kernel, summing_kernel
+from mixeda.support.compiled import kernel, large_summing_kernel
 from mixeda.support.elementary import exp_negative
 
 # EM runs on values scaled to [0, 1], so these two are shares of the data's own range.
@@ -65,7 +65,7 @@ def _expect(x: Floats, weights: Floats, means: Floats, deviations: Floats, work:
         total[k] = 1 / total[k]
 
 
-@summing_kernel
+@large_summing_kernel
 def em_step(x: Floats, weights: Floats, means: Floats, deviations: Floats, work: Floats) -> float:
     """One iteration in place; returns the largest change. `work` is (components + 2, n)."""
     _expect(x, weights, means, deviations, work)

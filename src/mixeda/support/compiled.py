@@ -27,16 +27,25 @@ def summing_kernel(function: Function) -> Function:
     return _compile(function, fastmath={"contract", "reassoc", "nsz"})
 
 
+def large_summing_kernel(function: Function) -> Function:
+    """A summing kernel that is too long for the compiler to merge into its caller unasked.
+
+    Left apart it is optimised twice, and the process that compiles it would sum in another order
+    than those that load the cache.
+    """
+    return _compile(function, fastmath={"contract", "reassoc", "nsz"}, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile into each caller, so that the caller's loop can vectorise."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
-def _compile(function: Function, fastmath: set[str]) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     previous = _config.CACHE_DIR
     _config.CACHE_DIR = str(_cache_folder(function.__module__))
     try:
-        compiled = numba.njit(cache=True, error_model="numpy", fastmath=fastmath)(function)
+        compiled = numba.njit(cache=True, error_model="numpy", **options)(function)
     finally:
         _config.CACHE_DIR = previous
     return cast(Function, compiled)
