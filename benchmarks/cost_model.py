@@ -60,6 +60,6 @@ if __name__ == "__main__":
         case ["calibrate"]:
             calibrate()
         case ["check", *count]:
-            check(int(count[0]) if count else 40)
+            check(int(count[0]) if count else 200)
         case _:
             sys.exit(__doc__)
