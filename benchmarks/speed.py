@@ -55,7 +55,9 @@ def per_evaluation(names: list[str], dimension: int, population: int) -> dict[st
             start = time.process_time()
             try:
                 spent = CONTENDERS[name](problem, population, budget)
-            except ImportError:
+            except ImportError as error:
+                if turn == 0 and (dimension, population) == SIZES[0]:
+                    print(f"Left out {name}: {error}", file=sys.stderr)
                 continue
             least[name] = min(1e6 * (time.process_time() - start) / spent, least.get(name, np.inf))
     return least
