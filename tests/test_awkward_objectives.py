@@ -94,7 +94,8 @@ def test_optimum_in_a_corner(method, dimension):
         assert ((x >= 0) & (x <= 1)).all()
         return x[:, ::2].sum(axis=1) + (1 - x[:, 1::2]).sum(axis=1)
 
-    assert solve(slope, [(0, 1)] * dimension, method, 600_000, target=1e-4).success
+    budget = 600_000 if method == "camalgam" else 300_000  # it splits a slope into clusters
+    assert solve(slope, [(0, 1)] * dimension, method, budget, target=1e-4).success
 
 
 def test_flat_objective_ends_with_a_name(method):
