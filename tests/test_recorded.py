@@ -39,7 +39,10 @@ def test_a_sample_of_recorded_runs_replays(folder):
         assert again.best.tolist() == sample.best.tolist()
     else:  # another processor rounds otherwise, so a run may take another course
         assert np.median(np.abs(np.log(again.evaluations / sample.evaluations))) < np.log(1.3)
-        assert (again.success != sample.success).sum() <= 4
+        same_cost = np.isclose(again.best, sample.best, rtol=1e-3, atol=1e-3)
+        # A run without a target does not judge its own success.
+        same_end = np.where(again.success.isna(), same_cost, again.success == sample.success)
+        assert (~same_end).sum() <= 4
 
 
 def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
