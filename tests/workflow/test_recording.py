@@ -42,7 +42,6 @@ def doctored(tmp_path, monkeypatch):
     write(tmp_path / "recorded" / NAME / "runs.parquet", table.schema, [table])
     for module in (recorded, record):
         monkeypatch.setattr(module, "RECORDED", tmp_path / "recorded")
-    monkeypatch.setattr(reuse, "paper_names", lambda: [NAME])
     monkeypatch.chdir(tmp_path)
 
 
@@ -77,6 +76,17 @@ def test_runs_without_the_fixed_arithmetic_are_not_recorded(doctored):
     job.path.with_suffix(".json").write_text(json.dumps(job.spec()))
     with pytest.raises(InputError, match="lack the fixed arithmetic"):
         record.record(NAME)
+
+
+def test_runs_that_another_paper_has_recorded_complete_a_grid(tmp_path, monkeypatch):
+    """`--reuse-recorded` does not compute them, so they are in no job's file as new runs."""
+    folder = tmp_path / "recorded"
+    write(folder / "maree2017/runs.parquet", STORED.schema, [STORED])
+    for module in (recorded, record):
+        monkeypatch.setattr(module, "RECORDED", folder)
+    monkeypatch.chdir(tmp_path)
+    record.record(NAME)
+    assert Pool.of(recorded.recorded_files(NAME)).has(paper(NAME).cells("full", 0, {}))
 
 
 def test_a_compact_file_is_smaller_and_has_the_same_runs(tmp_path):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from mixeda.grids.definitions import BEST, paper
-from mixeda.runs.pool import Pool, keys_in
+from mixeda.grids.definitions import BEST, paper, paper_names
+from mixeda.runs.pool import Key, Pool, keys_in
 from mixeda.runs.setting import Cell
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
@@ -18,6 +18,12 @@ def recorded_files(name: str) -> list[Path]:
     if not first.is_file():
         raise InputError(f"{name} has no recorded runs at {first}")
     return [first, *sorted(first.parent.glob("runs-*.parquet"))]
+
+
+def recorded_anywhere(wanted: set[Key]) -> Pool:
+    """The wanted runs that any paper has recorded: papers share runs, and a new one has none."""
+    pools = (Pool.of(sorted((RECORDED / name).glob("runs*.parquet"))) for name in paper_names())
+    return Pool(pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in pools))
 
 
 def reference_cells(name: str) -> dict[str, list[Cell]]:

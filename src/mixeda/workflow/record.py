@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from mixeda.grids.definitions import BEST, paper
 from mixeda.grids.jobs import STORE
-from mixeda.grids.recorded import reference_cells
+from mixeda.grids.recorded import recorded_anywhere, reference_cells
 from mixeda.runs.pool import Key, Pool, fitted, keys_in
 from mixeda.runs.repeat import outdated, without
 from mixeda.runs.storage import TAKEN_OVER, DamagedError, read, schema, write
@@ -42,7 +42,7 @@ def _has_fixed_arithmetic(pool: Pool) -> list[bool]:
 
 
 def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
-    """The stored and the new runs that a grid asks for and that today's code repeats."""
+    """The stored, shared and new runs that a grid asks for and that today's code repeats."""
     new = Pool.of(_job_files(wanted))
     codes = new.table["fingerprint"].to_pylist()
     rows = zip(new.keys, codes, strict=True)
@@ -52,9 +52,11 @@ def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
             f"{native:,} runs of {name} under {STORE} lack the fixed arithmetic ({LEVEL}), so they"
             " would not repeat elsewhere; delete them, and compute them on x86-64 with AVX2"
         )
-    rows_stored = zip(stored.keys, _has_fixed_arithmetic(stored), strict=True)
-    stored = _only(stored, [key in wanted and fixed for key, fixed in rows_stored])
-    pool = Pool(pa.concat_tables([stored.table, new.table]))
+    shared = recorded_anywhere(wanted - stored.places.keys())
+    old = Pool(pa.concat_tables([stored.table, shared.table]))
+    rows_old = zip(old.keys, _has_fixed_arithmetic(old), strict=True)
+    old = _only(old, [key in wanted and fixed for key, fixed in rows_old])
+    pool = Pool(pa.concat_tables([old.table, new.table]))
     stale = outdated(pool)
     for (method, _), reason in stale.items():
         print(f"{name}: outdated runs of {method} are left out: {reason}")

@@ -4,10 +4,9 @@ import sys
 
 import pyarrow as pa
 
-from mixeda.grids.definitions import paper_names
 from mixeda.grids.jobs import Job
-from mixeda.grids.recorded import recorded_files
-from mixeda.runs.pool import Key, Pool, fitted
+from mixeda.grids.recorded import recorded_anywhere
+from mixeda.runs.pool import Key, fitted
 from mixeda.runs.repeat import outdated, without
 from mixeda.runs.storage import TAKEN_OVER, schema, write
 
@@ -19,9 +18,7 @@ def _keys(job: Job) -> list[Key]:
 def take_over(jobs: list[Job]) -> None:
     """None of a method is taken if a sample of its runs does not repeat with today's code."""
     pending = [(job, _keys(job)) for job in jobs if not job.folder and not job.path.exists()]
-    wanted = {key for _, keys in pending for key in keys}
-    pools = (Pool.of(recorded_files(name)) for name in paper_names())
-    pool = Pool(pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in pools))
+    pool = recorded_anywhere({key for _, keys in pending for key in keys})
     refused = {method: reason for (method, _), reason in outdated(pool).items()}
     for method, reason in refused.items():
         print(f"mixeda: no recorded run of {method} is taken over: {reason}", file=sys.stderr)
