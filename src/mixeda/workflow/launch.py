@@ -74,9 +74,7 @@ def _interrupt(process: subprocess.Popen[bytes], on_cluster: bool) -> None:
 
 
 def _announce(plan: Plan, tracker: Tracker) -> None:
-    runs, seconds = (
-        sum(getattr(job, name) for job in tracker.pending) for name in ("runs", "seconds")
-    )
+    runs, seconds = tracker.left()
     text = f"{len(tracker.pending)} of {len(plan.jobs)} jobs to run"
     if runs:
         text += f": {runs:,} runs, about {rounded(seconds)} of work,"

@@ -1,12 +1,15 @@
 """Runs done and time left, read from the files that the jobs write."""
 
+import contextlib
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from mixeda.grids.jobs import Job
+from mixeda.runs.storage import DamagedError, read
 from mixeda.runs.worker import DONE, GOING
 
 LINE_EVERY = 20  # seconds between lines, where there is no terminal to redraw
@@ -44,14 +47,35 @@ def work_in(log: str, planned: dict[str, tuple[float, int]]) -> Work:
     return Work(runs, behind, expected, measured)
 
 
+def _stored_ids(folder: Path) -> set[str]:
+    ids: set[str] = set()
+    for path in folder.glob("*.parquet"):
+        with contextlib.suppress(DamagedError):
+            ids.update(read(path, ["run_id"])["run_id"].to_pylist())
+    return ids
+
+
+def stored_work(jobs: list[Job]) -> dict[str, Work]:
+    """What each job will find in the files of its group, and so need not compute."""
+    stored = {folder: _stored_ids(folder) for folder in {job.path.parent for job in jobs}}
+    work = {}
+    for job in jobs:
+        ids = stored[job.path.parent]
+        planned = planned_runs(job) if ids else {}
+        found = [seconds for run_id, (seconds, _) in planned.items() if run_id in ids]
+        work[job.name] = Work(len(found), sum(found))
+    return work
+
+
 class Tracker:
     """Follows the jobs that were still to do when it was made. `slots` of them run at once."""
 
     def __init__(self, jobs: list[Job], slots: int = 1) -> None:
         self.total, self.slots = sum(job.runs for job in jobs), slots
         self.pending = [job for job in jobs if not job.path.exists()]
-        self._waiting, self._seconds = self.pending, sum(job.seconds for job in self.pending)
+        self._waiting, self._stored = self.pending, stored_work(self.pending)
         self._work: dict[str, Work] = {}
+        self._seconds = self.left()[1]
         self._planned: dict[str, dict[str, tuple[float, int]]] = {}
         self._started = self._printed = time.time()
         self._bar = Progress(
@@ -80,6 +104,16 @@ class Tracker:
         except (OSError, ValueError):
             pass  # not started yet, or a line of the user's own
 
+    def _left_of(self, job: Job) -> tuple[int, float]:
+        stored, logged = self._stored[job.name], self._work.get(job.name, Work())
+        behind = max(stored.planned, logged.planned)
+        return job.runs - max(stored.runs, logged.runs), max(job.seconds - behind, 0)
+
+    def left(self) -> tuple[int, float]:
+        """The runs that are still to compute, and their seconds in the plan."""
+        left = [self._left_of(job) for job in self._waiting]
+        return sum(runs for runs, _ in left), sum(seconds for _, seconds in left)
+
     def seconds_left(self) -> float:
         """The plan's estimate, corrected by the runs so far, but not by the time to compile."""
         expected, measured = (
@@ -87,8 +121,7 @@ class Tracker:
             for name in ("expected", "measured")
         )
         left = [
-            max(job.seconds - self._work.get(job.name, Work()).planned, 0) * measured / expected
-            + JOB_START * (job.name not in self._work)
+            self._left_of(job)[1] * measured / expected + JOB_START * (job.name not in self._work)
             for job in self._waiting
         ]
         running = sum(job.name in self._work for job in self._waiting)  # more, on a cluster
@@ -99,9 +132,7 @@ class Tracker:
         for job in self._waiting:
             self._read(job)
         self._waiting = waiting
-        done = [self._work.get(job.name, Work()) for job in waiting]
-        runs_left = sum(job.runs for job in waiting) - sum(work.runs for work in done)
-        planned_left = sum(job.seconds for job in waiting) - sum(work.planned for work in done)
+        runs_left, planned_left = self.left()
         share = 1 - planned_left / (self._seconds or 1)
         text = "drawing tables and figures"
         if waiting:
