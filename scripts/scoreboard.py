@@ -129,22 +129,34 @@ def _family(item: str) -> str:
     return f"{problem}, {kind}, {'mixtures' if 'mixture' in algorithm else 'single normals'}"
 
 
+def _by_family(verdicts: pd.DataFrame, ratios: Sequence[str]) -> pd.DataFrame:
+    """How many of bosman2000's rows agree, and the median ratios of some quantities."""
+    rows = verdicts.assign(
+        family=verdicts.item.map(_family),
+        agrees=verdicts.verdict == AGREES,
+        ratio=verdicts.ours / verdicts.published,
+    )
+    groups = rows.groupby(["family", "quantity"])
+    counts = groups.agrees.sum().unstack().rename(columns="`{}` agrees".format)
+    medians = groups.ratio.median().unstack()[list(ratios)].map("{:.2f}".format)
+    sizes = rows.groupby("family").item.nunique().rename("rows")
+    return pd.concat([sizes, counts, medians.add_suffix(" over printed")], axis=1)
+
+
 def families(name: str) -> pd.DataFrame:
-    """Of bosman2000's rows, under both readings."""
-    pool, columns = Pool.of(recorded_files(name)), {}
+    return _by_family(recorded(name, "verdicts"), ["evaluations", "population"]).reset_index()
+
+
+def families_by_reading(name: str) -> pd.DataFrame:
+    """At `reference`, for the families whose runs the readings set apart."""
+    pool, tables = Pool.of(recorded_files(name)), []
     for reading, cells in sorted(reference_cells(name).items(), reverse=True):
         filed = judged(name, pool.labelled(cells, scale="reference", reading=reading)).verdicts
-        rows = pd.DataFrame(filed).assign(family=lambda own: own.item.map(_family))
-        for quantity, own in rows.groupby("quantity"):
-            columns["rows"] = own.groupby("family").size()
-            columns[f"`{quantity}` agrees: {reading}"] = (
-                (own.verdict == AGREES).groupby(own.family).sum()
-            )
-        counts = rows[rows.quantity == "evaluations"]
-        ratios = (counts.ours / counts.published).groupby(counts.family).median()
-        columns[f"evaluations over printed: {reading}"] = ratios.map("{:.2f}".format)
-    order = ["rows", *sorted(list(columns)[1:], key=lambda column: column.partition(":")[0])]
-    return pd.DataFrame(columns)[order].reset_index()
+        table = _by_family(pd.DataFrame(filed), ["evaluations"]).set_index("rows", append=True)
+        tables.append(table.add_suffix(f": {reading}"))
+    apart = (tables[0].to_numpy() != tables[1].to_numpy()).any(axis=1)
+    both = pd.concat(tables, axis=1)[apart]
+    return both[sorted(both.columns, key=lambda column: column.partition(":")[0])].reset_index()
 
 
 def _study_runs(name: str) -> pd.DataFrame:
@@ -186,7 +198,7 @@ def peak_ratio() -> str:
 
 
 TABLES: tuple[Callable[..., pd.DataFrame | str], ...]
-TABLES = scoreboard, controls, claims, untestable, differences, families
+TABLES = scoreboard, controls, claims, untestable, differences, families, families_by_reading
 TABLES += scales, whole_grids, targets, niching, peak_ratio
 
 
