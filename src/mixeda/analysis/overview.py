@@ -44,7 +44,7 @@ def _legend(figure: Any, verdicts: pd.Series, *more: Line2D) -> None:
         for v in VERDICTS
         if v in counts
     ]
-    figure.legend(handles=[*handles, *more], loc="outside upper center", ncols=5)
+    figure.legend(handles=[*handles, *more], loc="outside upper center", ncols=5, borderpad=0.9)
 
 
 def _numbers(output: Output) -> None:

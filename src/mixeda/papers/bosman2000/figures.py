@@ -32,6 +32,6 @@ def at_a_glance(output: Output, number: int, problem: str, runs: pd.DataFrame) -
     figure.supxlabel(f"{problem.capitalize()}; crosses are the printed values", size="medium")
     caption = (
         f"Table {number} at a glance. Bars are our 99% prediction intervals for a mean of ten runs;"
-        " solved rows stand at 5e-7."
+        " with a sweep, a cost's bar starts where its winner's does. Solved rows stand at 5e-7."
     )
     output.figure(f"figure{number}", figure, data, caption, runs)
