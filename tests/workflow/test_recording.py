@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 import pytest
 from helpers import mixeda
 
+from mixeda.analysis.output import Findings
 from mixeda.grids import recorded
 from mixeda.grids.definitions import paper
 from mixeda.grids.jobs import pack
@@ -95,4 +96,14 @@ def test_a_compact_file_is_smaller_and_has_the_same_runs(tmp_path):
     write(plain, runs.schema, [runs])
     write(compact, runs.schema, [runs], compact=True)
     assert read(compact).equals(read(plain), check_metadata=True)
-    assert compact.stat().st_size < 0.8 * plain.stat().st_size
+    assert compact.stat().st_size < 0.75 * plain.stat().st_size
+
+
+def test_long_texts_are_held_once_however_many_runs_have_them():
+    pool = Pool.of([RECORDED / NAME / "runs.parquet"])
+    runs = Findings(
+        NAME, pool.labelled(paper(NAME).cells("reference", 0, {}), scale="reference")
+    ).runs
+    for column in ("setting", "environment"):
+        assert pool.table[column].nbytes < STORED[column].nbytes / 5
+        assert len(set(map(id, runs[column]))) == len(set(STORED[column].to_pylist()))

@@ -15,7 +15,7 @@ from mixeda.analysis.resampling import CELL
 from mixeda.analysis.style import GREY
 from mixeda.analysis.tables import latex, markdown
 from mixeda.analysis.verdicts import Claim, Comparison, Verdict, decide
-from mixeda.runs.storage import TAKEN_OVER, read
+from mixeda.runs.storage import REPEATED, TAKEN_OVER, read
 from mixeda.support.files import replacing, write_text
 from mixeda.support.locations import PUBLISHED
 
@@ -54,7 +54,9 @@ class Findings:
         table = read(runs) if isinstance(runs, Path) else runs
         self.metadata = {key.decode(): text.decode() for key, text in table.schema.metadata.items()}
         self.scale, self.reading = self.metadata["scale"], self.metadata.get("reading", "")
-        self.runs = table.to_pandas(self_destruct=table is not runs)
+        frame = table.to_pandas(categories=REPEATED, self_destruct=table is not runs)
+        # Rows share one object for each long text, so that a selection of them copies none.
+        self.runs = frame.astype(dict.fromkeys(REPEATED, object))
         budgets = {key: json.loads(key)["budget"] for key in self.runs.setting.unique()}
         self.runs["budget"] = self.runs.setting.map(budgets)
         self.verdicts: list[Verdict] = []

@@ -20,7 +20,8 @@ def cell_means(cell: pd.DataFrame, columns: list[str]) -> Floats:
     """(columns, REPLICATES) means of a cell's resampled runs. Its first run's id seeds them."""
     rng = np.random.default_rng(zlib.crc32(cell.run_id.min().encode()))
     drawn = rng.integers(len(cell), size=(REPLICATES, len(cell)))
-    values = cell.sort_values("run")[columns].to_numpy(float).T
+    order = np.argsort(cell.run.to_numpy())  # sorting the frame would move all its columns
+    values = np.array([cell[column].to_numpy(float)[order] for column in columns])
     means: Floats = values[:, drawn].mean(axis=2)
     return means
 

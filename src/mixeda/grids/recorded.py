@@ -12,17 +12,21 @@ from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 
 
+def run_files(name: str) -> list[Path]:
+    """`runs.parquet` has the reference scale; the others were added to it. A new paper has none."""
+    return sorted((RECORDED / name).glob("runs*.parquet"), key=lambda path: path.stem)
+
+
 def recorded_files(name: str) -> list[Path]:
-    """`runs.parquet` has the reference scale; the others were added to it."""
     first = RECORDED / name / "runs.parquet"
     if not first.is_file():
         raise InputError(f"{name} has no recorded runs at {first}")
-    return [first, *sorted(first.parent.glob("runs-*.parquet"))]
+    return run_files(name)
 
 
-def recorded_anywhere(wanted: set[Key]) -> Pool:
-    """The wanted runs that any paper has recorded: papers share runs, and a new one has none."""
-    pools = (Pool.of(sorted((RECORDED / name).glob("runs*.parquet"))) for name in paper_names())
+def recorded_anywhere(wanted: set[Key], except_in: str = "") -> Pool:
+    """The wanted runs that any paper has recorded, since papers share runs."""
+    pools = (Pool.of(run_files(name)) for name in paper_names() if name != except_in)
     return Pool(pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in pools))
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
 from mixeda.runs.setting import Cell
-from mixeda.runs.storage import LABELS, RECORDS, read, schema
+from mixeda.runs.storage import LABELS, RECORDS, REPEATED, read, schema
 
 Key = tuple[str, tuple[str, ...]]  # a run's id, and the names under its `record`
 # `improvements` fills the columns of `trace`, and no paper records it.
@@ -23,6 +24,12 @@ def keys_in(*grids: Iterable[Cell]) -> set[Key]:
     return {key for cells in grids for cell in cells for key in keys_of(cell)}
 
 
+def _layout() -> pa.Schema:
+    plain, coded = schema(_POOLED), pa.dictionary(pa.int32(), pa.string())
+    fields = [field.with_type(coded) if field.name in REPEATED else field for field in plain]
+    return pa.schema(fields, plain.metadata)
+
+
 class Pool:
     """Of two rows of one run, the earlier counts."""
 
@@ -31,7 +38,7 @@ class Pool:
 
     @classmethod
     def of(cls, paths: Iterable[Path]) -> "Pool":
-        layout = schema(_POOLED)
+        layout = _layout()
         tables = [layout.empty_table(), *(fitted(read(path), layout) for path in paths)]
         return cls(pa.concat_tables(tables).combine_chunks())
 
@@ -39,10 +46,11 @@ class Pool:
     def keys(self) -> list[Key]:
         """Of each row."""
         present = [self.table[next(iter(RECORDS[name]))].is_valid().to_pylist() for name in _POOLED]
-        return [
-            (run_id, tuple(name for name, has in zip(_POOLED, flags, strict=True) if has))
-            for run_id, *flags in zip(self.table["run_id"].to_pylist(), *present, strict=True)
-        ]
+        names = {
+            flags: tuple(compress(_POOLED, flags)) for flags in set(zip(*present, strict=True))
+        }
+        records = map(names.__getitem__, zip(*present, strict=True))
+        return list(zip(self.table["run_id"].to_pylist(), records, strict=True))
 
     @cached_property
     def places(self) -> dict[Key, int]:

@@ -62,6 +62,7 @@ def outdated(pool: Pool) -> dict[tuple[str, str], str]:
     Where the code has changed since, the sample has a run of every kind of setting.
     """
     runs = pool.table.select(["run_id", "setting", "fingerprint", "cpu_seconds"]).to_pandas()
+    runs = runs.astype({"setting": object})  # as categories, they would make empty groups
     settings = {key: Setting.from_key(key) for key in runs.setting.unique()}
     runs["method"] = runs.setting.map({key: own.method for key, own in settings.items()})
     runs["kind"] = runs.setting.map({key: _kind(own) for key, own in settings.items()})

@@ -44,6 +44,7 @@ RESULTS = {
     "environment": _TEXT,
     "first_hit": _INT,
 }
+REPEATED = ["setting", "environment"]  # long texts that many runs have in common
 # A paper's runs are too many to keep this beyond their jobs' files.
 BEST_POINT = pa.field("best_x", pa.list_(_FLOAT))
 _TRACE = {"trace_evaluations": pa.list_(_INT), "trace_best": pa.list_(_FLOAT)}
@@ -87,12 +88,18 @@ def environment() -> str:
 def write(path: Path, layout: pa.Schema, tables: Iterable[pa.Table], compact: bool = False) -> None:
     """Stream tables into one file, which appears only when it is complete.
 
-    A `compact` file has the same values in about a quarter less space, and is slower to write.
+    A `compact` file has the same values in about a third less space, and is slower to write.
     """
     options: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True}
-    if compact:  # a dictionary pays only for the texts that repeat
+    if compact:
+        # A dictionary pays only for the texts that repeat, and split bytes for floats that do not.
         texts = [field.name for field in layout if field.type == _TEXT and field.name != "run_id"]
-        options |= {"compression_level": 15, "use_dictionary": texts}
+        floats = ["best", "cpu_seconds", "trace_best.list.element"]
+        options |= {
+            "compression_level": 19,
+            "use_dictionary": texts,
+            "use_byte_stream_split": floats,
+        }
     with replacing(path) as temporary, pq.ParquetWriter(temporary, layout, **options) as writer:
         waiting: list[pa.Table] = []
         size = 0
@@ -116,3 +123,11 @@ def read(path: Path, columns: list[str] | None = None) -> pa.Table:
     if table is None:
         raise InputError(f"{path} has format {stored}, which needs a newer mixeda")
     return table
+
+
+def run_ids(path: Path) -> list[str]:
+    """A damaged file has none, so that its runs are computed again."""
+    try:
+        return list(read(path, ["run_id"])["run_id"].to_pylist())
+    except DamagedError:
+        return []

@@ -1,5 +1,6 @@
 """Running one job: reuse the runs that are stored, compute the others, write one file."""
 
+import contextlib
 import json
 import time
 from pathlib import Path
@@ -10,7 +11,7 @@ import pyarrow as pa
 from mixeda.runs.fingerprint import changed_names, ingredients
 from mixeda.runs.inputs import Notes, notes_file, save_notes
 from mixeda.runs.setting import Setting
-from mixeda.runs.storage import DamagedError, environment, read, schema, write
+from mixeda.runs.storage import DamagedError, environment, read, run_ids, schema, write
 from mixeda.runs.supervised import Run, supervised
 from mixeda.runs.timing import timed
 from mixeda.support.errors import InputError
@@ -24,12 +25,10 @@ Row = dict[str, Any]
 def _stored_rows(folder: Path, wanted: set[str]) -> dict[str, Row]:
     rows: dict[str, Row] = {}
     for path in sorted(folder.glob("*.parquet")):
-        try:
-            ids = read(path, ["run_id"])["run_id"].to_pylist()
-            if places := [k for k, id_ in enumerate(ids) if id_ in wanted and id_ not in rows]:
+        ids = run_ids(path)
+        if places := [k for k, id_ in enumerate(ids) if id_ in wanted and id_ not in rows]:
+            with contextlib.suppress(DamagedError):  # in a column other than the ids
                 rows |= {row["run_id"]: row for row in read(path).take(places).to_pylist()}
-        except DamagedError:
-            continue  # its runs are computed again
     return rows
 
 

@@ -13,6 +13,7 @@ from mixeda.analysis.verdicts import AGREES, NOT_RUN
 from mixeda.grids.definitions import BEST
 from mixeda.grids.recorded import recorded_files, recorded_table, reference_cells
 from mixeda.runs.pool import Pool
+from mixeda.runs.setting import Cell
 
 
 def _analysis(name: str) -> ModuleType:
@@ -25,11 +26,14 @@ def of_study(name: str, runs: Path, results: Path, figures: Path) -> None:
     output.finish()
 
 
-def of_paper(name: str, runs: Path | pa.Table, results: Path, figures: Path) -> None:
-    output = Output(name, runs, results, figures)
-    _analysis(name).analyse(output)
+def _analyse_paper(output: Output) -> None:
+    _analysis(output.name).analyse(output)
     open_with_overview(output)
     output.finish()
+
+
+def of_paper(name: str, runs: Path | pa.Table, results: Path, figures: Path) -> None:
+    _analyse_paper(Output(name, runs, results, figures))
 
 
 def judged(name: str, runs: pa.Table) -> Findings:
@@ -38,10 +42,7 @@ def judged(name: str, runs: pa.Table) -> Findings:
     return findings
 
 
-def of_recorded_paper(name: str, reading: str, results: Path, figures: Path) -> None:
-    """Beside the reading's own results, the count of each reading's verdicts at `reference`."""
-    pool, references = Pool.of(recorded_files(name)), reference_cells(name)
-    of_paper(name, recorded_table(name, pool, reading, references), results, figures)
+def _by_reading(name: str, pool: Pool, references: dict[str, list[Cell]]) -> pd.DataFrame:
     rows = []
     for each in sorted(references, key=lambda each: each == BEST):
         if not pool.has(references[each]):
@@ -52,4 +53,14 @@ def of_recorded_paper(name: str, reading: str, results: Path, figures: Path) -> 
             verdicts = [one.verdict for one in filed]
             rows[-1][f"{kind}_agree"] = str(verdicts.count(AGREES))
             rows[-1][f"{kind}_judged"] = str(len(verdicts) - verdicts.count(NOT_RUN))
-    write_csv(results / "readings.csv", pd.DataFrame(rows))
+    return pd.DataFrame(rows)
+
+
+def of_recorded_paper(name: str, reading: str, results: Path, figures: Path) -> None:
+    """Beside the reading's own results, the count of each reading's verdicts at `reference`."""
+    pool, references = Pool.of(recorded_files(name)), reference_cells(name)
+    output = Output(name, recorded_table(name, pool, reading, references), results, figures)
+    counts = _by_reading(name, pool, references)
+    del pool  # a second copy of all runs, which the analysis has no room for
+    _analyse_paper(output)
+    write_csv(results / "readings.csv", counts)

@@ -1,6 +1,5 @@
 """Runs done and time left, read from the files that the jobs write."""
 
-import contextlib
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from mixeda.grids.jobs import Job
-from mixeda.runs.storage import DamagedError, read
+from mixeda.runs.storage import run_ids
 from mixeda.runs.worker import DONE, GOING
 
 LINE_EVERY = 20  # seconds between lines, where there is no terminal to redraw
@@ -48,11 +47,7 @@ def work_in(log: str, planned: dict[str, tuple[float, int]]) -> Work:
 
 
 def _stored_ids(folder: Path) -> set[str]:
-    ids: set[str] = set()
-    for path in folder.glob("*.parquet"):
-        with contextlib.suppress(DamagedError):
-            ids.update(read(path, ["run_id"])["run_id"].to_pylist())
-    return ids
+    return {run_id for path in folder.glob("*.parquet") for run_id in run_ids(path)}
 
 
 def stored_work(jobs: list[Job]) -> dict[str, Work]:

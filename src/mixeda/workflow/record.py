@@ -7,10 +7,10 @@ import pyarrow as pa
 
 from mixeda.grids.definitions import BEST, paper
 from mixeda.grids.jobs import STORE
-from mixeda.grids.recorded import recorded_anywhere, reference_cells
+from mixeda.grids.recorded import recorded_anywhere, reference_cells, run_files
 from mixeda.runs.pool import Key, Pool, fitted, keys_in
 from mixeda.runs.repeat import outdated, without
-from mixeda.runs.storage import TAKEN_OVER, DamagedError, read, schema, write
+from mixeda.runs.storage import TAKEN_OVER, run_ids, schema, write
 from mixeda.support.arithmetic import LEVEL, arithmetic
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
@@ -23,10 +23,9 @@ def _job_files(wanted: set[Key]) -> list[Path]:
         spec = path.with_name(f"{path.name.partition('.')[0]}.json")
         try:
             record = tuple(json.loads(spec.read_text(encoding="utf-8"))["record"])
-            ids = read(path, ["run_id"])["run_id"].to_pylist()
-        except (DamagedError, OSError):
+        except OSError:
             continue
-        if any((run_id, record) in wanted for run_id in ids):
+        if any((run_id, record) in wanted for run_id in run_ids(path)):
             files.append(path)
     return files
 
@@ -52,7 +51,7 @@ def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
             f"{native:,} runs of {name} under {STORE} lack the fixed arithmetic ({LEVEL}), so they"
             " would not repeat elsewhere; delete them, and compute them on x86-64 with AVX2"
         )
-    shared = recorded_anywhere(wanted - stored.places.keys())
+    shared = recorded_anywhere(wanted - stored.places.keys(), except_in=name)
     old = Pool(pa.concat_tables([stored.table, shared.table]))
     rows_old = zip(old.keys, _has_fixed_arithmetic(old), strict=True)
     old = _only(old, [key in wanted and fixed for key, fixed in rows_old])
@@ -69,7 +68,7 @@ def record(name: str) -> None:
         raise InputError(f"recording needs the fixed arithmetic ({LEVEL}): x86-64 with AVX2")
     references, folder = reference_cells(name), RECORDED / name
     wanted = keys_in(*references.values(), paper(name).cells("full", 0, {}))
-    files = sorted(folder.glob("runs*.parquet"))
+    files = run_files(name)
     stored = Pool.of(files)
     pool = _valid_runs(name, stored, wanted)
     if not pool.has(references[BEST]):
