@@ -1,57 +1,95 @@
 """Each point's nearest better point, for points sorted best first."""
 
+import math
+
 import numpy as np
 
 from mixeda.clustering.farthest import farthest_points
+from mixeda.clustering.tiles import TILE, nearest_in
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.compiled import kernel
+from mixeda.support.compiled import inlined, kernel
 from mixeda.support.products import squared_distances
 
-_BLOCK = 192  # candidates compared at once: they stay in the first-level cache
+_ROUNDING = 2.0**-21  # eight times that of single precision
+_OVERFLOWING = 1e30  # a square in single precision, with room to spare
+_VANISHING = 1e-100  # a distance whose square is still far from rounding to zero
+_BLOCK = 6 * TILE  # candidates compared at once: they stay in the first-level cache
 _NEIGHBOURS = 8
 _PIVOTS = 48
 _MANY = 3000  # points, from which pivots pay
+
+
+@inlined
+def _rough_bound(squared: float, dimension: int) -> float:
+    """The most that single precision makes of a squared distance to a point within [-1, 1]."""
+    error = dimension * _ROUNDING
+    bound = (math.sqrt(squared) * (1 + error) + error) ** 2
+    return bound if bound < _OVERFLOWING else math.inf
 
 
 @kernel
 def _compare(
     points: Floats, candidates: Integers, asked: Integers, least: Floats, nearest: Integers
 ) -> None:
-    """Improve `nearest` and its squared distance for the points `asked`. Both lists ascend."""
+    """Improve `nearest` and its squared distance for the points `asked`. Both lists ascend.
+
+    Single precision rules most tiles of candidates out. Only exact distances choose.
+    """
     dimension = points.shape[1]
-    columns, squared = np.empty((dimension, _BLOCK)), np.empty(_BLOCK)
+    shape = min(_BLOCK, len(candidates)) // TILE + 1, dimension, TILE
+    tiles, rough_tiles = np.zeros(shape), np.zeros(shape, np.float32)
+    rough_point = np.empty(dimension, np.float32)
     for start in range(0, len(candidates), _BLOCK):
         block = candidates[start : start + _BLOCK]
+        origin, extent = points[block[0]], _VANISHING
         for k in range(len(block)):
             for i in range(dimension):
-                columns[i, k] = points[block[k], i]
+                tiles[k // TILE, i, k % TILE] = points[block[k], i]
+                extent = max(extent, abs(points[block[k], i] - origin[i]))
+        scale, better = 1 / extent, 0
+        for k in range(len(block)):
+            for i in range(dimension):
+                rough_tiles[k // TILE, i, k % TILE] = (points[block[k], i] - origin[i]) * scale
         for point in asked[np.searchsorted(asked, block[0]) :]:
-            count = len(block) if point > block[-1] else np.searchsorted(block, point)
-            squared_distances(columns, count, points[point], squared)
-            nearer, bound = 0, least[point]
-            for k in range(count):
-                nearer += squared[k] <= bound
-            for k in range(count if nearer else 0):
-                if (squared[k], block[k]) < (least[point], nearest[point]):
-                    least[point], nearest[point] = squared[k], block[k]
+            while better < len(block) and block[better] < point:
+                better += 1
+            for i in range(dimension):
+                rough_point[i] = (points[point, i] - origin[i]) * scale
+            bound = _rough_bound(least[point] * scale * scale, dimension)
+            for first in range(0, better, TILE):
+                tile, count = first // TILE, min(TILE, better - first)
+                if nearest_in(rough_tiles[tile], count, rough_point)[0] > bound:
+                    continue
+                squared, place = nearest_in(tiles[tile], count, points[point])
+                if (squared, block[first + place]) < (least[point], nearest[point]):
+                    least[point], nearest[point] = squared, block[first + place]
+                    bound = _rough_bound(squared * scale * scale, dimension)
 
 
-def _by_cells(points: Floats, asked: Integers, least: Floats, nearest: Integers) -> None:
-    """Compare within the cell of each of some pivots, and with other cells only where needed."""
-    from scipy.spatial.distance import cdist
-
-    sample = points[:: len(points) // (16 * _PIVOTS)].copy()
-    to_pivots = cdist(points, sample[farthest_points(sample, _PIVOTS, 0)])
-    cells, to_own = to_pivots.argmin(axis=1), to_pivots.min(axis=1)
-    members = {cell: np.flatnonzero(cells == cell) for cell in np.unique(cells)}
-    for cell, own in members.items():
+@kernel
+def _by_cells(
+    points: Floats, pivots: Floats, asked: Integers, least: Floats, nearest: Integers
+) -> None:
+    """Compare within the cell of each pivot, and with other cells only where needed."""
+    to_pivots, cells = np.empty((len(points), len(pivots))), np.empty(len(points), np.int64)
+    columns, radii = pivots.T.copy(), np.zeros(len(pivots))
+    for k in range(len(points)):
+        squared_distances(columns, len(pivots), points[k], to_pivots[k])
+        cells[k] = to_pivots[k].argmin()
+        radii[cells[k]] = max(radii[cells[k]], math.sqrt(to_pivots[k, cells[k]]))
+    members = [np.flatnonzero(cells == cell) for cell in range(len(pivots))]
+    for cell, own in enumerate(members):
         _compare(points, own, asked[cells[asked] == cell], least, nearest)
-    for cell, own in members.items():
-        # By the triangle inequality, no point of the cell is nearer than this.
-        far = to_pivots[asked, cell] * (1 - 1e-9)
-        gap = np.maximum(far - to_own[own].max(), (far - to_own[asked]) / 2)
-        needed = (cells[asked] != cell) & ~(gap > np.sqrt(least[asked]))
-        _compare(points, own, asked[needed], least, nearest)
+    needed = np.empty_like(asked)
+    for cell, own in enumerate(members):
+        count = 0
+        for point in asked:
+            # By the triangle inequality, no point of the cell is nearer than this.
+            far = math.sqrt(to_pivots[point, cell]) * (1 - 1e-9)
+            gap = max(far - radii[cell], (far - math.sqrt(to_pivots[point, cells[point]])) / 2)
+            needed[count] = point
+            count += cells[point] != cell and not gap > math.sqrt(least[point])
+        _compare(points, own, needed[:count], least, nearest)
 
 
 def nearest_better(points: Floats) -> Integers:
@@ -73,7 +111,8 @@ def nearest_better(points: Floats) -> Integers:
         start = end
     asked, least = np.flatnonzero(~settled), np.full(size, np.inf)
     if len(asked) > _MANY and dimension > 5:
-        _by_cells(points, asked, least, nearest)
+        sample = points[:: size // (16 * _PIVOTS)].copy()
+        _by_cells(points, sample[farthest_points(sample, _PIVOTS, 0)], asked, least, nearest)
     else:
         _compare(points, np.arange(asked[-1]), asked, least, nearest)
     return nearest
