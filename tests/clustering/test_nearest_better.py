@@ -45,3 +45,9 @@ def test_a_point_beyond_the_range_of_single_precision(rng):
 def test_of_equally_near_points_the_best_is_taken(size, dimension, rng):
     points = rng.integers(3, size=(size, dimension)).astype(float)
     assert nearest_better(points).tolist() == brute_force(points).tolist()
+
+
+def test_points_may_be_stored_by_column_and_read_only(rng):
+    points = np.asfortranarray(rng.normal(size=(100, 4)))
+    points.flags.writeable = False
+    assert nearest_better(points).tolist() == brute_force(points).tolist()
