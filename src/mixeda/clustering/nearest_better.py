@@ -94,7 +94,7 @@ def _by_cells(
 
 def nearest_better(points: Floats) -> Integers:
     """The index of the nearest earlier point; the first point gets itself."""
-    points = np.require(points, float, "CW")  # as `nearest_in` takes them
+    points = np.require(points, float, ["C", "W"])  # as `nearest_in` takes them
     size, dimension = points.shape
     nearest, settled = np.zeros(size, np.int64), np.zeros(size, bool)
     # A k-d tree wins from about this many points on. Over a prefix at most twice as long as a
