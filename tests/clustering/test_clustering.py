@@ -77,13 +77,6 @@ def test_empty_clusters_are_dropped():
     assert (order.tolist(), edges.tolist()) == ([1, 3, 0, 2, 4], [0, 2, 5])
 
 
-@pytest.mark.parametrize(("size", "dimension"), [(1, 2), (600, 7), (5000, 1), (4500, 2)])
-def test_nearest_better_against_all_distances(size, dimension, rng):
-    points = rng.standard_normal((size, dimension))
-    expected = [0] + [cdist(points[k : k + 1], points[:k]).argmin() for k in range(1, size)]
-    assert nearest_better(points).tolist() == expected
-
-
 def algorithm_1(points, weighted=False):
     """Every level of the hierarchy, finest first."""
     labels = np.arange(len(points))
@@ -177,13 +170,3 @@ def test_an_outlier_hides_the_clusters_only_from_the_printed_rule(rng):
 @pytest.mark.parametrize("size", [1, 2, 50])
 def test_hgml_on_equal_points(size):
     assert not mixeda.hgml(np.ones((size, 3)), np.full(size, np.nan)).labels.any()
-
-
-@pytest.mark.parametrize("spread", [0.01, 1])
-def test_nearest_better_among_many_clustered_points_with_copies(spread, rng):
-    centres = rng.normal(size=(7, 8))
-    points = (centres[rng.integers(7, size=3200)] + spread * rng.normal(size=(3200, 8))).round(2)
-    points[-100:] = points[rng.integers(3000, size=100)]
-    distances = cdist(points, points, "sqeuclidean") + np.triu(np.full((3200, 3200), np.inf))
-    found = nearest_better(points)[1:]
-    assert distances[np.arange(1, 3200), found] == pytest.approx(distances[1:].min(axis=1))

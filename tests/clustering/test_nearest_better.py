@@ -1,4 +1,4 @@
-"""Single precision rules candidates out, and must never rule out the nearest."""
+"""The search against brute force. Single precision must never rule out the nearest point."""
 
 import numpy as np
 import pytest
@@ -11,10 +11,30 @@ from mixeda.clustering.nearest_better import nearest_better
 seeds = st.integers(0, 10**6)
 
 
-def brute_force(points):
+def squares_to_better(points):
     squares = cdist(points, points, "sqeuclidean")
     squares[np.triu_indices(len(points))] = np.inf
-    return squares.argmin(axis=1)
+    return squares
+
+
+def brute_force(points):
+    return squares_to_better(points).argmin(axis=1)
+
+
+@pytest.mark.parametrize(("size", "dimension"), [(1, 2), (600, 7), (5000, 1), (4500, 2)])
+def test_nearest_better_against_all_distances(size, dimension, rng):
+    points = rng.standard_normal((size, dimension))
+    assert nearest_better(points).tolist() == brute_force(points).tolist()
+
+
+@pytest.mark.parametrize("spread", [0.01, 1])
+def test_nearest_better_among_many_clustered_points_with_copies(spread, rng):
+    centres = rng.normal(size=(7, 8))
+    points = (centres[rng.integers(7, size=3200)] + spread * rng.normal(size=(3200, 8))).round(2)
+    points[-100:] = points[rng.integers(3000, size=100)]
+    distances = squares_to_better(points)
+    found = nearest_better(points)[1:]
+    assert distances[np.arange(1, 3200), found] == pytest.approx(distances[1:].min(axis=1))
 
 
 @given(seeds, st.integers(-140, 140), st.sampled_from([1, 3, 20, 70]))

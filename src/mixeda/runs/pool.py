@@ -46,11 +46,10 @@ class Pool:
     def keys(self) -> list[Key]:
         """Of each row."""
         present = [self.table[next(iter(RECORDS[name]))].is_valid().to_pylist() for name in _POOLED]
-        names = {
-            flags: tuple(compress(_POOLED, flags)) for flags in set(zip(*present, strict=True))
-        }
-        records = map(names.__getitem__, zip(*present, strict=True))
-        return list(zip(self.table["run_id"].to_pylist(), records, strict=True))
+        return [
+            (run_id, tuple(compress(_POOLED, flags)))
+            for run_id, *flags in zip(self.table["run_id"].to_pylist(), *present, strict=True)
+        ]
 
     @cached_property
     def places(self) -> dict[Key, int]:
