@@ -101,7 +101,7 @@ experiments:
       - {name: rosenbrock, dimension: 5, target: 1e-10}
     algorithms: {name: idea, label: avs_ct, scaling: avs_ct, population: [50, 200, 800]}
 
-  # Claim 4: populations with which the plain EDA solves the sphere.
+  # Claim 10: populations with which the plain EDA solves the sphere.
   - name: trigger_saving
     runs: {smoke: 1, quick: 10, default: 100}
     max_evaluations: {smoke: 1000, default: 1e6}
@@ -111,7 +111,7 @@ experiments:
       - {name: idea, label: normal, population: [400, 800]}
       - {name: idea, label: "{scaling}", scaling: [avs, avs_ct], population: [400, 800]}
 
-  # Claim 7. The ridge in one variable is a straight line. The theory replaces the whole population,
+  # Claim 1. The ridge in one variable is a straight line. The theory replaces the whole population,
   # which `idea` never does.
   - name: slope
     runs: {smoke: 2, default: 10}
