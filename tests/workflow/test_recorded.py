@@ -74,3 +74,8 @@ def test_the_docs_tables_are_current():
     for page in script["PAGES"]:
         assert script["current"](page) == page.read_text(), page
         assert "--><!-- end" not in page.read_text(), page
+
+
+def test_the_triggers_figure_runs_at_the_populations_that_its_sweep_found():
+    drawn = pd.read_csv(RECORDED / "bosman2008/figure6.csv")
+    assert drawn.population.tolist() == drawn.least_population.tolist()
