@@ -22,7 +22,7 @@ def cell_means(cell: pd.DataFrame, columns: list[str]) -> Floats:
     drawn = rng.integers(len(cell), size=(REPLICATES, len(cell)))
     order = np.argsort(cell.run.to_numpy())  # sorting the frame would move all its columns
     values = np.array([cell[column].to_numpy(float)[order] for column in columns])
-    means: Floats = values[:, drawn].mean(axis=2)
+    means: Floats = values.take(drawn, axis=1).mean(axis=2)  # `[:, drawn]` is far slower
     return means
 
 
