@@ -74,6 +74,7 @@ def methods(names: list[str]) -> None:
         for peer in ("fcmaes", "pycma")
         for own in ("idea", "amalgam", "cmaes, compiled")
     ]
+    pairs += [(own, "fcmaes") for own in ("idea, 10 k-means clusters", "camalgam", "emda")]
     for own, peer in [*pairs, ("idea, 10 k-means clusters", "pateda mixture")]:
         if own in columns[0] and peer in columns[0]:
             print(

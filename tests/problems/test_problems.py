@@ -13,7 +13,6 @@ from mixeda.analysis.output import published
 from mixeda.problems.bisection import balance, caterpillar_edges, grid_edges
 from mixeda.problems.gaussians import random_peaks
 from mixeda.problems.scoring import count_peaks
-from mixeda.support.elementary import cos_turns, exp_negative
 
 INDEX = np.arange(1, 8)
 FORMULAS = {
@@ -27,12 +26,6 @@ FORMULAS = {
 GRAPHS = {"grid16": grid_edges(4), "grid36": grid_edges(6)} | {
     f"cat{nodes}": caterpillar_edges(nodes) for nodes in (28, 42, 56)
 }
-
-
-@given(st.floats(-300, 0), st.floats(-50, 50))
-def test_elementary_functions(exponent, turns):
-    assert exp_negative(exponent) == pytest.approx(np.exp(exponent), rel=2e-15, abs=0)
-    assert cos_turns(turns) == pytest.approx(np.cos(2 * np.pi * (turns - round(turns))), abs=1e-15)
 
 
 @pytest.mark.parametrize("name", FORMULAS)

@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from mixeda.support import normal_stream
-from mixeda.support.normal_stream import new_stream, normal_rows
+from mixeda.support.normal_stream import multinomial, new_stream, normal_rows
 from mixeda.support.products import product, row_products, squared_distances
 
 
@@ -21,6 +22,25 @@ def test_the_layers_have_equal_areas_and_end_at_the_peak():
     base = widths[1] * heights[1] + np.sqrt(2 * np.pi) * stats.norm.sf(widths[1])
     assert widths[1:-1] * np.diff(heights[1:]) == pytest.approx(base, rel=1e-8)
     assert heights[-1] == 1
+
+
+def test_the_layers_against_mpmath():
+    with mpmath.workdps(40):
+        tail = mpmath.mpf(normal_stream._TAIL)
+        beyond = mpmath.sqrt(mpmath.pi / 2) * mpmath.erfc(tail / mpmath.sqrt(2))
+        assert float(tail * mpmath.exp(-(tail**2) / 2) + beyond) == normal_stream._AREA
+        curve = [float(mpmath.exp(-(mpmath.mpf(x) ** 2) / 2)) for x in normal_stream._WIDTHS[1:]]
+    assert curve == pytest.approx(normal_stream._HEIGHTS[1:], rel=3e-15, abs=0)
+
+
+def test_multinomial_counts_follow_their_odds(rng):
+    stream, odds = new_stream(rng), np.array([0, 1, 0, 6, 3, 0.0])
+    counts = np.array([multinomial(stream, 20, odds) for _ in range(5000)])
+    assert (counts.sum(axis=1) == 20).all() and not counts[:, odds == 0].any()
+    for column in (1, 3, 4):
+        exact = stats.binom(20, odds[column] / 10)
+        assert counts[:, column].mean() == pytest.approx(exact.mean(), abs=0.12)
+        assert counts[:, column].var() == pytest.approx(exact.var(), rel=0.1)
 
 
 def test_the_numbers_are_normal_and_independent(rng):

@@ -28,11 +28,11 @@ MULTIPLIER, STRETCH, OLD_MEAN = 0, 1, 2
 
 
 def recommended_population(dimension: int) -> int:
-    return int(17 + 3 * dimension**1.5)
+    return int(17 + 3 * dimension * np.sqrt(dimension))
 
 
 def first_parameters(old_mean: Floats, count: int) -> Floats:
-    return np.tile(np.r_[1.0, 0.0, old_mean], (count, 1))
+    return np.concatenate(([1.0, 0.0], old_mean))[None].repeat(count, axis=0)
 
 
 class Step(NamedTuple):

@@ -1,6 +1,5 @@
 """The ask/tell contract that all optimisers share."""
 
-import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mixeda.algorithms.told import places_of
+from mixeda.algorithms.told import best_if_plain, places_of
 from mixeda.problems.spaces import LARGEST, Binary, Box, Space
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError, whole
@@ -67,23 +66,25 @@ class Optimizer(ABC):
         Before the first `ask`, give any earlier evaluations: the search starts from the best.
         """
         try:
-            x = (np.asarray if self.ranks_in_place else np.array)(points, self._dtype, order="C")
+            convert = np.asarray if self.ranks_in_place else np.array
+            x = convert(points, self._dtype, order="C")
             plain = type(costs) is np.ndarray and costs.ndim == 1
-            values = np.array(costs, np.float64) if plain else _unmasked(costs)
+            values = convert(costs, np.float64, order="C") if plain else _unmasked(costs)
         except (TypeError, ValueError):
             raise InputError("tell() needs arrays of numbers: the points and their costs") from None
         asked, size = self._asked, len(values)
         if asked is not None and self._varying is not None:
             asked = self.expand(asked)
-        as_asked = asked is not None and x.shape == asked.shape and x.tobytes() == asked.tobytes()
-        if not as_asked or size != len(x):
-            x, values = self._checked(x, values, asked)
+        best = -1 if asked is None or x.ndim != 2 else best_if_plain(x, asked, values)
+        if best < 0:
+            if asked is None or size != len(asked) or not np.array_equal(x, asked):
+                x, values = self._checked(x, values, asked)
+            values = np.where(np.isfinite(values), values, np.inf)
             if asked is None:
                 self._start_warm(x, values)
                 return
-        if not math.isfinite(least := values.item(best := values.argmin())):  # it finds any NaN
-            values[~np.isfinite(values)] = np.inf
-            least = values.item(best := values.argmin())
+            best = int(values.argmin())
+        least = values.item(best)
         if least < self.best_cost or self.best_x is None:
             self.best_x, self.best_cost = x[best].copy(), least
         self.evaluations += size
@@ -112,7 +113,6 @@ class Optimizer(ABC):
         if not self.space.contains(x) and not self._only_rounded(x):
             stray = next(point for point in x if not self.space.contains(point))
             raise InputError(f"tell() got {stray.tolist()!s:.80}, which is outside the bounds")
-        costs[~np.isfinite(costs)] = np.inf
         if asked is None or (isinstance(self.space, Binary) and len(x) == len(asked)):
             return x, costs  # no method on bits depends on the order
         places, points, values = places_of(x, asked), asked.copy(), np.full(len(asked), np.inf)

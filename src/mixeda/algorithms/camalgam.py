@@ -1,21 +1,14 @@
 """Clustered AMaLGaM (Maree et al. 2017, Algorithm 3)."""
 
-from itertools import pairwise
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from mixeda.algorithms.amalgam_step import (
-    MULTIPLIER,
-    TAU,
-    adapt,
-    converged,
-    first_parameters,
-    sample_step,
-)
+from mixeda.algorithms.amalgam_step import Step, adapt, first_parameters, sample_step
 from mixeda.algorithms.base import Optimizer, population_size
+from mixeda.algorithms.camalgam_step import regroup, select, with_elites
 from mixeda.clustering.hgml import EDGE_LENGTHS, SMALL_SPLITS, hgml_labels
-from mixeda.clustering.kmeans import group
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.errors import choice, flag, whole
@@ -25,6 +18,7 @@ class Camalgam(Optimizer):
     """HGML splits the selection anew each generation; each cluster takes one AMaLGaM step."""
 
     weighted_edges = False  # for optimisers stored before there was this option
+    _step: Step | None = None
 
     def __init__(
         self,
@@ -58,69 +52,47 @@ class Camalgam(Optimizer):
         if not clusters:
             return self.first_points(self.size)
         # The mixture's weights are equal, and each cluster keeps its best point.
-        borders = np.arange(clusters + 1) * (self.size - clusters) // clusters
         self._step = sample_step(
             self._selection[0],
             self._edges,
             self._parameters,
-            borders,
+            _equal_borders(self.size - clusters, clusters),
             self.box,
             self.clip,
             self.rng,
             self.recentre,
             self.stream,
+            self._step if self._step and len(self._step.means) == clusters else None,
         )
         return self._step.offspring
 
     def _learn(self, points: Floats, costs: Floats) -> None:
-        if len(self._parameters):
-            elites, elite_costs = (part[self._edges[:-1]] for part in self._selection)
-            adapt(self._parameters, elite_costs, costs, points, *self._step[1:])
-            clusters, borders = np.arange(len(elites)), self._step.borders
-            origins = np.concatenate((clusters, clusters.repeat(borders[1:] - borders[:-1])))
-            points, costs = np.concatenate((elites, points)), np.concatenate((elite_costs, costs))
+        origins = np.zeros(len(costs) + len(self._parameters), np.int64)
+        if len(self._parameters) and self._step:
+            if len(self.costs) != len(origins):  # a budget had cut the first population short
+                self.points, self.costs = np.empty((len(origins), points.shape[1])), 0.0 * origins
+            new = points, costs, self._step.borders
+            with_elites(*self._selection, self._edges, *new, self.points, self.costs, origins)
+            adapt(self._parameters, self.costs, costs, points, *self._step[1:])
         else:
             self._parameters = first_parameters((self.box.lower + self.box.upper) / 2, 1)
-            origins = np.zeros(len(costs), np.int64)
-        self.points, self.costs = points, costs
-        chosen = self._select(costs, origins)
-        self._cluster(points[chosen], costs[chosen], self._parameters[origins[chosen]])
-        self._archive_converged()
+            self.points, self.costs = points, costs
+        self._cluster(origins)
         if not (len(self._parameters) or self.restarts):
             self.stop = "converged"
 
-    def _select(self, costs: Floats, origins: Integers) -> Integers:
-        """Section 4.2: the best of all, or the best of each cluster; best first."""
-        order = costs.argsort()
-        if not self.local:
-            return order[: max(int(TAU * len(costs)), 2)]
-        by_cluster, edges = group(origins[order])
-        sizes = edges[1:] - edges[:-1]
-        ranks = np.empty_like(order)
-        ranks[by_cluster] = np.arange(len(order)) - edges[:-1].repeat(sizes)
-        return order[ranks < np.maximum((TAU * sizes).astype(int), 2)[origins[order]]]
-
-    def _cluster(self, points: Floats, costs: Floats, inherited: Floats) -> None:
-        rule = self.small_splits, self.weighted_edges
-        order, edges = group(hgml_labels(points / self.box.width, costs, *rule)[0])
-        self._selection, self._edges = (points[order], costs[order]), edges
-        # Section 4.1: weighted means at every merge come to the plain mean over a cluster.
-        sums = np.add.reduceat(inherited[order], edges[:-1])
-        self._parameters = sums / (edges[1:] - edges[:-1])[:, None]
-
-    def _archive_converged(self) -> None:
-        """Section 4.3."""
-        (points, costs), edges, box = self._selection, self._edges, self.box
-        multipliers = self._parameters[:, MULTIPLIER].tolist()
-        ended = [
-            converged(points[start:end], costs[start:end], multiplier, box.lower, box.upper)
-            for (start, end), multiplier in zip(pairwise(edges.tolist()), multipliers, strict=True)
-        ]
-        if any(ended):
-            self._archive += [(points[k].copy(), costs[k]) for k in edges[:-1][ended]]
-            alive, sizes = ~np.array(ended), np.diff(edges)
-            self._selection = points[alive.repeat(sizes)], costs[alive.repeat(sizes)]
-            self._edges, self._parameters = np.r_[0, sizes[alive].cumsum()], self._parameters[alive]
+    def _cluster(self, origins: Integers) -> None:
+        population, order = (self.points, self.costs), self.costs.argsort()
+        corners = self.box.lower, self.box.upper
+        points, costs = select(*population, order, origins, self.local, *corners)
+        labels, _ = hgml_labels(points, costs, self.small_splits, self.weighted_edges)
+        self._edges, self._parameters, running = regroup(
+            *population, origins, self._parameters, order, labels, *corners, points, costs
+        )
+        self._selection = points, costs
+        if running < len(self._parameters):  # section 4.3
+            self._archive += [(points[k].copy(), costs[k]) for k in self._edges[running:-1]]
+            self._edges, self._parameters = self._edges[: running + 1], self._parameters[:running]
 
     def candidates(self) -> tuple[Floats, Floats]:
         """The archive, and the best point of each cluster that is still running."""
@@ -130,3 +102,8 @@ class Camalgam(Optimizer):
 
     def status(self) -> dict[str, float]:
         return {"clusters": len(self._parameters), "archived": len(self._archive)}
+
+
+@lru_cache(maxsize=256)
+def _equal_borders(offspring: int, clusters: int) -> Integers:
+    return np.arange(clusters + 1) * offspring // clusters

@@ -9,6 +9,7 @@ from mixeda.algorithms.base import Optimizer, population_size
 from mixeda.algorithms.compiled_cmaes import CompiledStrategy
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats
+from mixeda.support.elementary import log
 from mixeda.support.errors import choice, flag, whole
 
 FIRST_STEP = 0.3  # of the box's widths
@@ -58,7 +59,9 @@ class CmaEs(Optimizer):
     ) -> None:
         super().__init__(space, seed)
         self.box = self.require_box("cmaes")
-        self.size = population_size(population, 4 + int(3 * np.log(max(self.box.dimension, 2))))
+        self.size = population_size(
+            population, 4 + int(3 * log(max(float(self.box.dimension), 2.0)))
+        )
         self.active = flag("active", active)
         self.restarts_left = whole("restarts", restarts, 0)
         self.compiled = choice("engine", engine, ("pycma", "compiled")) == "compiled"

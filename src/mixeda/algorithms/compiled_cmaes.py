@@ -8,6 +8,7 @@ from mixeda.algorithms.folding import fold, unfold
 from mixeda.models.adaptive_normal import AdaptiveNormal, Rates, weights_and_rates
 from mixeda.problems.spaces import LARGEST, Box
 from mixeda.support.arrays import Floats
+from mixeda.support.elementary import LN2, exp
 from mixeda.support.normal_stream import Stream, normal_rows
 
 CHECK_EVERY = 5  # generations between the slower stopping tests
@@ -20,7 +21,7 @@ def pycma_rules(dimension: int, size: int, active: bool) -> tuple[Floats, Rates]
     """pycma changes the step size more slowly than the tutorial, in large populations."""
     weights, rates = weights_and_rates(dimension, size, active)
     step_rate = min(rates.step_rate, 0.5)
-    emphasis = max(1, 3 * (1 - 0.5 ** (dimension / 9)))
+    emphasis = max(1, 3 * (1 - exp(-LN2 * dimension / 9)))
     excess = max(0, emphasis * math.sqrt((rates.mass - 1) / (dimension + 1)) - 1)
     return weights, rates._replace(step_rate=step_rate, damping=1 + 2 * excess + step_rate)
 
@@ -49,7 +50,7 @@ class CompiledStrategy:
         if shares is not None:
             self.normal.stretch(shares)
         self.smallest_step = TOLERANCE * (1 if box.hard else box.width.min())
-        self.stall = int(100 + 100 * box.dimension**1.5 / size) // 2
+        self.stall = int(100 + 100 * box.dimension * math.sqrt(box.dimension) / size) // 2
         self.leaders: list[float] = []  # each generation's best cost
         self.medians: list[float] = []
         self.best, self.unimproved, self.flat = math.inf, 0, 0

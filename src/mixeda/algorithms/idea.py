@@ -16,6 +16,7 @@ from mixeda.models.normals import FACTORIZATIONS
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.errors import InputError, choice, number, whole
+from mixeda.support.normal_stream import multinomial
 from mixeda.support.ranks import rank_correlation
 
 DEFAULT_THRESHOLDS = {"leader": 3.5, "bend": 0.3}
@@ -118,7 +119,7 @@ class Idea(Optimizer):
         if self.partition.clustering != "none":
             order, edges = group(self.partition.labels(points[: self.selected], self.rng))
             points, costs = points.take(order, axis=0), costs[order]
-            counts = self.rng.multinomial(counts[0], self._mixing_weights(costs, edges))
+            counts = multinomial(self.stream, len(offspring), self._mixing_odds(costs, edges))
             self.cluster_count = len(counts)
         if self.scaling == "avs_ct":
             model = self.density.fit(points, edges, self.rng)
@@ -132,7 +133,7 @@ class Idea(Optimizer):
             self.density.fit_and_sample(
                 points, edges, counts, self.rng, scale, self.stream, offspring
             )
-        return self.box.confine(offspring)
+        return self.box.confine(offspring) if self.box.hard else offspring
 
     @cached_property
     def _offspring(self) -> Floats:
@@ -141,13 +142,14 @@ class Idea(Optimizer):
     def _learn(self, points: Floats, costs: Floats) -> None:
         if self.generation:
             before = self.costs.item(0)
-            replace_worst(self.points, self.costs, self.selected, points, costs)
-            self.avs.adapt(self.costs.item(0) < before)
+            best, worst = replace_worst(self.points, self.costs, self.selected, points, costs)
+            if self.scaling != "none":
+                self.avs.adapt(best < before)
         else:
             finite = costs[np.isfinite(costs)]
             self._first_mean_cost = float((finite / max(len(finite), 1)).sum())
             self.points, self.costs = sorted_copy(points, costs)
-        best, worst = self.costs.item(0), self.costs.item(-1)
+            best, worst = self.costs.item(0), self.costs.item(-1)
         if best == worst:
             self.stop = "flat"
         elif worst - best < self.tolerance:
@@ -155,9 +157,8 @@ class Idea(Optimizer):
         elif self.point_tolerance and all_within(self.points, self.point_tolerance):
             self.stop = "point_tolerance"
 
-    def _mixing_weights(self, costs: Floats, edges: Integers) -> Floats:
-        sizes = edges[1:] - edges[:-1]
-        odds = sizes  # equation 35
+    def _mixing_odds(self, costs: Floats, edges: Integers) -> Floats:
+        odds = sizes = np.subtract(edges[1:], edges[:-1], dtype=float)  # equation 35
         if self.weights != "size":
             with np.errstate(over="ignore", invalid="ignore"):
                 means = np.add.reduceat(costs, edges[:-1]) / sizes
@@ -167,8 +168,8 @@ class Idea(Optimizer):
                 odds = merits if 0 < merits.sum() < np.inf else sizes
         if self.smallest_cluster > 1 and self.density.components == 1:
             fertile = odds * (sizes >= self.smallest_cluster)
-            odds = fertile if fertile.any() else odds
-        return odds / odds.sum()
+            odds = fertile if np.count_nonzero(fertile) else odds
+        return odds
 
     def status(self) -> dict[str, float]:
         return {

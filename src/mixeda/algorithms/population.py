@@ -43,11 +43,24 @@ def _swap(points: Floats, costs: Floats, a: int, b: int) -> None:
         points[a, i], points[b, i] = points[b, i], points[a, i]
 
 
+@inlined
+def _extreme(costs: Floats, start: int, end: int, sign: float) -> int:
+    """The place of the first least cost, or with a negative sign the greatest, without branches."""
+    place, least = start, sign * costs[start]
+    for k in range(np.uint64(start), np.uint64(end)):
+        place = _signed(k) if sign * costs[k] < least else place
+        least = min(least, sign * costs[k])
+    return place
+
+
 @kernel
 def replace_worst(
     points: Floats, costs: Floats, selected: int, offspring: Floats, offspring_costs: Floats
-) -> None:
-    """The offspring take the last places, and the population is ranked again."""
+) -> tuple[float, float]:
+    """The offspring take the last places, and the population is ranked again.
+
+    Returns its best and its worst cost.
+    """
     size, kept = len(costs), len(costs) - len(offspring_costs)
     tail, new = points[kept:].reshape(-1), offspring.reshape(-1)
     for k in range(len(new)):
@@ -68,9 +81,10 @@ def replace_worst(
     for k in range(leaving):
         _swap(points, costs, places[0, k], places[1, k])
 
-    _swap(points, costs, 0, int(costs[:selected].argmin()))
-    _swap(points, costs, selected - 1, 1 + int(costs[1:selected].argmax()))
-    _swap(points, costs, size - 1, selected + int(costs[selected:].argmax()))
+    _swap(points, costs, 0, _extreme(costs, 0, selected, 1.0))
+    _swap(points, costs, selected - 1, _extreme(costs, 1, selected, -1.0))
+    _swap(points, costs, size - 1, _extreme(costs, selected, size, -1.0))
+    return costs[0], costs[size - 1]
 
 
 def sorted_copy(points: Floats, costs: Floats) -> tuple[Floats, Floats]:

@@ -5,9 +5,25 @@ from collections import defaultdict, deque
 import numpy as np
 
 from mixeda.support.arrays import Floats, Integers, Points
+from mixeda.support.compiled import kernel
 
 MOST_ASSIGNED = 3000  # changed points, for which the best assignment is sought
 CLEARLY_NEARER = 0.25  # of the squared distances in the given order
+
+
+@kernel
+def best_if_plain(told: Points, asked: Points, costs: Floats) -> int:
+    """The best point's row if all come back as asked, with finite costs; and otherwise -1."""
+    if told.shape != asked.shape or len(costs) != len(told) or not len(costs):
+        return -1
+    plain, first, second = True, told.ravel(), asked.ravel()
+    for k in range(len(first)):
+        plain &= first[k] == second[k]
+    best, least = 0, np.inf
+    for k in range(len(costs)):
+        plain &= abs(costs[k]) < np.inf
+        best, least = (k, costs[k]) if costs[k] < least else (best, least)
+    return best if plain else -1
 
 
 def places_of(told: Points, asked: Points) -> Integers:

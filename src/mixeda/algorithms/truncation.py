@@ -10,6 +10,7 @@ from mixeda.algorithms.base import MOST_POINTS, Optimizer, population_size
 from mixeda.problems.spaces import Binary, Box, Space
 from mixeda.support.arrays import Floats, Integers, Points
 from mixeda.support.errors import choice, number, whole
+from mixeda.support.normal_stream import normal_rows
 
 Sampler = Callable[[Integers], Points]  # gives the offspring with these numbers
 REDRAWS = 100
@@ -65,9 +66,8 @@ class TruncationEda(Optimizer):
         points, box = self.first_points(self.size), self.free
         if self.normal_start and self.first_steps is None and isinstance(box, Box):
             drawn = points[self._start is not None :]
-            drawn[:] = self.rng.normal(
-                box.lower + box.width / 2, np.sqrt(box.width / 2), drawn.shape
-            )
+            noise = normal_rows(self.stream, *drawn.shape)
+            drawn[:] = box.lower + box.width / 2 + np.sqrt(box.width / 2) * noise
             box.confine(points)
         return points
 

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixeda.clustering.cluster_tree import leaf_layout, merge_order
-from mixeda.clustering.kmeans import group, kmeans
 from mixeda.clustering.nearest_better import nearest_better
 from mixeda.models.cholesky import cholesky, squared_mahalanobis
 from mixeda.models.moments import average, centred_columns, mean_and_covariance, second_moments
@@ -56,7 +55,8 @@ def _best_level(
         is_split[owners[start]] = True
         for low, high in ((start, middle), (middle, end)):
             newest += 1
-            owners[low:high] = newest
+            for k in range(low, high):
+                owners[k] = newest
             correlation = _density_fitness_correlation(points[low:high], costs[low:high])
             scores[newest] = (high - low) * correlation
             total += scores[newest]
@@ -68,22 +68,52 @@ def _best_level(
     return labels, best
 
 
+@kernel
+def _adopt_strays(points: Floats, labels: Integers) -> None:
+    """Each point labelled -1 joins the cluster with the nearest mean."""
+    if labels.min() >= 0:
+        return
+    count, dimension = labels.max() + 1, points.shape[1]
+    sums, sizes = np.zeros((count, dimension)), np.zeros(count)
+    for k in range(len(points)):
+        if labels[k] >= 0:
+            sizes[labels[k]] += 1
+            for i in range(dimension):
+                sums[labels[k], i] += points[k, i]
+    for k in range(len(points)):
+        least = np.inf
+        for c in range(count if labels[k] < 0 else 0):
+            if sizes[c]:
+                squared = 0.0
+                for i in range(dimension):
+                    squared += (points[k, i] - sums[c, i] / sizes[c]) ** 2
+                if squared < least or labels[k] < 0:
+                    least, labels[k] = squared, c
+
+
+@kernel
+def _cut_tree(
+    points: Floats, costs: Floats, better: Integers, small_splits: int, weighted: bool
+) -> tuple[Integers, float]:
+    order, borders = leaf_layout(merge_order(points, better, weighted))
+    laid_out, laid_out_costs = np.empty(points.shape), np.empty(len(costs))
+    for k in range(len(order)):
+        laid_out_costs[k] = costs[order[k]]
+        for i in range(points.shape[1]):
+            laid_out[k, i] = points[order[k], i]
+    found, correlation = _best_level(laid_out, laid_out_costs, borders, small_splits)
+    _adopt_strays(laid_out, found)
+    labels = np.empty(len(order), np.int64)
+    for k in range(len(order)):
+        labels[order[k]] = found[k]
+    return labels, correlation
+
+
 def hgml_labels(
     points: Floats, costs: Floats, small_splits: int, weighted: bool = False
 ) -> tuple[Integers, float]:
     """The cluster of each point, for points sorted best first, and the level's correlation."""
-    order, borders = leaf_layout(merge_order(points, nearest_better(points), weighted))
-    laid_out = points[order]
-    found, correlation = _best_level(laid_out, costs[order], borders, small_splits)
-    if (stray := found < 0).any():  # each joins the cluster with the nearest mean
-        members, edges = group(found[~stray])
-        members = np.flatnonzero(~stray)[members]
-        means = np.add.reduceat(laid_out[members], edges[:-1]) / np.diff(edges)[:, None]
-        nearest = kmeans(laid_out[stray], means, 1, len(points))
-        found[stray] = found[members[edges[nearest]]]
-    labels = np.empty_like(found)
-    labels[order] = found
-    return labels, correlation
+    return _cut_tree(points, costs, nearest_better(points), small_splits, weighted)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _VANISHING = 1e-100  # a distance whose square is still far from rounding to zer
 _BLOCK = 6 * TILE  # candidates compared at once: they stay in the first-level cache
 _NEIGHBOURS = 8
 _PIVOTS = 48
+_FEW = 48  # points, up to which tiles do not pay
 _MANY = 3000  # points, from which pivots pay
 
 
@@ -92,10 +93,27 @@ def _by_cells(
         _compare(points, own, needed[:count], least, nearest)
 
 
+@kernel
+def _by_pairs(points: Floats) -> Integers:
+    nearest = np.zeros(len(points), np.int64)
+    for k in range(len(points)):
+        least, found = np.inf, 0
+        for other in range(k):
+            squared = 0.0
+            for i in range(points.shape[1]):
+                squared += (points[k, i] - points[other, i]) ** 2
+            least, found = (squared, other) if squared < least else (least, found)
+        nearest[k] = found
+    return nearest
+
+
 def nearest_better(points: Floats) -> Integers:
     """The index of the nearest earlier point; the first point gets itself."""
-    points = np.require(points, float, ["C", "W"])  # as `nearest_in` takes them
+    if not (points.dtype == float and points.flags.carray):  # as `nearest_in` takes them
+        points = np.array(points, float, order="C")
     size, dimension = points.shape
+    if size <= _FEW:
+        return _by_pairs(points)
     nearest, settled = np.zeros(size, np.int64), np.zeros(size, bool)
     # A k-d tree wins from about this many points on. Over a prefix at most twice as long as a
     # point's rank, one of its nearest few is nearly always better.

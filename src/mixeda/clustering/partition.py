@@ -6,7 +6,7 @@ import numpy as np
 
 from mixeda.clustering.kmeans import kmeans
 from mixeda.clustering.leader import euclidean_leader, mahalanobis_leader
-from mixeda.models.moments import average
+from mixeda.models.moments import standardise
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel
 
@@ -14,25 +14,21 @@ CLUSTERINGS = ("none", "leader", "bend", "kmeans")
 DISTANCES = ("euclidean", "mahalanobis")
 
 
-@kernel
-def _standardise(points: Floats) -> tuple[Floats, Floats]:
-    """The scaled points, and what each variable was multiplied by."""
-    size, dimension = points.shape
-    mean, weights, scaled = average(points), np.zeros(dimension), np.empty((size, dimension))
-    for k in range(size):
-        for i in range(dimension):
-            weights[i] += (points[k, i] - mean[i]) ** 2
-    for i in range(dimension):
-        weights[i] = np.sqrt(size) / np.sqrt(weights[i]) if weights[i] > 0 else 1.0
-    for k in range(size):
-        for i in range(dimension):
-            scaled[k, i] = (points[k, i] - mean[i]) * weights[i]
-    return scaled, weights
-
-
 def standardised(points: Floats) -> Floats:
     """Each variable centred and divided by its deviation: the scaled Euclidean distance."""
-    return _standardise(points)[0]
+    return standardise(points)[0]
+
+
+@kernel
+def _some_of(points: Floats, draws: Floats) -> Floats:
+    """A different point for each uniform number, by the first steps of a shuffle."""
+    order, chosen = np.arange(len(points)), np.empty((len(draws), points.shape[1]))
+    for c in range(len(draws)):
+        k = c + int(draws[c] * (len(points) - c))
+        for i in range(points.shape[1]):
+            chosen[c, i] = points[order[k], i]
+        order[k] = order[c]
+    return chosen
 
 
 def bend_scaled(points: Floats) -> Floats:
@@ -66,10 +62,10 @@ class Partition:
         return euclidean_leader(scaled, order, self.threshold, limit)
 
     def _kmeans(self, points: Floats, clusters: int, rng: np.random.Generator) -> Integers:
-        scaled, weights = _standardise(points)
+        scaled, weights = standardise(points)
         settled = None if self.epsilon is None else self.epsilon * weights
         if self.distance == "euclidean":
-            starts = scaled[rng.choice(len(points), clusters, replace=False)]
+            starts = _some_of(scaled, rng.random(clusters))
             return kmeans(scaled, starts, self.iterations, len(points) + 1, settled)
         # Within the first pass a cluster turns to its own covariance as soon as it is large
         # enough. That is the leader algorithm, with the first k points as leaders.

@@ -14,6 +14,7 @@ import numpy as np
 from mixeda.models.cholesky import cholesky, correlate
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel, summing_kernel
+from mixeda.support.elementary import exp, log_of
 
 _BLOCK = 128  # points treated together: they stay in the first-level cache
 
@@ -36,10 +37,10 @@ def smallest_population(dimension: int) -> int:
 @cache
 def weights_and_rates(d: int, size: int, active: bool = True) -> tuple[Floats, Rates]:
     """Equations 49 to 58. Only the `active` update weighs the worse half, negatively."""
-    weights = math.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
+    weights = log_of((size + 1) / 2 / np.arange(1, size + 1))
     good, bad = weights[: size // 2], weights[size // 2 :]
-    mass, bad_mass = (float(part.sum() ** 2 / (part**2).sum()) for part in (good, bad))
-    rank_one = 2 / ((d + 1.3) ** 2 + mass)
+    mass, bad_mass = (float(np.square(part.sum()) / (part**2).sum()) for part in (good, bad))
+    rank_one = 2 / ((d + 1.3) * (d + 1.3) + mass)
     rank_many = min(1 - rank_one, 2 * (mass - 1.75 + 1 / mass) / ((d + 2) ** 2 + mass))
     definite = (1 - rank_one - rank_many) / (d * rank_many)
     negative = min(1 + rank_one / rank_many, 1 + 2 * bad_mass / (mass + 2), definite)
@@ -154,7 +155,7 @@ def _update(
         widest = max(widest, covariance[i, i])
         for j in range(i + 1):
             factor[i, j] = new_factor[i, j]
-    step *= math.exp(min(step_rate / damping * (length - 1), 1.0))  # equation 44
+    step *= exp(min(step_rate / damping * (length - 1), 1.0))  # equation 44
     return step, step * math.sqrt(widest) if regular else 0.0
 
 

@@ -1,6 +1,5 @@
 """Bayesian networks over bits, as EBNA learns them: algorithm B under BIC."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from mixeda.models.normal_network import ancestral_order
 from mixeda.models.search import Arc, Variables, algorithm_b, parent_matrix
 from mixeda.support.arrays import Flags, Floats, Integers
 from mixeda.support.compiled import kernel
+from mixeda.support.elementary import log
 
 
 def _states(bits: Integers, parents: Variables | Integers) -> Integers:
@@ -20,7 +20,7 @@ def _states(bits: Integers, parents: Variables | Integers) -> Integers:
 def _log_likelihood(ones: int, total: int) -> float:
     if ones == 0 or ones == total:
         return 0.0
-    return ones * math.log(ones / total) + (total - ones) * math.log(1 - ones / total)
+    return ones * log(ones / total) + (total - ones) * log(1 - ones / total)
 
 
 @kernel
@@ -48,7 +48,7 @@ def bic_gains(bits: Integers, child: int, parents: Variables) -> Floats:
     """The change in BIC from each further parent, which doubles the child's parameters."""
     state_count = 1 << len(parents)
     gains = _likelihood_gains(bits, child, _states(bits, parents), state_count)
-    return gains - 0.5 * math.log(len(bits)) * state_count
+    return gains - 0.5 * log(float(len(bits))) * state_count
 
 
 def search_bit_arcs(bits: Integers) -> list[Arc]:

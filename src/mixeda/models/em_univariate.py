@@ -6,7 +6,7 @@ import numpy as np
 
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel, summing_kernel
-from mixeda.support.elementary import exp_negative
+from mixeda.support.elementary import exp_negative, exp_of, log, log_of
 from mixeda.support.normal_stream import Stream, new_stream, normal_rows
 
 # EM runs on values scaled to [0, 1], so these two are shares of the data's own range.
@@ -38,8 +38,9 @@ class UnivariateMixtures(NamedTuple):
         varying = self.deviations[cluster, :, 0] > 0
         weights, means, deviations = (array[cluster, varying] for array in self)
         standard = (points[:, varying, None] - means) / deviations
-        terms = np.log(weights / deviations / np.sqrt(2 * np.pi)) - 0.5 * standard**2
-        return np.logaddexp.reduce(terms, axis=2).sum(axis=1)
+        terms = log_of(weights / deviations / np.sqrt(2 * np.pi)) - 0.5 * standard**2
+        peak = terms.max(axis=2)
+        return (peak + log_of(exp_of(terms - peak[..., None]).sum(axis=2))).sum(axis=1)
 
 
 def fit_univariate_mixtures(
@@ -67,7 +68,7 @@ def _expect(x: Floats, weights: Floats, means: Floats, deviations: Floats, work:
         peak[k], total[k] = -np.inf, 0.0
     for c in range(components):
         row, mean = work[c], means[c]
-        height, curvature = np.log(weights[c] / deviations[c]), 0.5 / deviations[c] ** 2
+        height, curvature = log(weights[c] / deviations[c]), 0.5 / deviations[c] ** 2
         for k in range(size):
             row[k] = height - curvature * (x[k] - mean) ** 2
             peak[k] = row[k] if row[k] > peak[k] else peak[k]

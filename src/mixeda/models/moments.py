@@ -34,13 +34,20 @@ def centred_columns(points: Floats, centre: Floats) -> Floats:
 def second_moments(columns: Floats) -> Floats:
     """The (d, d) covariance of centred columns, divided by n."""
     dimension, size = columns.shape
-    covariance = np.empty((dimension, dimension))
+    covariance, share = np.empty((dimension, dimension)), 1 / size
     for i in range(dimension):
-        for j in range(i + 1):
-            total = 0.0
+        for j in range(0, i + 1, 4):  # four variables in a pass, to spare loads
+            p, q, r = min(j + 1, i), min(j + 2, i), min(j + 3, i)
+            a = b = c = d = 0.0
             for k in range(size):
-                total += columns[i, k] * columns[j, k]
-            covariance[i, j] = covariance[j, i] = total / size
+                a += columns[i, k] * columns[j, k]
+                b += columns[i, k] * columns[p, k]
+                c += columns[i, k] * columns[q, k]
+                d += columns[i, k] * columns[r, k]
+            covariance[i, r] = covariance[r, i] = d * share
+            covariance[i, q] = covariance[q, i] = c * share
+            covariance[i, p] = covariance[p, i] = b * share
+            covariance[i, j] = covariance[j, i] = a * share
     return covariance
 
 
@@ -48,3 +55,19 @@ def second_moments(columns: Floats) -> Floats:
 def mean_and_covariance(points: Floats) -> tuple[Floats, Floats]:
     mean = average(points)
     return mean, second_moments(centred_columns(points, mean))
+
+
+@kernel
+def standardise(points: Floats) -> tuple[Floats, Floats]:
+    """The scaled points, and what each variable was multiplied by."""
+    size, dimension = points.shape
+    mean, weights, scaled = average(points), np.zeros(dimension), np.empty((size, dimension))
+    for k in range(size):
+        for i in range(dimension):
+            weights[i] += (points[k, i] - mean[i]) ** 2
+    for i in range(dimension):
+        weights[i] = np.sqrt(size) / np.sqrt(weights[i]) if weights[i] > 0 else 1.0
+    for k in range(size):
+        for i in range(dimension):
+            scaled[k, i] = (points[k, i] - mean[i]) * weights[i]
+    return scaled, weights

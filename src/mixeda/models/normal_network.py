@@ -6,6 +6,7 @@ from mixeda.models.cholesky import DETERMINED, factorize
 from mixeda.models.moments import centred_columns
 from mixeda.support.arrays import Flags, Floats, Integers
 from mixeda.support.compiled import kernel
+from mixeda.support.elementary import log
 from mixeda.support.normal_stream import Stream, fill_normal
 
 _BLOCK = 128  # points sampled together: they stay in the first-level cache
@@ -15,22 +16,22 @@ _BLOCK = 128  # points sampled together: they stay in the first-level cache
 def ancestral_order(parents: Flags) -> Integers:
     """The variables, each after its parents."""
     dimension = len(parents)
-    order, waiting = np.empty(dimension, np.int64), np.zeros(dimension, np.int64)
-    placed = 0
+    work, placed = np.empty((2, dimension + 1), np.int64), 0
+    order, waiting = work[0], work[1]
     for i in range(dimension):
+        count = 0
         for j in range(dimension):
-            waiting[i] += parents[i, j]
-        if waiting[i] == 0:
-            order[placed] = i
-            placed += 1
+            count += parents[i, j]
+        waiting[i], order[placed] = count, i
+        placed += count == 0
     for position in range(dimension):
+        if placed == dimension:
+            break
+        parent = order[position]
         for i in range(dimension):
-            if parents[i, order[position]]:
-                waiting[i] -= 1
-                if waiting[i] == 0:
-                    order[placed] = i
-                    placed += 1
-    return order
+            waiting[i], order[placed] = waiting[i] - parents[i, parent], i
+            placed += parents[i, parent] & (waiting[i] == 0)
+    return order[:dimension]
 
 
 @kernel
@@ -41,10 +42,8 @@ def regress(covariance: Floats, parents: Flags, slopes: Floats, deviations: Floa
     for child in range(dimension):
         count = 0
         for j in range(dimension):
-            slopes[child, j] = 0.0
-            if parents[child, j]:
-                family[count] = j
-                count += 1
+            slopes[child, j], family[count] = 0.0, j
+            count += parents[child, j]
         deviations[child] = np.sqrt(covariance[child, child])
         if count == 0:
             continue
@@ -109,7 +108,7 @@ def network_log_density(points: Floats, mean: Floats, slopes: Floats, deviations
                 if slope != 0:
                     for k in range(size):
                         residual[k] -= slope * columns[j, k]
-            inverse, constant = 1 / deviations[i], np.log(np.sqrt(2 * np.pi) * deviations[i])
+            inverse, constant = 1 / deviations[i], log(np.sqrt(2 * np.pi) * deviations[i])
             for k in range(size):
                 result[k] -= 0.5 * (residual[k] * inverse) ** 2 + constant
     return result

@@ -9,6 +9,9 @@ import numpy as np
 from mixeda.models.cholesky import DETERMINED, cholesky
 from mixeda.support.arrays import Flags, Floats, Integers
 from mixeda.support.compiled import kernel
+from mixeda.support.elementary import bits_of, exp, log
+
+_INDEX = 2**14 - 1  # the last bits of a float, which can hold the number of a variable
 
 
 @kernel
@@ -30,7 +33,7 @@ def correlations(covariance: Floats) -> Floats:
 def connect(reaches: Flags, parent: int, child: int) -> None:
     """Update who reaches whom for a new arc. An arc from a variable's descendant is a cycle."""
     for ancestor in range(len(reaches)):
-        if reaches[ancestor, parent] and not reaches[ancestor, child]:
+        if reaches[ancestor, parent] & ~reaches[ancestor, child]:
             for other in range(len(reaches)):
                 reaches[ancestor, other] |= reaches[child, other]
 
@@ -45,38 +48,43 @@ def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bo
     dimension = len(covariance)
     correlation = correlations(covariance)
     # Row i of both is conditioned on the parents of i: a new arc is a rank-one update of one row.
-    covariances, variances = correlation.copy(), np.ones((dimension, dimension))
-    updates = np.empty((dimension, dimension, dimension))
-    parents = np.zeros((dimension, dimension), np.bool_)
-    reaches = np.zeros((dimension, dimension), np.bool_)
-    counts, candidates = np.zeros(dimension, np.int64), np.empty(dimension, np.int64)
-    gains = np.ones(dimension)
+    # They share arrays, since in a small search allocating takes much of the time.
+    updates = np.empty((dimension + 3, max(dimension, 3), dimension))
+    covariances, variances, rows = updates[-1], updates[-2], updates[-3]
+    # A gain of g nats is held as exp(2 g / size), a ratio of variances, which spares logarithms.
+    gains, prices, update = rows[0], rows[1], rows[2]
+    parameter = exp(2 * penalty / size)
+    flags = np.zeros((2, dimension, dimension), np.bool_)
+    numbers = np.zeros((2, dimension), np.int64)
+    parents, reaches, counts, candidates = flags[0], flags[1], numbers[0], numbers[1]
     for i in range(dimension):
-        reaches[i, i] = True
+        for j in range(dimension):
+            covariances[i, j], variances[i, j] = correlation[i, j], 1.0
+        reaches[i, i], gains[i] = True, np.inf
+        prices[i] = parameter * parameter * parameter if growing_price else parameter
         candidates[i] = i  # never allowed, so it is replaced below
 
     while True:
-        child = -1
+        child, greatest = -1, 1.0
         for i in range(dimension):
-            if gains[i] > 0 and (reaches[i, candidates[i]] or parents[i, candidates[i]]):
-                explained = 0.0
+            if (gains[i] > greatest) & (reaches[i, candidates[i]] | parents[i, candidates[i]]):
+                most = 0  # the bits of the variance explained, then the parent: no branches
                 for j in range(dimension):
-                    if not (reaches[i, j] or parents[i, j]) and variances[i, j] > DETERMINED:
-                        share = covariances[i, j] ** 2 / variances[i, j]
-                        if share > explained:
-                            explained, candidates[i] = share, j
+                    allowed = ~(reaches[i, j] | parents[i, j]) & (variances[i, j] > DETERMINED)
+                    share = bits_of(covariances[i, j] ** 2 / variances[i, j])
+                    most = max(most, ((share | _INDEX) - j) * allowed)
                 gains[i] = 0.0
-                if variances[i, i] > DETERMINED and counts[i] < size - 2:
-                    left = max(1 - explained / variances[i, i], DETERMINED)
-                    price = counts[i] + 3 if growing_price else 1
-                    gains[i] = -0.5 * size * np.log(left) - penalty * price
-            if gains[i] > 0 and (child < 0 or gains[i] > gains[child]):
-                child = i
-        if child < 0:
+                if most and variances[i, i] > DETERMINED:
+                    candidates[i] = j = _INDEX - (most & _INDEX)
+                    left = variances[i, i] - covariances[i, j] ** 2 / variances[i, j]
+                    gains[i] = variances[i, i] / (
+                        max(left, DETERMINED * variances[i, i]) * prices[i]
+                    )
+            child, greatest = (i, gains[i]) if gains[i] > greatest else (child, greatest)
+        if child < 0 or size <= 2:
             return parents
 
         parent = candidates[child]
-        update = updates[child, counts[child]]
         inverse = 1 / np.sqrt(variances[child, parent])
         for j in range(dimension):
             update[j] = correlation[parent, j] * inverse
@@ -86,10 +94,13 @@ def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bo
                 update[j] -= weight * updates[child, k, j]
         own = update[child]
         for j in range(dimension):
+            updates[child, counts[child], j] = update[j]
             covariances[child, j] -= own * update[j]
             variances[child, j] -= update[j] ** 2
         parents[child, parent] = True
         counts[child] += 1
+        gains[child] = np.inf if counts[child] < size - 2 else 0.0
+        prices[child] *= parameter if growing_price else 1.0
         connect(reaches, parent, child)
 
 
@@ -107,7 +118,7 @@ def _log_determinant(correlation: Floats, groups: Integers, first: int, second: 
     factor, _ = cholesky(block)
     total = 0.0
     for a in range(size):
-        total += np.log(max(factor[a, a] ** 2, DETERMINED))
+        total += log(max(factor[a, a] ** 2, DETERMINED))
     return total
 
 

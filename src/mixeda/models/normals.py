@@ -13,7 +13,8 @@ from mixeda.models.normal_search import greedy_arcs, greedy_groups
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Flags, Floats, Integers
 from mixeda.support.compiled import kernel
-from mixeda.support.normal_stream import Stream, new_stream
+from mixeda.support.elementary import log
+from mixeda.support.normal_stream import Stream, new_stream, normal_rows
 
 FACTORIZATIONS = ("univariate", "unconditional", "conditional", "full")
 UNIVARIATE, UNCONDITIONAL, CONDITIONAL, FULL = range(4)
@@ -45,7 +46,7 @@ class Normals:
     def sample_clipped(self, count: int, rng: np.random.Generator, box: Box) -> Floats:
         """From the first cluster, with each variable clipped before its children are sampled."""
         table = self.tables[0]
-        offsets = table[DEVIATIONS] * rng.standard_normal((count, table.shape[1]))
+        offsets = table[DEVIATIONS] * normal_rows(new_stream(rng), count, table.shape[1])
         lowest, highest = box.lower - table[MEAN], box.upper - table[MEAN]
         for i in table[ORDER].astype(int):
             for parent in np.flatnonzero(table[SLOPES + i]):
@@ -109,7 +110,7 @@ def _fit(
     for c in range(len(tables)):
         size = edges[c + 1] - edges[c]
         mean, covariance = mean_and_covariance(points[edges[c] : edges[c + 1]])
-        penalty = 1.0 if bic_lambda == AIC else bic_lambda * np.log(size)
+        penalty = 1.0 if bic_lambda == AIC else bic_lambda * log(float(size))
         if kind == CONDITIONAL:
             parents = greedy_arcs(covariance, size, penalty, growing_price)
         elif kind == UNCONDITIONAL:

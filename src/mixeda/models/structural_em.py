@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from mixeda.models.moments import standardise
 from mixeda.models.tree_mixtures import BitTrees, GaussianTrees
 from mixeda.support.arrays import Floats, Integers
+from mixeda.support.compiled import kernel, summing_kernel
+from mixeda.support.elementary import exp_negative, log
+from mixeda.support.products import squared_distances
 
 Trees = BitTrees | GaussianTrees
 MOST_ITERATIONS = 150  # of one EM
@@ -11,48 +15,89 @@ MOST_STRUCTURES = 10
 SETTLED = 1e-4  # gain in log-likelihood per point at which EM ends
 
 
+@kernel
 def best_forest(gains: Floats) -> Integers:
     """Each node's parent in the forest of greatest total gain (Prim); a root is its own."""
-    parent = np.arange(len(gains))
-    best, waiting = np.zeros(len(gains)), np.ones(len(gains), bool)
-    for _ in range(len(gains)):
-        node = np.where(waiting, best, -1).argmax()
-        waiting[node] = False
-        better = waiting & (gains[node] > best)
-        best[better], parent[better] = gains[node, better], node
+    size = len(gains)
+    parent, best = np.arange(size), np.zeros(size)  # -1 once a node is in the forest
+    for _ in range(size):
+        node = 0
+        for other in range(size):
+            node = other if best[other] > best[node] else node
+        best[node] = -1
+        for other in range(size):
+            if 0 <= best[other] < gains[node, other]:
+                best[other], parent[other] = gains[node, other], node
     return parent
+
+
+@summing_kernel
+def _expect(terms: Floats, shares: Floats) -> float:
+    """Renew the shares from the clusters' log-densities. Returns the log-likelihood per point."""
+    clusters, size = shares.shape
+    peak, total = np.empty(size), np.zeros(size)
+    for c in range(clusters):
+        mass = 0.0
+        for k in range(size):
+            mass += shares[c, k]
+        weight = log(mass / size)
+        for k in range(size):
+            shares[c, k] = terms[c, k] + weight
+            peak[k] = max(peak[k], shares[c, k]) if c else shares[c, k]
+    for c in range(clusters):
+        for k in range(size):
+            shares[c, k] = exp_negative(shares[c, k] - peak[k])
+            total[k] += shares[c, k]
+    for c in range(clusters):
+        for k in range(size):
+            shares[c, k] /= total[k]
+    likelihood = 0.0
+    for k in range(size):
+        likelihood += peak[k] + log(total[k])
+    return likelihood / size
 
 
 def expectation_maximisation(
     model: Trees, shares: Floats, smoothing: float
 ) -> tuple[Floats, float]:
     """Fit the model's parameters; returns each cluster's share of each point, and the fit."""
-    previous = -np.inf
+    previous, shares = -np.inf, shares.copy()
     for _ in range(MOST_ITERATIONS):
         model.fit(shares, smoothing)
-        terms = model.log_densities() + np.log(shares.mean(axis=1, keepdims=True))
-        peak = terms.max(axis=0)
-        shares = np.exp(np.maximum(terms - peak, -300))
-        total = shares.sum(axis=0)
-        shares /= total
-        likelihood = float((peak + np.log(total)).mean())
+        likelihood = _expect(model.log_densities(), shares)
         if likelihood - previous < SETTLED:
             break
         previous = likelihood
     return shares, likelihood
 
 
-def _first_shares(points: Floats, clusters: int, rng: np.random.Generator) -> Floats:
-    """Soft memberships around points picked far apart, as k-means++ picks them."""
-    deviations = points.std(axis=0)
-    scaled = (points - points[0]) / np.where(deviations > 0, deviations, 1)
-    squared: list[Floats] = []
-    for _ in range(clusters):
-        odds = np.min(squared, axis=0) + 1e-300 if squared else np.ones(len(points))
-        centre = scaled[rng.choice(len(points), p=odds / odds.sum())]
-        squared.append(((scaled - centre) ** 2).sum(axis=1))
-    shares = np.exp(np.maximum(np.min(squared, axis=0) - np.array(squared), -10))
-    return shares / shares.sum(axis=0)
+@kernel
+def _first_shares(scaled: Floats, draws: Floats) -> Floats:
+    """Soft memberships around points picked far apart, as k-means++ picks them.
+
+    `scaled` has (d, n) columns, and `draws` a uniform number for each cluster.
+    """
+    clusters, size = len(draws), scaled.shape[1]
+    shares, least, total = np.empty((clusters, size)), np.ones(size), np.zeros(size)
+    for c in range(clusters):
+        left, chosen = 0.0, 0
+        for k in range(size):
+            left += least[k] + 1e-300
+        left *= draws[c]
+        for k in range(size - 1):
+            left -= least[k] + 1e-300
+            chosen += left >= 0
+        squared_distances(scaled, size, scaled[:, chosen].copy(), shares[c])
+        for k in range(size):
+            least[k] = min(least[k], shares[c, k]) if c else shares[c, k]
+    for c in range(clusters):
+        for k in range(size):
+            shares[c, k] = exp_negative(max(least[k] - shares[c, k], -10.0))
+            total[k] += shares[c, k]
+    for c in range(clusters):
+        for k in range(size):
+            shares[c, k] /= total[k]
+    return shares
 
 
 def structural_em(
@@ -65,16 +110,17 @@ def structural_em(
 ) -> tuple[Trees, Floats]:
     """Alternate EM and tree search, from the best naive Bayes model of some random starts."""
     model = kind(points, np.arange(points.shape[1]))
+    scaled = standardise(points)[0].T.copy()
     tries = [
-        expectation_maximisation(model, _first_shares(points, clusters, rng), smoothing)
-        for _ in range(starts)
+        expectation_maximisation(model, _first_shares(scaled, draws), smoothing)
+        for draws in rng.random((starts, clusters))
     ]
     shares = max(tries, key=lambda attempt: attempt[1])[0]
     model.fit(shares, smoothing)
     for _ in range(MOST_STRUCTURES):
         labels = shares.argmax(axis=0)  # the relaxation: complete the data, not its statistics
-        gains = np.sum([kind.edge_gains(points[labels == c]) for c in np.unique(labels)], axis=0)
-        parent = best_forest(gains)
+        first, *others = (kind.edge_gains(points[labels == c]) for c in sorted({*labels.tolist()}))
+        parent = best_forest(sum(others, first))
         if (parent == model.parent).all():
             break
         model = kind(points, parent)

@@ -5,14 +5,15 @@ parameters, fitted to the points weighted by `shares`, (clusters, n).
 """
 
 import numpy as np
-from scipy.special import gammaln
 
 from mixeda.models.bge import BgeScore
 from mixeda.models.cholesky import DETERMINED
 from mixeda.models.normal_network import ancestral_order
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats, Integers, Points
-from mixeda.support.compiled import summing_kernel
+from mixeda.support.compiled import kernel, summing_kernel
+from mixeda.support.elementary import log, log_gamma, log_of
+from mixeda.support.normal_stream import new_stream, normal_rows
 from mixeda.support.products import product, row_products
 
 _TINY = 1e-12  # keeps the logarithm of an unseen value finite
@@ -36,7 +37,7 @@ class BitTrees:
         self.chances = counts / counts.sum(axis=2, keepdims=True)  # [cluster, parent, own, i]
 
     def log_densities(self) -> Floats:
-        return row_products(np.log(self.chances).reshape(len(self.chances), -1), self.cells)
+        return row_products(log_of(self.chances).reshape(len(self.chances), -1), self.cells)
 
     def sample(
         self, clusters: Integers, rng: np.random.Generator, box: Box | None = None
@@ -53,9 +54,14 @@ class BitTrees:
         columns = bits.T.copy()
         size, ones, both = len(bits), bits.sum(axis=0), row_products(columns, columns)
         cells = [both, ones - both, ones[:, None] - both, size - ones - ones[:, None] + both]
-        pair = (gammaln(np.array(cells) + 0.25) - gammaln(0.25)).sum(axis=0)
-        single = gammaln(ones + 0.5) + gammaln(size - ones + 0.5) - 2 * gammaln(0.5)
-        return pair - single - single[:, None] + gammaln(size + 1)
+        pair = _log_rising(0.25, size)[np.array(cells, np.int64)].sum(axis=0)
+        single = _log_rising(0.5, size)[np.array([ones, size - ones], np.int64)].sum(axis=0)
+        return pair - single - single[:, None] + log_gamma(size + 1.0)
+
+
+def _log_rising(start: float, most: int) -> Floats:
+    """ln Gamma(start + k) - ln Gamma(start), for k from 0 to `most`."""
+    return np.concatenate(([0.0], log_of(start + np.arange(most)).cumsum()))
 
 
 @summing_kernel
@@ -64,10 +70,10 @@ def _regress_on_parents(
 ) -> tuple[Floats, Floats]:
     """Equation 4.6 by weighted least squares.
 
-    Returns each cluster's means, slopes and variances, and each point's squared distance from it.
+    Returns each cluster's means, slopes and variances, and each point's log-density in it.
     """
     (dimension, size), clusters = columns.shape, len(shares)
-    fitted, distances = np.zeros((3, clusters, dimension)), np.zeros((clusters, size))
+    fitted, densities = np.zeros((3, clusters, dimension)), np.zeros((clusters, size))
     offsets, marginal = np.empty((dimension, size)), np.empty(dimension)
     residuals = np.empty(size)
     for c in range(clusters):
@@ -92,10 +98,29 @@ def _regress_on_parents(
                 residuals[k] = (offsets[i, k] - slope * offsets[above, k]) ** 2
                 left += weights[k] * residuals[k]
             fitted[2, c, i] = variance = max(left / mass, DETERMINED * marginal[i])
-            precision = 1 / (variance + floor[i])
+            precision, volume = 1 / (variance + floor[i]), log(2 * np.pi * (variance + floor[i]))
             for k in range(size):
-                distances[c, k] += precision * residuals[k]
-    return fitted, distances
+                densities[c, k] -= 0.5 * (precision * residuals[k] + volume)
+    return fitted, densities
+
+
+@kernel
+def _descend(
+    points: Floats,
+    clusters: Integers,
+    fitted: Floats,
+    parent: Integers,
+    order: Integers,
+    lower: Floats,
+    upper: Floats,
+) -> None:
+    """Turn standard normal points into samples. Each variable is clipped before its children."""
+    for k in range(len(points)):
+        c = clusters[k]
+        for i in order:
+            value = fitted[0, c, i] + np.sqrt(fitted[2, c, i]) * points[k, i]
+            value += fitted[1, c, i] * (points[k, parent[i]] - fitted[0, c, parent[i]])
+            points[k, i] = min(max(value, lower[i]), upper[i])
 
 
 class GaussianTrees:
@@ -106,25 +131,26 @@ class GaussianTrees:
         self.floor = np.maximum(np.spacing(np.abs(points).max(axis=0)) ** 2, 1e-300)
 
     def fit(self, shares: Floats, smoothing: float) -> None:
-        fitted, self.distances = _regress_on_parents(self.columns, self.parent, shares, self.floor)
-        self.means, self.slopes, self.variances = fitted
+        self.fitted, self._densities = _regress_on_parents(
+            self.columns, self.parent, shares, self.floor
+        )
+
+    means = property(lambda self: self.fitted[0])
+    slopes = property(lambda self: self.fitted[1])
+    variances = property(lambda self: self.fitted[2])
 
     def log_densities(self) -> Floats:
-        volumes = np.log(2 * np.pi * (self.variances + self.floor)).sum(axis=1, keepdims=True)
-        return -0.5 * (self.distances + volumes)
+        return self._densities
 
     def sample(
         self, clusters: Integers, rng: np.random.Generator, box: Box | None = None
     ) -> Points:
         """With a box, each variable is clipped before its children are sampled."""
-        deviations, means = np.sqrt(self.variances)[clusters], self.means[clusters]
-        offsets = deviations * rng.standard_normal(deviations.shape)
-        for i in _order(self.parent):
-            offsets[:, i] += self.slopes[clusters, i] * offsets[:, self.parent[i]]
-            if box:
-                limits = box.lower[i] - means[:, i], box.upper[i] - means[:, i]
-                offsets[:, i] = offsets[:, i].clip(*limits)
-        return means + offsets
+        points = normal_rows(new_stream(rng), len(clusters), len(self.parent))
+        far = np.full(len(self.parent), np.inf)
+        limits = (box.lower, box.upper) if box else (-far, far)
+        _descend(points, clusters, self.fitted, self.parent, _order(self.parent), *limits)
+        return points
 
     @staticmethod
     def edge_gains(points: Floats) -> Floats:

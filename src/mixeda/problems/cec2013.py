@@ -10,7 +10,7 @@ from mixeda.problems.compositions import composition
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats
 from mixeda.support.compiled import kernel
-from mixeda.support.elementary import cos_turns
+from mixeda.support.elementary import LN2, cos_turns, cos_turns_of, exp_of, log_of, power_of
 from mixeda.support.errors import whole
 
 
@@ -19,13 +19,19 @@ def _trap(x: Floats) -> Floats:
     return -np.interp(x[:, 0], knots, [200, 0, 160, 0, 140, 0, 160, 0, 200])
 
 
+def _five_peaks(x: Floats) -> Floats:
+    """sin^6(5 pi x)."""
+    squared = 0.5 - 0.5 * cos_turns_of(5 * x)
+    return squared * squared * squared
+
+
 def _equal_maxima(x: Floats) -> Floats:
-    return -(np.sin(5 * np.pi * x[:, 0]) ** 6)
+    return -_five_peaks(x[:, 0])
 
 
 def _uneven_maxima(x: Floats) -> Floats:
-    envelope = np.exp(-2 * np.log(2) * ((x[:, 0] - 0.08) / 0.854) ** 2)
-    return -envelope * np.sin(5 * np.pi * (x[:, 0] ** 0.75 - 0.05)) ** 6
+    envelope = exp_of(-2 * LN2 * ((x[:, 0] - 0.08) / 0.854) ** 2)
+    return -envelope * _five_peaks(power_of(x[:, 0], 0.75) - 0.05)
 
 
 def _himmelblau(x: Floats) -> Floats:
@@ -35,7 +41,7 @@ def _himmelblau(x: Floats) -> Floats:
 
 def _camel_back(x: Floats) -> Floats:
     a, b = x.T
-    return (4 - 2.1 * a**2 + a**4 / 3) * a**2 + a * b + (4 * b**2 - 4) * b**2
+    return (4 - 2.1 * a**2 + (a**2) ** 2 / 3) * a**2 + a * b + (4 * b**2 - 4) * b**2
 
 
 @kernel
@@ -51,11 +57,11 @@ def _shubert(x: Floats) -> Floats:
 
 
 def _vincent(x: Floats) -> Floats:
-    return -np.sin(10 * np.log(x)).sum(axis=1) / x.shape[1]
+    return -cos_turns_of(5 / np.pi * log_of(x) - 0.25).sum(axis=1) / x.shape[1]
 
 
 def _modified_rastrigin(x: Floats) -> Floats:
-    return (10 + 9 * np.cos(2 * np.pi * np.array([3, 4]) * x)).sum(axis=1)
+    return (10 + 9 * cos_turns_of(np.array([3, 4]) * x)).sum(axis=1)
 
 
 class Entry(NamedTuple):

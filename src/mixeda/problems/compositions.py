@@ -10,7 +10,7 @@ import numpy as np
 
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel, summing_kernel
-from mixeda.support.elementary import cos_turns
+from mixeda.support.elementary import cos_turns, exp
 
 SPHERE, GRIEWANK, RASTRIGIN, WEIERSTRASS, EF8F2 = range(5)
 # Per composition: its functions (each used twice), their stretches, and their weights' widths.
@@ -28,24 +28,27 @@ _RECIPES = {
         [1, 1, 1, 1, 1, 2, 2, 2],
     ),
 }
-# 21 terms, padded with zero amplitudes to a whole number of vectors.
-_FREQUENCIES = 3.0 ** np.arange(32).clip(max=20)
-_AMPLITUDES = np.where(np.arange(32) <= 20, 0.5 ** np.arange(32), 0)
+# The first of every three of Weierstrass's 21 terms, padded to a whole number of vectors.
+_FREQUENCIES = np.array([float(27**k) for k in range(8)])
+_AMPLITUDES = np.array([(k < 7) / 8**k for k in range(8)])
 
 
 @summing_kernel
-def _weierstrass(z: Floats, frequencies: Floats, amplitudes: Floats) -> float:
+def _weierstrass(z: Floats) -> float:
     total = 0.0
     for i in range(len(z)):
-        for k in range(len(frequencies)):
-            total += amplitudes[k] * (1 + cos_turns(frequencies[k] * (z[i] + 0.5)))
+        for k in range(8):
+            first = cos_turns(_FREQUENCIES[k] * (z[i] + 0.5))
+            second = first * (4 * first * first - 3)  # the cosine of three times the angle
+            third = second * (4 * second * second - 3)
+            total += _AMPLITUDES[k] * (1.75 + first + 0.5 * second + 0.25 * third)
     return total
 
 
 @kernel
 def _basic(kind: int, z: Floats) -> float:
     if kind == WEIERSTRASS:
-        return _weierstrass(z, _FREQUENCIES, _AMPLITUDES)
+        return _weierstrass(z)
     total, product, per_radian = 0.0, 1.0, 1 / (2 * math.pi)
     for i in range(len(z)):
         if kind == SPHERE:
@@ -78,7 +81,7 @@ def _compose(
                 squared += offset**2
                 for j in range(dimension):
                     z[j] += offset * maps[p, i, j]
-            weights[p] = math.exp(-squared / (2 * dimension * widths[p] ** 2))
+            weights[p] = exp(-squared / (2 * dimension * widths[p] ** 2))
             values[p] = scales[p] * _basic(kinds[p], z)
         largest, total, mass = weights.max(), 0.0, 0.0
         for p in range(parts):

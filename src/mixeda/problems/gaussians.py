@@ -1,7 +1,7 @@
 """Random sums of Gaussians (Maree et al. 2017, section 5.1), negated."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,26 +9,29 @@ from mixeda.problems.base import Problem
 from mixeda.problems.spaces import cube
 from mixeda.support.arrays import Floats
 from mixeda.support.compiled import kernel
+from mixeda.support.elementary import exp, exp_of, log_of, power_of
 from mixeda.support.errors import whole
 from mixeda.support.products import product, squared_distances
 
 LARGEST_ALPHA = 0.3  # at 0.5 two neighbouring peaks would merge
+_BLOCK = 128  # points evaluated together: they stay in the first-level cache
 _UNIT_HEIGHT = 1 / np.sqrt(2 * np.pi)  # the deviation of a peak of height 1, in any dimension
 
 
 @kernel
-def _negated_sum(x: Floats, columns: Floats, log_heights: Floats, curvatures: Floats) -> Floats:
-    peaks = columns.shape[1]
-    costs, terms = np.zeros(len(x)), np.empty(peaks)
-    for k in range(len(x)):
-        squared_distances(columns, peaks, x[k], terms)
-        largest = -np.inf
-        for m in range(peaks):
-            terms[m] = log_heights[m] - curvatures[m] * terms[m]
-            largest = max(largest, terms[m])
-        for m in range(peaks):
-            if terms[m] > largest - 40:  # the others are lost in rounding
-                costs[k] -= np.exp(terms[m])
+def _negated_sum(x: Floats, means: Floats, log_heights: Floats, curvatures: Floats) -> Floats:
+    size, dimension = x.shape
+    costs, columns, squared = np.zeros(size), np.empty((dimension, _BLOCK)), np.empty(_BLOCK)
+    for start in range(0, size, _BLOCK):
+        block, own = x[start : start + _BLOCK], costs[start : start + _BLOCK]
+        for k in range(len(block)):
+            for i in range(dimension):
+                columns[i, k] = block[k, i]
+        for m in range(len(means)):
+            squared_distances(columns, len(block), means[m], squared)
+            log_height, curvature = log_heights[m], curvatures[m]
+            for k in range(len(block)):
+                own[k] -= exp(log_height - curvature * squared[k])
     return costs
 
 
@@ -37,19 +40,19 @@ class Peaks:
     means: Floats
     deviations: Floats
 
-    @property
+    @cached_property
     def log_heights(self) -> Floats:
-        return self.means.shape[1] * np.log(_UNIT_HEIGHT / self.deviations)
+        return self.means.shape[1] * log_of(_UNIT_HEIGHT / self.deviations)
 
     def __call__(self, x: Floats) -> Floats:
-        return _negated_sum(x, self.means.T.copy(), self.log_heights, 0.5 / self.deviations**2)
+        return _negated_sum(x, self.means, self.log_heights, 0.5 / self.deviations**2)
 
     def summits(self) -> Floats:
         """The local optimum that each mean climbs to, by the mean-shift fixed point."""
         x = self.means
         for _ in range(300):
             squared = ((x[:, None] - self.means) ** 2).sum(axis=2) / self.deviations**2
-            pull = np.exp(self.log_heights - 0.5 * squared) / self.deviations**2
+            pull = exp_of(self.log_heights - 0.5 * squared) / self.deviations**2
             x, previous = product(pull, self.means) / pull.sum(axis=1, keepdims=True), x
             if np.abs(x - previous).max() < 1e-13:
                 break
@@ -64,7 +67,7 @@ def _spread_means(dimension: int, peaks: int, rng: np.random.Generator) -> Float
         left, kept = pool, list[Floats]()
         while len(left) and len(kept) < peaks:
             kept.append(left[0])
-            left = left[((left - left[0]) ** 2).sum(axis=1) >= distance**2]
+            left = left[((left - left[0]) ** 2).sum(axis=1) >= distance * distance]
         if len(kept) == peaks:
             return np.array(kept)
         distance *= 0.95
@@ -78,7 +81,7 @@ def random_peaks(dimension: int, peaks: int, instance: int) -> Peaks:
     nearest = np.sort(distances, axis=1)[:, 1]
     alpha = min(LARGEST_ALPHA, _UNIT_HEIGHT / nearest.min())
     # The closest two peaks would be equally high, where the paper has one global optimum.
-    unequal = rng.uniform(0.8, 1, peaks) ** (1 / dimension)
+    unequal = power_of(rng.uniform(0.8, 1, peaks), 1 / dimension)
     return Peaks(means, alpha * nearest * unequal)
 
 

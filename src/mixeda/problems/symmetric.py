@@ -7,6 +7,7 @@ import numpy as np
 from mixeda.problems.base import Problem
 from mixeda.problems.spaces import Binary, cube
 from mixeda.support.arrays import Floats
+from mixeda.support.elementary import exp, exp_of, power_of
 
 
 def _negated(height: Floats, drop: float) -> Floats:
@@ -23,8 +24,8 @@ def _real_twomax(x: Floats, drop: float) -> Floats:
 
 
 def _two_normals(x: Floats, variance: float) -> Floats:
-    peaks = [np.exp(-0.5 * ((x - centre) ** 2).sum(axis=1) / variance) for centre in (-1, 1)]
-    return -0.5 * (peaks[0] + peaks[1]) / (2 * np.pi * variance) ** (x.shape[1] / 2)
+    peaks = [exp_of(-0.5 * ((x - centre) ** 2).sum(axis=1) / variance) for centre in (-1, 1)]
+    return -0.5 * (peaks[0] + peaks[1]) / power_of(2 * np.pi * variance, x.shape[1] / 2)
 
 
 def _shekel(x: Floats, centres: Floats) -> Floats:
@@ -50,7 +51,7 @@ def _reals(dimension: int, limit: float, drop: float) -> Problem:
 def _mix(variance: float) -> Problem:
     place = 1.0
     for _ in range(500):  # the gradient vanishes on the diagonal at this fixed point
-        place = float(np.tanh(10 * place / variance))
+        place = 1 - 2 / (exp(20 * place / variance) + 1)  # tanh(10 place / variance)
     function, optima = partial(_two_normals, variance=variance), _diagonal([-place, place], 10)
     return Problem(function, cube(-3, 3, 10), float(function(optima)[0]), optima, 2)
 

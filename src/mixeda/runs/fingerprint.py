@@ -12,23 +12,15 @@ from mixeda.algorithms.registry import METHODS
 from mixeda.problems.registry import PROBLEMS
 from mixeda.runs.loading import import_roots, locate, parse, root_of
 from mixeda.runs.setting import digest, is_users
-from mixeda.support.sources import dependencies, source
+from mixeda.support.sources import dependencies, outline, source
 
 # They only map names to modules: a new method or problem changes no result.
 _IGNORED = {"mixeda.algorithms.registry", "mixeda.problems.registry"}
 OURS = "mixeda's own code"
 
 
-def _without_docstrings(tree: ast.Module) -> ast.Module:
-    for node in ast.walk(tree):
-        documented = ast.Module | ast.FunctionDef | ast.ClassDef
-        if isinstance(node, documented) and ast.get_docstring(node, clean=False) is not None:
-            del node.body[0]
-    return tree
-
-
 def meaning(tree: ast.Module) -> str:
-    return digest(ast.unparse(_without_docstrings(tree)))[:16]
+    return digest(outline(tree))[:16]
 
 
 @cache

@@ -32,6 +32,11 @@ def summing_kernel(function: Function) -> Function:
     return _compile(function, fastmath={"contract", "reassoc", "nsz"}, forceinline=True)
 
 
+def exact_kernel(function: Function) -> Function:
+    """Compile with every operation rounded, so that all callers and processors get one result."""
+    return _compile(function, fastmath=False, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile into each caller, so that the caller's loop can vectorise."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

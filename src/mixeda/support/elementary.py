@@ -1,41 +1,95 @@
-"""exp and cos without branches or library calls, so that loops over them vectorise."""
+"""The elementary functions of the papers' runs, from the four basic operations alone.
+
+The last digits of the C library's and NumPy's differ between versions and processors, and a last
+digit changes the course of a run. These have no branches either, so loops over them vectorise.
+The plain names take one number, in a kernel or outside; those that end in `_of` take arrays.
+"""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import ArrayLike
 
-from mixeda.support.compiled import inlined
+from mixeda.support.arrays import Floats
+from mixeda.support.compiled import exact_kernel, inlined, kernel
 
+LN2 = 0.6931471805599453
 _LN2_HIGH = 355 / 512  # few bits, so that its product with an exponent is exact
 _LN2_LOW = -2.1219444005469058e-04  # ln 2 minus the above
+_HALF_LN_2PI = 0.9189385332046728
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD  # of the float sqrt(1/2)
 _EXP = tuple(1 / math.factorial(k) for k in range(13))
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
+_ATANH = tuple(2 / (2 * k + 3) for k in range(10))
+_STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
 
 
-@intrinsic
-def _float_with_bits(typing_context: Any, bits: Any) -> Any:
+def _reinterpreting(source: Any, target: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(types.float64))
+        return builder.bitcast(arguments[0], context.get_value_type(target))
 
-    return types.float64(types.int64), generate
+    return intrinsic(lambda typing_context, value: (target(source), generate))
 
 
-float_with_bits: Any = _float_with_bits
+float_with_bits = _reinterpreting(types.int64, types.float64)
+bits_of = _reinterpreting(types.float64, types.int64)
+
+
+@inlined
+def _exp_parts(x: float) -> tuple[float, Any]:
+    """exp(x) as a factor near 1, by Taylor's series, and a power of two."""
+    exponent = np.rint(x * (1 / LN2))
+    r = x - exponent * _LN2_HIGH - exponent * _LN2_LOW
+    c, r2 = _EXP, r * r
+    even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * (c[10] + r2 * c[12])))))
+    odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
+    return even + r * odd, np.int64(np.int32(exponent))
 
 
 @inlined
 def exp_negative(x: float) -> float:
     """exp(x) for x <= 0. It levels off at exp(-300), which keeps products clear of denormals."""
-    x = max(x, -300.0)
-    exponent = np.rint(x * (1 / math.log(2)))
-    r = x - exponent * _LN2_HIGH - exponent * _LN2_LOW
-    c, r2 = _EXP, r * r
-    even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * (c[10] + r2 * c[12])))))
-    odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
-    return (even + r * odd) * float_with_bits((np.int64(np.int32(exponent)) + 1023) << 52)
+    factor, exponent = _exp_parts(max(x, -300.0))
+    return factor * float_with_bits((exponent + 1023) << 52)
+
+
+@exact_kernel
+def exp(x: float) -> float:
+    factor, exponent = _exp_parts(min(x, 710.0) if x > -746 else -746.0)
+    half = exponent >> 1  # in two steps, to reach both denormals and infinity
+    factor *= float_with_bits((half + 1023) << 52)
+    return factor * float_with_bits((exponent - half + 1023) << 52) if x == x else x
+
+
+@exact_kernel
+def log(x: float) -> float:
+    """For x = 2^e (1 + f), by the series of ln(1 + f) = 2 atanh(f / (2 + f))."""
+    shift = 64 * (x < 1e-300)  # a denormal lacks the leading bit
+    bits = bits_of(x * float_with_bits((shift + 1023) << 52))
+    exponent = (bits - _ROOT_HALF_BITS) >> 52
+    f, e = float_with_bits(bits - (exponent << 52)) - 1, float(np.int32(exponent - shift))
+    s = f / (2 + f)
+    c, z, w = _ATANH, s * s, (s * s) * (s * s)
+    even = c[0] + w * (c[2] + w * (c[4] + w * (c[6] + w * c[8])))
+    odd = c[1] + w * (c[3] + w * (c[5] + w * (c[7] + w * c[9])))
+    value = e * _LN2_HIGH + (f + (e * _LN2_LOW - s * (f - z * (even + z * odd))))
+    unusual = -np.inf if x == 0 else x if x > 0 else np.nan
+    return value if (x > 0) & (x < np.inf) else unusual
+
+
+@exact_kernel
+def log_gamma(x: float) -> float:
+    """For x > 0, by Stirling's series from 12 on."""
+    skipped = 1.0
+    while x < 12:
+        skipped, x = skipped * x, x + 1
+    c, w = _STIRLING, 1 / (x * x)
+    series = (c[0] + w * (c[1] + w * (c[2] + w * (c[3] + w * (c[4] + w * c[5]))))) / x
+    return (x - 0.5) * log(x) - x + _HALF_LN_2PI + series - log(skipped)
 
 
 @inlined
@@ -45,3 +99,38 @@ def cos_turns(turns: float) -> float:
     c, s = _SIN, angle * angle
     tail = c[5] + s * (c[6] + s * (c[7] + s * (c[8] + s * (c[9] + s * c[10]))))
     return angle * (c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * (c[4] + s * tail)))))
+
+
+@kernel
+def _exps(values: Floats) -> None:
+    for k in range(len(values)):
+        values[k] = exp(values[k])
+
+
+@kernel
+def _logs(values: Floats) -> None:
+    for k in range(len(values)):
+        values[k] = log(values[k])
+
+
+@kernel
+def _cosines(values: Floats) -> None:
+    for k in range(len(values)):
+        values[k] = cos_turns(values[k])
+
+
+def _for_arrays(in_place: Callable[[Floats], None]) -> Callable[[ArrayLike], Floats]:
+    def apply(values: ArrayLike) -> Floats:
+        result = np.array(values, np.float64, order="C")
+        in_place(result.reshape(-1))
+        return result
+
+    return apply
+
+
+exp_of, log_of, cos_turns_of = map(_for_arrays, (_exps, _logs, _cosines))
+
+
+def power_of(bases: ArrayLike, exponent: float) -> Floats:
+    """For bases >= 0 and an exponent > 0."""
+    return exp_of(exponent * log_of(bases))

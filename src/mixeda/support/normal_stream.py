@@ -4,32 +4,37 @@ A stream is the four words of state of SFC64 (Doty-Humphrey's small fast chaotic
 numbers become normal by the ziggurat method (Marsaglia and Tsang 2000).
 """
 
+import decimal
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mixeda.support.arrays import Floats
+from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import inlined, kernel
+from mixeda.support.elementary import exp, log
 
 Stream = NDArray[np.uint64]
 _LAYERS = 1024  # of equal area under exp(-x^2 / 2); in more layers, fewer draws fall on an edge
-
-
-def _widths(tail: float) -> list[float]:
-    """The layers' widths from the bottom up. The lowest holds the tail too."""
-    height = math.exp(-0.5 * tail**2)
-    area = tail * height + math.sqrt(math.pi / 2) * math.erfc(tail / math.sqrt(2))
-    widths = [area / height, tail]
-    while len(widths) < _LAYERS:
-        height += area / widths[-1]
-        widths.append(math.sqrt(-2 * math.log(height)))
-    return widths
-
-
 _TAIL = 4.038849846109505  # with the tail from here, the last layer ends at the peak
-_WIDTHS = np.array([*_widths(_TAIL), 0.0])
-_HEIGHTS = np.array([math.exp(-0.5 * width**2) for width in _WIDTHS])
+_AREA = 0.0012263246463530856  # of the lowest layer, which holds the tail too
+
+
+def _layers() -> tuple[Floats, Floats]:
+    """Their widths from the bottom up, and the curve's heights there.
+
+    Decimal arithmetic is correctly rounded, and needs no kernel to be loaded on import.
+    """
+    exact = decimal.Context(prec=19)
+    lowest = float(exact.exp(exact.create_decimal_from_float(-0.5 * _TAIL * _TAIL)))
+    widths, heights = [_AREA / lowest, _TAIL], [0.0, lowest]
+    while len(widths) < _LAYERS:
+        heights.append(heights[-1] + _AREA / widths[-1])
+        widths.append(math.sqrt(-2 * float(exact.ln(exact.create_decimal_from_float(heights[-1])))))
+    return np.array([*widths, 0.0]), np.array([*heights, 1.0])
+
+
+_WIDTHS, _HEIGHTS = _layers()
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
@@ -67,10 +72,10 @@ def _on_the_edge(stream: Stream, layer: np.uint64, x: float) -> float:
         height = _HEIGHTS[layer] + _uniform(stream) * (
             _HEIGHTS[layer + np.uint64(1)] - _HEIGHTS[layer]
         )
-        return x if height < math.exp(-0.5 * x * x) else np.nan
+        return x if height < exp(-0.5 * x * x) else np.nan
     while True:
-        beyond = -math.log(_uniform(stream)) / _TAIL
-        if -2 * math.log(_uniform(stream)) > beyond * beyond:
+        beyond = -log(_uniform(stream)) / _TAIL
+        if -2 * log(_uniform(stream)) > beyond * beyond:
             return math.copysign(_TAIL + beyond, x)
 
 
@@ -99,3 +104,25 @@ def normal_rows(stream: Stream, rows: int, columns: int) -> Floats:
     values = np.empty(rows * columns)
     fill_normal(stream, values)
     return values.reshape(rows, columns)
+
+
+@kernel
+def multinomial(stream: Stream, count: int, odds: Floats) -> Integers:
+    """How many of `count` draws fall to each of the odds. NumPy's calls the C library."""
+    draws, counts = np.empty(count), np.zeros(len(odds), np.int64)
+    a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
+    for k in range(count):
+        word, a, b, c, counter = _step(a, b, c, counter)
+        draws[k] = (np.int64(word >> np.uint64(11)) + 1) * 2.0**-53
+    stream[0], stream[1], stream[2], stream[3] = a, b, c, counter
+    total = border = 0.0
+    for m in range(len(odds)):
+        total += odds[m]
+    before = 0
+    for m in range(len(odds)):
+        border += odds[m]
+        below, share = 0, border / total
+        for k in range(count):
+            below += draws[k] <= share
+        counts[m], before = below - before, below
+    return counts

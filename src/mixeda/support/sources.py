@@ -1,8 +1,10 @@
-"""Which source files of this package a module depends on."""
+"""Which source files of this package a module depends on, and what code means."""
 
+import ast
 import re
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # The package imports itself in this one form only; a test holds it to that.
@@ -24,3 +26,24 @@ def dependencies(module: str) -> tuple[str, ...]:
             found.add(name)
             waiting += _IMPORT.findall(source(name))
     return tuple(sorted(found))
+
+
+def outline(node: Any) -> Any:
+    """A syntax tree as plain lists, without docstrings, and the same in every version of Python.
+
+    `ast.dump` and `ast.unparse` are not: versions add empty fields, and quote in their own ways.
+    """
+    if isinstance(node, list):
+        return [outline(item) for item in node]
+    if isinstance(node, ast.Constant):
+        return ascii(node.value)
+    if not isinstance(node, ast.AST):
+        return node
+    fields = dict(ast.iter_fields(node))
+    documented = ast.Module | ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
+    if isinstance(node, documented) and ast.get_docstring(node, clean=False) is not None:
+        fields["body"] = node.body[1:]
+    if isinstance(node, ast.JoinedStr):  # some versions put empty texts between the parts
+        fields["values"] = [part for part in node.values if getattr(part, "value", None) != ""]
+    kept = {name: outline(value) for name, value in fields.items() if value not in (None, [])}
+    return [type(node).__name__, kept]
