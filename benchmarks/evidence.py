@@ -18,9 +18,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import fisher_exact
 
+from mixeda.algorithms.registry import optimizer
 from mixeda.analysis.output import published
+from mixeda.analysis.verdicts import AGREES, Judge
 from mixeda.grids.definitions import paper
-from mixeda.runs.runner import run_once
+from mixeda.library.loop import drive
+from mixeda.runs.runner import build_problem, run_once
 from mixeda.runs.setting import Cell, Setting
 from mixeda.support.blocks import write_blocks
 from mixeda.support.errors import InputError, choice
@@ -133,6 +136,48 @@ def stalls() -> pd.DataFrame:
     return idea_ratios(families, variants)
 
 
+def _stopping_at_the_optimum(setting: Setting, run: int) -> dict[str, Any]:
+    """A run that ends when its points are within 5e-7, or all its costs that near the optimum."""
+    task = build_problem(setting.problem, setting.problem_options, run, "")
+    options = setting.options | {"tolerance": 0, "point_tolerance": 5e-7}
+    idea, enough = optimizer("idea", task.space, setting.seed(run), **options), task.optimum or 0
+    state = drive(idea, task, setting.budget, watch=lambda _: idea.costs[-1] <= enough + 5e-7)
+    return {"evaluations": state.evaluations, "best": state.best}
+
+
+def stopping() -> pd.DataFrame:
+    families = {
+        "Rosenbrock, single normals (suggested it)": (".*ic$", "rosenbrock"),
+        "Rosenbrock, clustered mixtures (suggested it)": ("[kl].*mixture", "rosenbrock"),
+        "Griewank, clustered mixtures of 2 and 5 (suggested it)": ("[kl].*ture [25]", "griewank"),
+        "Griewank, single normals (test)": (".*ic$", "griewank"),
+        "Michalewicz, mixtures (test)": (".*mixture", "michalewicz"),
+    }
+    printed = published(PRINTED["bosman2000"]).set_index(["problem", "algorithm"])
+    judge, table = Judge("", 10), []
+    for family, patterns in families.items():
+        for label, compute in (
+            ("best", run_once),
+            ("points, or optimum", _stopping_at_the_optimum),
+        ):
+            counts, costs = [], []
+            for cell in cells("bosman2000", "tables", *patterns):
+                runs = pd.DataFrame(compute(cell.setting, run) for run in range(16))
+                row = printed.loc[cell.problem, cell.algorithm]
+                counts.append(judge.evaluations(row.mean_evaluations, runs.evaluations))
+                costs.append(judge.best(row.mean_best, runs.best, 6))
+            ratio = np.median([count.ours / count.published for count in counts])
+            table.append(
+                {"family": family, "stops on": label, "rows": len(counts)}
+                | {
+                    f"`{own[0].quantity}` agrees": sum(one.verdict == AGREES for one in own)
+                    for own in (counts, costs)
+                }
+                | {"evaluations over printed": f"{ratio:.2f}"}
+            )
+    return pd.DataFrame(table)
+
+
 def epsilon() -> pd.DataFrame:
     families = {
         "Rosenbrock, clustered mixtures": ("[kl].*mixture", "rosenbrock"),
@@ -147,13 +192,17 @@ def printed_runs() -> pd.DataFrame:
     offspring = rows.population - (0.3 * rows.population + 1e-9).astype(int)
     groups = np.where(rows.algorithm.str.startswith("none"), "without clustering", "clustered")
 
-    def fits(count: int) -> pd.Series:
-        spent, sizes = rows.mean_evaluations - rows.population, (offspring, offspring + 1)
-        gaps = [(spent - (spent * count / size).round() * size / count).abs() for size in sizes]
-        return (gaps[0] <= 1) | (gaps[1] <= 1)
+    def fits(count: int, size: pd.Series) -> pd.Series:
+        spent = rows.mean_evaluations - rows.population
+        return (spent - (spent * count / size).round() * size / count).abs() <= 0.5
 
-    table = pd.DataFrame({f"{count} runs": fits(count) for count in range(7, 13)}).groupby(groups)
-    return table.sum().assign(rows=table.size()).reset_index(names="printed rows that fit")
+    table = [
+        {"printed rows that fit": group, "offspring": label, "rows": (groups == group).sum()}
+        | {f"{count} runs": fits(count, size)[groups == group].sum() for count in range(7, 13)}
+        for group in np.unique(groups)
+        for label, size in (("0.7 n", offspring), ("0.7 n + 1", offspring + 1))
+    ]
+    return pd.DataFrame(table)
 
 
 def engines() -> pd.DataFrame:
@@ -247,11 +296,36 @@ def amalgam() -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
+def recentre() -> pd.DataFrame:
+    gaussians = [c for c in cells("maree2017", "figure1", "") if c.dimension <= 5]
+    groups = {
+        "AMaLGaM, Figure 1, d ≤ 5 (suggested it)": ("amalgam", gaussians, 50),
+        "CAMaLGaM, Figure 1, d ≤ 5 (test)": ("camalgam", gaussians, 50),
+        "CAMaLGaM, global, Figure 3 (test)": ("camalgam", cells("maree2017", "figure3", "g"), 250),
+    }
+    table = []
+    for label, (method, listed, count) in groups.items():
+        own = [
+            cell
+            for cell in listed
+            if cell.setting.method == method and cell.population == 2**9 * (cell.dimension + 1)
+        ]
+        row, outcomes = {"at p = 9": label, "runs": count * len(own)}, []
+        for reading, changes in (("with", {}), ("without", {"recentre": False})):
+            wins = [int(runs_of(cell, changes, count).success.sum()) for cell in own]
+            outcomes.append([sum(wins), count * len(own) - sum(wins)])
+            row[f"successes {reading}"] = sum(wins)
+            row[f"lowest rate {reading}"] = f"{min(wins) / count:.2f}"
+            row[f"cells at 1.0 {reading}"] = f"{wins.count(count)} of {len(own)}"
+        table.append(row | {"Fisher's p": f"{fisher_exact(outcomes).pvalue:.2g}"})
+    return pd.DataFrame(table)
+
+
 TRIALS = {
     trial.__name__: trial
     for trial in (
-        *(ebna, egna, umdac, stalls, epsilon, printed_runs),
-        *(engines, table3_cells, arrival, hgml, amalgam),
+        *(ebna, egna, umdac, stalls, stopping, epsilon, printed_runs),
+        *(engines, table3_cells, arrival, hgml, amalgam, recentre),
     )
 }
 

@@ -13,8 +13,9 @@ from sweep_tables import ladders, lengths, model_of, ties
 from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import paper, paper_names
-from mixeda.grids.recorded import recorded_files, reference_cells
+from mixeda.grids.recorded import as_recorded, recorded_files, reference_cells
 from mixeda.runs.pool import Key, Pool, keys_of
+from mixeda.runs.storage import run_ids
 from mixeda.studies.summary import PRECISIONS
 from mixeda.support.blocks import block_names, with_blocks
 from mixeda.support.locations import RECORDED, ROOT
@@ -42,7 +43,7 @@ def scales() -> pd.DataFrame:
         columns = {"paper": title}
         for scale in ("reference", "full"):
             runs = {key: seconds for name in names for key, seconds in planned(name, scale).items()}
-            columns[f"runs at `{scale}`"] = f"{len(runs):,}"
+            columns[f"runs at `{scale}`"] = f"{len({run_id for run_id, _ in runs}):,}"
             columns[f"hours at `{scale}`"] = f"{math.fsum(runs.values()) / 3600:.1f}"
         return columns
 
@@ -52,7 +53,7 @@ def scales() -> pd.DataFrame:
 
 def whole_grids() -> pd.DataFrame:
     def row(title: str, about: str, names: Sequence[str]) -> dict[str, str]:
-        runs = set[Key]().union(*(planned(name, "full") for name in names))
+        runs = {run_id for name in names for run_id, _ in planned(name, "full")}
         columns = {"paper": title, "about": about, "runs": f"{len(runs):,}"}
         for kind, table in (("numbers", "verdicts"), ("claims", "claims")):
             verdicts = [verdict for name in names for verdict in recorded(name, table).verdict]
@@ -63,7 +64,8 @@ def whole_grids() -> pd.DataFrame:
     whole = [
         name
         for name in paper_names()
-        if planned(name, "full").keys() <= Pool.of(recorded_files(name)).places.keys()
+        if {run_id for run_id, _ in planned(name, "full")}
+        <= {run_id for path in recorded_files(name) for run_id in run_ids(path)}
     ]
     rows = [row(f"[{name}](docs/{name}.md)", paper(name).title, [name]) for name in whole]
     return pd.DataFrame([*rows, row("all", "Runs that papers share count once", whole)])
@@ -159,7 +161,8 @@ def families_by_reading(name: str) -> pd.DataFrame:
     """At `reference`, for the families whose runs the readings set apart."""
     pool, tables = Pool.of(recorded_files(name)), []
     for reading, cells in sorted(reference_cells(name).items(), reverse=True):
-        filed = judged(name, pool.labelled(cells, scale="reference", reading=reading)).verdicts
+        runs = pool.labelled(as_recorded(cells, pool), scale="reference", reading=reading)
+        filed = judged(name, runs).verdicts
         table = _by_family(pd.DataFrame(filed), ["evaluations"]).set_index("rows", append=True)
         tables.append(table.add_suffix(f": {reading}"))
     apart = (tables[0].to_numpy() != tables[1].to_numpy()).any(axis=1)

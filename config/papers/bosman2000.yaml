@@ -21,7 +21,7 @@ experiments:
     max_evaluations: {smoke: 600, quick: 3e5, default: 1e7}
     accuracy: 5e-7
     stop_at_target: false
-    record: averages
+    record: {full: averages, default: [averages, trace]}  # at `full` too, the printed cells have both
     problems:
       - &griewank {name: griewank, dimension: 5, options: {tolerance: 5e-7}}
       - &michalewicz {<<: *griewank, name: michalewicz}

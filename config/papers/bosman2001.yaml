@@ -21,7 +21,7 @@ experiments:
     max_evaluations: {smoke: 600, quick: 3e5, default: 1e7}
     accuracy: 5e-7
     stop_at_target: false
-    record: averages
+    record: {smoke: &traced [averages, trace], quick: *traced, default: averages}
     problems:
       - &griewank {name: griewank, dimension: 5, options: {tolerance: 5e-7}}
       - &michalewicz {<<: *griewank, name: michalewicz}
@@ -64,6 +64,7 @@ experiments:
     name: printed
     scales: [reference, full]
     runs: 40
+    record: *traced
     algorithms:
       - {<<: *leader, population: printed}
       - {<<: *kmeans, population: printed}

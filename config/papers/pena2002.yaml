@@ -28,7 +28,7 @@ experiments:
     name: binary
     runs: {smoke: 1, quick: 1, default: 30}
     max_evaluations: {smoke: 400, default: 1e6}
-    record: optima
+    record: [optima, trace]
     problems:
       - name: twomax
         options: &schedule

@@ -166,8 +166,8 @@ def _record(arguments: argparse.Namespace) -> int:
     if not docs_script.is_file():
         raise InputError("recording needs a checkout of mixeda, not an installed copy")
     os.chdir(arguments.directory or ".")
-    for name in papers:
-        record(name)
+    if not (papers := tuple(filter(record, papers))):
+        return 0
     if code := _run(["reproduce", *papers, "--recorded", "--directory", str(ROOT)]):
         return code
     return subprocess.run([sys.executable, docs_script]).returncode

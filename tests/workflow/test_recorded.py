@@ -1,5 +1,6 @@
 """The committed runs, and what is made from them."""
 
+import json
 import warnings
 
 import numpy as np
@@ -10,12 +11,13 @@ from helpers import ROOT, mixeda
 
 from mixeda.analysis.verdicts import NOT_RUN
 from mixeda.grids.definitions import paper, paper_names, shipped_studies, study
-from mixeda.grids.recorded import recorded_files, reference_cells
+from mixeda.grids.recorded import NEXT, newest_files, recorded_files, reference_cells
 from mixeda.runs.pool import Pool, keys_in
-from mixeda.runs.repeat import machine_differences, replays_exactly
+from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
-from mixeda.runs.storage import read
+from mixeda.runs.storage import LABELS, read, run_ids
+from mixeda.support.arithmetic import LEVEL
 from mixeda.support.locations import RECORDED
 
 FOLDERS = [*paper_names(), *(f"studies/{name}" for name in shipped_studies())]
@@ -31,25 +33,51 @@ def test_the_first_run_file_is_the_whole_grid_of_its_scale(folder):
     assert sorted(table["run_id"].to_pylist()) == sorted(planned)
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_a_sample_of_recorded_runs_replays(folder):
-    runs = pd.concat([read(path).to_pandas() for path in recorded_files(folder)], ignore_index=True)
+NEXT_FOLDERS = [str(path.relative_to(RECORDED)) for path in sorted(RECORDED.glob(f"*/{NEXT}"))]
+
+
+@pytest.mark.parametrize("folder", [*paper_names(), *NEXT_FOLDERS])
+def test_a_sample_of_a_papers_runs_is_identical_or_where_it_cannot_be_alike(folder):
+    pool = Pool.of(recorded_files(folder))
+    runs = pool.table.select(["setting", "cpu_seconds"]).to_pandas()
+    quick = runs.groupby("setting", observed=True).cpu_seconds.transform("mean") < 0.2
+    assert Repeated(pool, runs[quick].sample(25, random_state=0).index).faults() == []
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_a_sample_of_a_studys_runs_replays(name):
+    runs = read(RECORDED / "studies" / name / "runs.parquet").to_pandas()
     own = ~runs.setting.str.contains("peers.py")  # a peer's runs depend on its linear algebra
     sample = runs[own & (runs.cpu_seconds < 0.5)].sample(12, random_state=0)
     again = pd.DataFrame(
         [run_once(Setting.from_key(run.setting), run.run) for run in sample.itertuples()],
         sample.index,
     )
-    if all(map(replays_exactly, set(sample.environment))):
+    (stored,) = set(sample.environment)
+    if replays_exactly(stored) and not machine_differences(stored, ["libc"]):  # `auto` calls it
         assert again.evaluations.tolist() == sample.evaluations.tolist()
         assert again.best.tolist() == sample.best.tolist()
-    else:  # another processor rounds otherwise, so a run may take another course
-        warnings.warn("; ".join(machine_differences(sample.environment.iloc[0])), stacklevel=1)
+    else:  # another machine rounds otherwise, so a run may take another course
+        warnings.warn("; ".join(machine_differences(stored)), stacklevel=1)
         assert np.median(np.abs(np.log(again.evaluations / sample.evaluations))) < np.log(1.3)
         same_cost = np.isclose(again.best, sample.best, rtol=1e-3, atol=1e-3)
         # A run without a target does not judge its own success.
         same_end = np.where(again.success.isna(), same_cost, again.success == sample.success)
         assert (~same_end).sum() <= 4
+
+
+@pytest.mark.parametrize("name", paper_names())
+def test_the_newest_runs_repeat_exactly_and_have_labels_and_traces(name):
+    files, references = newest_files(name), reference_cells(name)
+    assert [Pool.of(files).has(cells) for cells in references.values()] == [True, True]
+    for path in files:
+        table = read(path)
+        assert not any(table[label].null_count for label in LABELS), path
+        stored = [json.loads(text) for text in set(table["environment"].to_pylist())]
+        assert {(each["arithmetic"], each["functions"]) for each in stored} == {(LEVEL, "own")}
+    runs = read(files[0]).to_pandas()
+    if printed := paper(name).judged[-1:]:
+        assert runs[runs.experiment.isin(printed)].trace_best.notna().all()
 
 
 def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
@@ -60,15 +88,18 @@ def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
     assert len(tables) > 30
     for path in tables:
         assert (tmp_path / path.relative_to(ROOT)).read_text() == path.read_text(), path
-    assert sum(path.stat().st_size for path in RECORDED.rglob("runs*.parquet")) < 30e6
+
+
+def test_the_recorded_runs_are_small_and_so_are_those_that_will_replace_them():
+    for files in (recorded_files, newest_files):
+        assert sum(path.stat().st_size for name in FOLDERS for path in files(name)) < 30e6
 
 
 @pytest.mark.parametrize("name", paper_names())
 def test_the_recorded_runs_are_exactly_full_and_both_readings_of_reference(name):
-    pool, references = Pool.of(recorded_files(name)), reference_cells(name)
-    assert [pool.has(cells) for cells in references.values()] == [True, True]
-    planned = keys_in(references["text"], paper(name).cells("full", 0, {}))
-    assert len(pool.places.keys() ^ planned) == 0
+    stored = {run_id for path in recorded_files(name) for run_id in run_ids(path)}
+    planned = keys_in(*reference_cells(name).values(), paper(name).cells("full", 0, {}))
+    assert len(stored ^ {run_id for run_id, _ in planned}) == 0
 
 
 @pytest.mark.parametrize("name", paper_names())

@@ -3,15 +3,18 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 from helpers import mixeda
 
+from mixeda.algorithms.network_edas import Umda
 from mixeda.analysis.output import Findings
 from mixeda.grids import recorded
 from mixeda.grids.definitions import paper
 from mixeda.grids.jobs import pack
+from mixeda.runs.alike import chance_of
 from mixeda.runs.pool import Pool
 from mixeda.runs.repeat import replays_exactly
 from mixeda.runs.storage import TAKEN_OVER, read, run_ids, write
@@ -62,6 +65,51 @@ def test_verify_names_a_run_that_differs(doctored, capsys):
     assert "evaluations" in capsys.readouterr().err
 
 
+@pytest.fixture
+def from_elsewhere(folder):
+    """Runs of another processor: none is identical to ours, since each has its neighbour's end."""
+    runs = STORED.to_pandas().query("problem in ('twomax', 'mix1') and algorithm != 'emda'")
+    table = STORED.take(runs.index.to_numpy())
+    cells = runs.groupby("setting")
+    for name in ("evaluations", "best"):
+        table = changed(table, name, cells[name].transform(lambda own: np.roll(own, 1)))
+    table = changed(table, "generations", [0] * len(table))
+    table = changed(table, "environment", [json.dumps({"arithmetic": "native"})] * len(table))
+    write(folder / "runs.parquet", table.schema, [table])
+
+
+def select_fewer(monkeypatch):
+    """A small change to the algorithm: UMDA selects 40% and not 50%."""
+    model = Umda._model
+    monkeypatch.setattr(Umda, "_model", lambda self, best: model(self, best[:800]))
+
+
+def test_verify_compares_distributions_where_it_must(from_elsewhere, monkeypatch, capsys):
+    assert verify((NAME,), 30, 0, False) == 0
+    said = capsys.readouterr().out
+    assert "0 of 30 runs identical" in said and "as distributions: no difference shows" in said
+    select_fewer(monkeypatch)
+    assert verify((NAME,), 30, 0, False) == 1
+    assert "umda's new runs have another distribution" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("is_changed", [False, True])
+def test_taking_over_compares_distributions_too(from_elsewhere, is_changed, monkeypatch, capsys):
+    cells = [c for c in paper(NAME).cells("reference", 0, {}) if c.problem in ("twomax", "mix1")]
+    jobs = pack({NAME: [c for c in cells if c.setting.method == "umda"]}, 100, None)
+    if is_changed:
+        select_fewer(monkeypatch)
+    reuse.take_over(jobs)
+    assert "as distributions" in capsys.readouterr().err
+    assert {job.path.exists() for job in jobs} == {not is_changed}
+
+
+def test_an_unchanged_algorithm_is_seldom_rejected(rng):
+    chances = [chance_of(rng.integers(5, size=(8, 10)) * 1.5) for _ in range(100)]
+    assert np.mean(np.array(chances) < 0.05) < 0.12
+    assert chance_of([[9.0 * sign, *rng.normal(size=10)] for sign in [1, -1] * 6]) < 1e-3
+
+
 def test_no_run_of_a_method_that_has_changed_is_taken_over(doctored, capsys):
     cells = [c for c in paper(NAME).cells("reference", 0, {}) if c.problem == "grid16"]
     jobs = pack({NAME: cells}, 100, None)
@@ -109,7 +157,30 @@ def test_a_run_that_must_go_replaces_only_its_own_file(folder, without_replays):
     after = {path.name: path.read_bytes() for path in folder.iterdir()}
     assert after.keys() ^ before.keys() == {"runs-002.parquet", "runs-003.parquet"}
     assert all(after[name] == before[name] for name in ("runs.parquet", "runs-001.parquet"))
-    assert run_ids(folder / "runs-003.parquet") == further[:5]["run_id"].to_pylist()
+    assert read(folder / "runs-003.parquet").equals(
+        further[:5].select(read(folder / "runs-003.parquet").column_names)
+    )
+
+
+def test_new_runs_wait_beside_the_old_ones_until_the_grid_is_whole(folder, without_replays):
+    further = read(next((RECORDED / NAME).glob("runs-*.parquet")))
+    old = changed(further, "environment", [json.dumps({"arithmetic": "x86-64-v3"})] * len(further))
+    write(folder / "runs.parquet", STORED.schema, [STORED])
+    write(folder / "runs-001.parquet", old.schema, [old])
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    lender = folder.with_name("maree2017") / "runs.parquet"
+    write(lender, further.schema, [further[:7]])
+    assert not record.record(NAME)
+    assert {path: path.read_bytes() for path in before} == before
+    waiting = {path.name: path.read_bytes() for path in (folder / "next").iterdir()}
+    assert len(Pool.of(recorded.newest_files(NAME)).places) == len(STORED) + 7
+    write(lender, further.schema, [further])
+    assert record.record(NAME)
+    after = {path.name: path.read_bytes() for path in folder.iterdir()}
+    assert after.items() > waiting.items() and len(after) == 3
+    assert all(
+        map(replays_exactly, Pool.of(recorded.run_files(NAME)).table["environment"].to_pylist())
+    )
 
 
 def test_the_first_file_gains_the_reference_runs_that_a_later_one_holds(folder, without_replays):

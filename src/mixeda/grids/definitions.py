@@ -63,7 +63,8 @@ class Paper:
 
         def written(scale: str, only: tuple[str, ...] | None = None) -> list[Cell]:
             blocks = [b for b in self.blocks(scale) if only is None or _block_name(b) in only]
-            return [cell for b in blocks for cell in expand(b, _block_name(b), context)]
+            cells = (cell for b in blocks for cell in expand(b, _block_name(b), context))
+            return [replace(cell, reading=reading) for cell in cells]
 
         if scale == "full":
             return with_runs_of(written("reference"), written(scale))
@@ -178,7 +179,8 @@ def read_study(path: Path, scale: str, seed: int, overrides: Options, reading: s
     description = given["description"].text() if "description" in given else ""
     context = Context(str(path.resolve().parent), seed, overrides)
     if "extends" in given:
-        cells = _extended(given, scale, context, overrides, reading)
+        extended = _extended(given, scale, context, overrides, reading)
+        cells = [replace(cell, reading=reading) for cell in extended]
     else:
         cells = expand(root, name, context)
     # The summary's figures need each run's course.

@@ -1,5 +1,6 @@
 """A paper's committed runs, laid out in its grids."""
 
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -11,10 +12,22 @@ from mixeda.runs.setting import Cell
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 
+NEXT = "next"  # a paper's folder of runs that will replace its recorded ones, once they are whole
+
+
+def files_in(folder: Path) -> list[Path]:
+    """`runs.parquet` has the reference scale; the others were added to it."""
+    return sorted(folder.glob("runs*.parquet"), key=lambda path: path.stem)
+
 
 def run_files(name: str) -> list[Path]:
-    """`runs.parquet` has the reference scale; the others were added to it. A new paper has none."""
-    return sorted((RECORDED / name).glob("runs*.parquet"), key=lambda path: path.stem)
+    """The runs behind the tables. A new paper has none."""
+    return files_in(RECORDED / name)
+
+
+def newest_files(name: str) -> list[Path]:
+    """The runs of today's code."""
+    return files_in(RECORDED / name / NEXT) or run_files(name)
 
 
 def recorded_files(name: str) -> list[Path]:
@@ -26,8 +39,18 @@ def recorded_files(name: str) -> list[Path]:
 
 def recorded_anywhere(wanted: set[Key], except_in: str = "") -> Pool:
     """The wanted runs that any paper has recorded, since papers share runs."""
-    pools = (Pool.of(run_files(name)) for name in paper_names() if name != except_in)
+    pools = (Pool.of(newest_files(name)) for name in paper_names() if name != except_in)
     return Pool(pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in pools))
+
+
+def as_recorded(cells: list[Cell], pool: Pool) -> list[Cell]:
+    """Without the traces that the pool lacks. No table needs them."""
+    return [
+        cell
+        if (cell.setting.run_id(0), cell.record) in pool.places
+        else replace(cell, record=tuple(name for name in cell.record if name != "trace"))
+        for cell in cells
+    ]
 
 
 def reference_cells(name: str) -> dict[str, list[Cell]]:
@@ -44,11 +67,11 @@ def recorded_table(
     name: str, pool: Pool, reading: str, references: dict[str, list[Cell]]
 ) -> pa.Table:
     """Each experiment at `full` if all its runs are recorded, and otherwise at `reference`."""
-    cells, scale = references[reading], "reference"
+    cells, scale = as_recorded(references[reading], pool), "reference"
     if not pool.has(cells):
         raise InputError(f"the recorded runs of {name} do not cover its reading {reading!r}")
     if reading == BEST:
-        full = _by_experiment(paper(name).cells("full", 0, {}))
+        full = _by_experiment(as_recorded(paper(name).cells("full", 0, {}), pool))
         whole = {experiment: own for experiment, own in full.items() if pool.has(own)}
         cells = [cell for own in (_by_experiment(cells) | whole).values() for cell in own]
         scale = "full" if len(whole) == len(full) else scale

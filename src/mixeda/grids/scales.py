@@ -9,10 +9,12 @@ CHEAP_SECONDS = 0.2  # of a run, up to which `quick` has enough of them for a ve
 
 
 def with_runs_of(reference: list[Cell], full: list[Cell]) -> list[Cell]:
-    """No cell of `full` has fewer runs than at `reference`."""
-    runs = {(cell.experiment, cell.setting.key): cell.runs for cell in reference}
+    """A cell of `full` that `reference` has too records the same, and has no fewer runs."""
+    twins = {(cell.experiment, cell.setting.key): cell for cell in reference}
     return [
-        replace(cell, runs=max(cell.runs, runs.get((cell.experiment, cell.setting.key), 0)))
+        replace(cell, runs=max(cell.runs, twin.runs), record=twin.record)
+        if (twin := twins.get((cell.experiment, cell.setting.key)))
+        else cell
         for cell in full
     ]
 

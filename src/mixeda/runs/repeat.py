@@ -1,11 +1,14 @@
-"""Computing stored runs again, to see whether they come out the same."""
+"""Computing stored runs again, to see whether they come out the same, or else alike."""
 
 import json
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from mixeda.runs.alike import LEVEL, chance_of
 from mixeda.runs.fingerprint import fingerprint
 from mixeda.runs.pool import Pool
 from mixeda.runs.runner import run_once
@@ -14,18 +17,22 @@ from mixeda.runs.storage import environment, schema
 from mixeda.support.errors import InputError
 
 SAME_CODE_SAMPLE = 2  # runs of a method whose code is the stored one's: they only test the machine
-SAMPLE_SECONDS = 0.3  # the time that a sampled run should have taken
+ALIKE_SAMPLE = 40  # runs of a method, where they cannot repeat exactly
+SAMPLE_SECONDS = 0.3  # the time that the runs of a sampled setting should have taken
+_NUMERICAL = ("numpy", "scipy", "numba", "ioh", "arithmetic", "functions")
+_MEASURES = ("evaluations", "best")
+Row = dict[str, Any]
 
 
-def differences(pool: Pool, place: int) -> list[str]:
-    """What is not the same when a row's run is computed again."""
+def _again(pool: Pool, place: int) -> tuple[Row, list[str]]:
+    """A row's run as it comes out now, and what is not the same."""
     (stored,), record = pool.table.slice(place, 1).to_pylist(), pool.keys[place][1]
     try:
         row = run_once(Setting.from_key(stored["setting"]), stored["run"], record)
     except InputError as error:
-        return [f"it no longer runs: {error}"]
+        return {}, [f"it no longer runs: {error}"]
     (again,) = pa.Table.from_pylist([row], schema(record)).to_pylist()  # as it would be stored
-    return sorted(
+    return row, sorted(
         f"{name} {stored[name]!r:.40} is now {again[name]!r:.40}"
         for name in row.keys() & again.keys()
         if (name, stored[name]) != ("first_hit", None)  # not every file has this column
@@ -33,50 +40,113 @@ def differences(pool: Pool, place: int) -> list[str]:
     )
 
 
-def machine_differences(stored: str) -> list[str]:
-    """How this machine differs from a stored `environment`."""
+def differences(pool: Pool, place: int) -> list[str]:
+    """What is not the same when a row's run is computed again."""
+    return _again(pool, place)[1]
+
+
+def machine_differences(stored: str, names: Iterable[str] | None = None) -> list[str]:
+    """How this machine differs from a stored `environment`, in all things or in the named ones."""
     there, here = json.loads(stored), json.loads(environment())
     return [
-        f"{name} {there.get(name, 'unknown')} there, {value} here"
-        for name, value in here.items()
-        if there.get(name) != value
+        f"{name} {there.get(name, 'unknown')} there, {here[name]} here"
+        for name in names or here
+        if there.get(name) != here[name]
     ]
 
 
+def obstacles(stored: str) -> list[str]:
+    """Why this process cannot be expected to repeat a paper's run of a stored `environment`."""
+    native = json.loads(environment())["arithmetic"] == "native"
+    return machine_differences(stored, _NUMERICAL) or (["no fixed arithmetic"] if native else [])
+
+
 def replays_exactly(stored: str) -> bool:
-    """Whether this process has the fixed arithmetic and the libraries of a stored `environment`."""
-    there, here = json.loads(stored), json.loads(environment())
-    numerical = ("numpy", "scipy", "numba", "ioh", "libc", "arithmetic")
-    return here["arithmetic"] != "native" and all(there.get(n) == here[n] for n in numerical)
+    return not obstacles(stored)
 
 
-def _kind(setting: Setting) -> str:
+class Repeated:
+    """Some rows of a pool, computed again."""
+
+    def __init__(self, pool: Pool, places: Iterable[int]) -> None:
+        self.pool, self.rows = pool, dict[int, Row]()
+        self.changed: dict[int, str] = {}
+        for place in places:
+            self.rows[place], changed = _again(pool, place)
+            if changed:
+                self.changed[place] = f"in run {pool.keys[place][0]}, {changed[0]}"
+
+    def obstacles_at(self, place: int) -> list[str]:
+        return obstacles(self.pool.table["environment"][place].as_py())
+
+    def faults(self) -> list[str]:
+        """The runs that should have been identical; else the methods that are not even alike."""
+        if exact := [
+            text
+            for place, text in self.changed.items()
+            if not (self.rows[place] and self.obstacles_at(place))
+        ]:
+            return exact
+        chances = self._chances() if self.changed else {}
+        return [
+            f"{method}'s new runs have another distribution of {measure} (p = {chance:.1g})"
+            for (method, measure), chance in chances.items()
+            if chance < LEVEL / len(chances)
+        ]
+
+    def _chances(self) -> dict[tuple[str, str], float]:
+        table = self.pool.table.select(["run_id", "setting", *_MEASURES])
+        wanted = pa.array({row["setting"] for row in self.rows.values()})
+        stored = table.filter(pc.is_in(table["setting"], wanted)).to_pandas()
+        settings = stored.drop_duplicates("run_id").groupby("setting", observed=True)
+        groups = defaultdict(list)
+        for row in self.rows.values():
+            others = settings.get_group(row["setting"])
+            others = others[others.run_id != row["run_id"]]
+            for measure in _MEASURES:
+                method = Setting.from_key(row["setting"]).method
+                groups[method, measure].append([row[measure], *others[measure]])
+        return {key: chance_of(own) for key, own in groups.items()}
+
+
+def kind_of(setting: Setting) -> str:
     """Settings of one kind run the same lines of code."""
     switches = {k: v if isinstance(v, str | bool) else 0 for k, v in setting.options.items()}
-    return canonical([switches, setting.problem, setting.problem_options.get("number")])
+    problem = setting.problem, setting.problem_options.get("number")
+    return canonical([setting.method, switches, *problem])
 
 
-def outdated(pool: Pool) -> dict[tuple[str, str], str]:
-    """The methods and fingerprints of which a sampled run does not repeat, with the reason.
+def samples(pool: Pool) -> dict[tuple[str, str], list[int]]:
+    """For each method and fingerprint, the rows to compute again.
 
-    Where the code has changed since, the sample has a run of every kind of setting.
+    Where the code has changed since, there is a run of every kind of setting.
     """
-    runs = pool.table.select(["run_id", "setting", "fingerprint", "cpu_seconds"]).to_pandas()
+    columns = ["setting", "fingerprint", "environment", "cpu_seconds"]
+    runs = pool.table.select(columns).to_pandas().sample(frac=1, random_state=0)
     runs = runs.astype({"setting": object})  # as categories, they would make empty groups
     settings = {key: Setting.from_key(key) for key in runs.setting.unique()}
     runs["method"] = runs.setting.map({key: own.method for key, own in settings.items()})
-    runs["kind"] = runs.setting.map({key: _kind(own) for key, own in settings.items()})
-    runs["distance"] = (runs.cpu_seconds - SAMPLE_SECONDS).abs()
-    found: dict[Any, str] = {}
+    runs["kind"] = runs.setting.map({key: kind_of(own) for key, own in settings.items()})
+    # By its setting's time: a run's own would choose runs of a certain length.
+    by_setting = runs.groupby("setting")
+    runs["distance"] = (by_setting.cpu_seconds.transform("mean") - SAMPLE_SECONDS).abs()
+    runs["turn"] = by_setting.cumcount()
+    found: dict[Any, list[int]] = {}
     for (method, code), own in runs.groupby(["method", "fingerprint"]):
-        sample = own.sort_values("distance", kind="stable").drop_duplicates("kind")
+        own = own.sort_values(["turn", "distance"], kind="stable")
+        sample = own.drop_duplicates("kind").index
         if code == fingerprint(method, settings[own.setting.iloc[0]].problem, ""):
-            sample = sample.head(SAME_CODE_SAMPLE)
-        for place, run_id in sample.run_id.items():
-            if changed := differences(pool, place):
-                found[method, code] = f"in run {run_id}, {changed[0]}"
-                break
+            sample = sample[:SAME_CODE_SAMPLE]
+        if not all(map(replays_exactly, own.environment.unique())):
+            sample = sample.union(own.index[:ALIKE_SAMPLE], sort=False)
+        found[method, code] = sample.tolist()
     return found
+
+
+def outdated(pool: Pool) -> dict[tuple[str, str], str]:
+    """The methods and fingerprints whose runs today's code does not give, with the reason."""
+    faults = {key: Repeated(pool, places).faults() for key, places in samples(pool).items()}
+    return {key: found[0] for key, found in faults.items() if found}
 
 
 def without(pool: Pool, unwanted: Callable[[str, str], bool]) -> Pool:

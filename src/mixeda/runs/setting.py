@@ -77,3 +77,4 @@ class Cell:
     data: tuple[str, ...] = ()  # further files that the user's code reads
     evaluation_seconds: float = 0.0  # of the user's function, once it is timed
     megabytes: int = 0  # of a process that has called it
+    reading: str = "best"  # under which its grid was expanded

@@ -26,6 +26,7 @@ LABELS = {
     "dimension": _INT,
     "population": _INT,
     "borrowed": pa.bool_(),
+    "reading": _TEXT,
 }
 RESULTS = {
     "run_id": _TEXT,
@@ -82,7 +83,8 @@ def environment() -> str:
 
     versions = {name: version(name) for name in ("mixeda", "numpy", "scipy", "numba", "cma", "ioh")}
     system = {"python": platform.python_version(), "libc": " ".join(platform.libc_ver()).strip()}
-    return json.dumps(versions | system | {"cpu": get_host_cpu_name(), "arithmetic": arithmetic()})
+    numbers = {"cpu": get_host_cpu_name(), "arithmetic": arithmetic(), "functions": "own"}
+    return json.dumps(versions | system | numbers)
 
 
 def write(path: Path, layout: pa.Schema, tables: Iterable[pa.Table], compact: bool = False) -> None:

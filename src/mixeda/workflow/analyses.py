@@ -11,7 +11,7 @@ from mixeda.analysis.output import Findings, Output, write_csv
 from mixeda.analysis.overview import open_with_overview
 from mixeda.analysis.verdicts import AGREES, NOT_RUN
 from mixeda.grids.definitions import BEST
-from mixeda.grids.recorded import recorded_files, recorded_table, reference_cells
+from mixeda.grids.recorded import as_recorded, recorded_files, recorded_table, reference_cells
 from mixeda.runs.pool import Pool
 from mixeda.runs.setting import Cell
 
@@ -45,9 +45,9 @@ def judged(name: str, runs: pa.Table) -> Findings:
 def _by_reading(name: str, pool: Pool, references: dict[str, list[Cell]]) -> pd.DataFrame:
     rows = []
     for each in sorted(references, key=lambda each: each == BEST):
-        if not pool.has(references[each]):
+        if not pool.has(cells := as_recorded(references[each], pool)):
             continue
-        findings = judged(name, pool.labelled(references[each], scale="reference", reading=each))
+        findings = judged(name, pool.labelled(cells, scale="reference", reading=each))
         rows.append({"reading": each})
         for kind, filed in (("numbers", findings.verdicts), ("claims", findings.claims)):
             verdicts = [one.verdict for one in filed]

@@ -1,18 +1,23 @@
 """`mixeda record`: finished runs become the committed ones."""
 
 import json
+import shutil
+from itertools import compress
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from mixeda.grids.definitions import BEST, paper
 from mixeda.grids.jobs import STORE
-from mixeda.grids.recorded import recorded_anywhere, reference_cells, run_files
-from mixeda.runs.pool import Key, Pool, fitted, keys_in
-from mixeda.runs.repeat import outdated, without
+from mixeda.grids.recorded import NEXT, files_in, newest_files, recorded_anywhere, reference_cells
+from mixeda.runs.pool import Key, Pool, keys_in, keys_of, with_labels
+from mixeda.runs.repeat import outdated, replays_exactly, without
+from mixeda.runs.setting import Cell
 from mixeda.runs.storage import TAKEN_OVER, run_ids, schema, write
 from mixeda.support.arithmetic import LEVEL, arithmetic
 from mixeda.support.errors import InputError
+from mixeda.support.files import replacing
 from mixeda.support.locations import RECORDED
 
 
@@ -34,10 +39,10 @@ def _only(pool: Pool, kept: list[bool]) -> Pool:
     return Pool(pool.table.filter(pa.array(kept, pa.bool_())))
 
 
-def _has_fixed_arithmetic(pool: Pool) -> list[bool]:
+def _replayable(pool: Pool) -> list[bool]:
     texts = pool.table["environment"].to_pylist()
-    fixed = {text: json.loads(text).get("arithmetic") == LEVEL for text in set(texts)}
-    return [fixed[text] for text in texts]
+    exact = {text: replays_exactly(text) for text in set(texts)}
+    return [exact[text] for text in texts]
 
 
 def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
@@ -46,14 +51,15 @@ def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
     codes = new.table["fingerprint"].to_pylist()
     rows = zip(new.keys, codes, strict=True)
     new = _only(new, [key in wanted and not code.startswith(TAKEN_OVER) for key, code in rows])
-    if native := _has_fixed_arithmetic(new).count(False):
+    if native := len(set(new.keys) - set(compress(new.keys, exact := _replayable(new)))):
         raise InputError(
-            f"{native:,} runs of {name} under {STORE} lack the fixed arithmetic ({LEVEL}), so they"
-            " would not repeat elsewhere; delete them, and compute them on x86-64 with AVX2"
+            f"{native:,} runs of {name} under {STORE} lack the fixed arithmetic ({LEVEL}) or"
+            " today's libraries, so they would not repeat; delete them, and compute them again"
         )
+    new = _only(new, exact)
     shared = recorded_anywhere(wanted - stored.places.keys(), except_in=name)
     old = Pool(pa.concat_tables([stored.table, shared.table]))
-    rows_old = zip(old.keys, _has_fixed_arithmetic(old), strict=True)
+    rows_old = zip(old.keys, _replayable(old), strict=True)
     old = _only(old, [key in wanted and fixed for key, fixed in rows_old])
     pool = Pool(pa.concat_tables([old.table, new.table]))
     stale = outdated(pool)
@@ -71,35 +77,71 @@ def _keys_if_intact(path: Path, pool: Pool) -> set[Key]:
     return set(own.places) if intact else set()
 
 
-def record(name: str) -> None:
-    """Adds a file of the new runs. A file is replaced only if one of its own runs must go."""
+def _write(path: Path, table: pa.Table) -> None:
+    # A time has three true digits at most, and the others would take a tenth of the file.
+    fractions, exponents = np.frexp(table["cpu_seconds"].to_numpy())
+    seconds = pa.array(np.ldexp(np.rint(fractions * 2048), exponents - 11))
+    table = table.set_column(table.column_names.index("cpu_seconds"), "cpu_seconds", seconds)
+    write(path, table.schema, [table], compact=True)
+
+
+def _labelled(pool: Pool, keys: set[Key], grids: list[list[Cell]]) -> pa.Table:
+    """A row for each experiment that has a run, in the first of the grids that has it at all."""
+    rows: list[tuple[Key, Cell]] = []
+    for cells in grids:
+        rows += [(key, cell) for cell in cells for key in keys_of(cell) if key in keys]
+        keys = keys - {key for key, _ in rows}
+    layout = schema({kind for (_, kinds), _ in rows for kind in kinds}, labelled=True)
+    return with_labels(pool.rows(key for key, _ in rows), [cell for _, cell in rows], layout)
+
+
+def _promote(folder: Path) -> None:
+    """The runs in the folder take the place of those above it."""
+    for path in files_in(folder.parent):
+        path.unlink()
+    for path in files_in(folder):
+        path.replace(folder.parent / path.name)
+    folder.rmdir()
+
+
+def record(name: str) -> bool:
+    """Adds a file of the new runs. A file is replaced only if one of its own runs must go.
+
+    If any must, the runs gather in the folder `next` until the grid is whole again. Returns whether
+    they have reached the tables.
+    """
     if arithmetic() != LEVEL:
         raise InputError(f"recording needs the fixed arithmetic ({LEVEL}): x86-64 with AVX2")
-    references, folder = reference_cells(name), RECORDED / name
-    wanted = keys_in(*references.values(), paper(name).cells("full", 0, {}))
-    files = run_files(name)
-    pool = _valid_runs(name, Pool.of(files), wanted)
+    references, files = reference_cells(name), newest_files(name)
+    grids = [paper(name).cells("full", 0, {}), *references.values()]
+    pool = _valid_runs(name, Pool.of(files), wanted := keys_in(*grids))
     if not pool.has(references[BEST]):
         raise InputError(
             f"nothing was recorded: the reference runs of {name} are not whole;"
             f" run `mixeda reproduce {name} --scale reference --reuse-recorded` first"
         )
 
-    reference, first = keys_in(references[BEST]), folder / "runs.parquet"
     intact = {path: keys for path in files if (keys := _keys_if_intact(path, pool))}
-    rewrite_first = intact.pop(first, None) != reference
-    kept = reference.union(*intact.values())
-    numbers = [int(path.stem.partition("-")[2] or 0) for path in files]
-    if added := [key for key in pool.places if key not in kept]:
-        layout = schema({kind for _, kinds in added for kind in kinds})
-        rows = fitted(pool.rows(sorted(added, key=pool.places.__getitem__)), layout)
-        write(
-            folder / f"runs-{max(numbers, default=0) + 1:03}.parquet", layout, [rows], compact=True
-        )
+    whole, source = wanted <= pool.places.keys(), files[0].parent if files else RECORDED / name
+    folder = source if whole or len(intact) == len(files) else RECORDED / name / NEXT
+    for path in intact if folder != source else ():
+        with replacing(folder / path.name) as copy:
+            shutil.copyfile(path, copy)
+    reference = keys_in(references[BEST])
+    rewrite_first = intact.pop(source / "runs.parquet", None) != reference
+    added = pool.places.keys() - reference.union(*intact.values())
+    if added:
+        numbers = [int(path.stem.partition("-")[2] or 0) for path in files_in(folder)]
+        added_file = folder / f"runs-{max(numbers, default=0) + 1:03}.parquet"
+        _write(added_file, _labelled(pool, added, grids))
     if rewrite_first:
         table = pool.labelled(references[BEST], scale="reference", reading=BEST)
-        write(first, table.schema, [table], compact=True)
-    for path in set(files) - {first, *intact}:  # last, when their valid runs are in the new files
-        path.unlink()
-    fresh = len(added) + rewrite_first * len(reference)
-    print(f"{name}: {len(pool.places):,} runs are recorded, {fresh:,} of them written now")
+        _write(folder / "runs.parquet", table)
+    for path in files if folder == source else ():  # last, when their valid runs are in new files
+        if path not in intact and path.name != "runs.parquet":
+            path.unlink()
+    if whole and folder.name == NEXT:
+        _promote(folder)
+    fresh = len(added) + (len(reference) if rewrite_first else 0)
+    print(f"{name}: {len(pool.places):,} of {len(wanted):,} runs are recorded, {fresh:,} just now")
+    return whole or folder.name != NEXT

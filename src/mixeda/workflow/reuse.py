@@ -7,7 +7,7 @@ import pyarrow as pa
 from mixeda.grids.jobs import Job
 from mixeda.grids.recorded import recorded_anywhere
 from mixeda.runs.pool import Key, fitted
-from mixeda.runs.repeat import outdated, without
+from mixeda.runs.repeat import obstacles, outdated, without
 from mixeda.runs.storage import TAKEN_OVER, schema, write
 
 
@@ -19,6 +19,14 @@ def take_over(jobs: list[Job]) -> None:
     """None of a method is taken if a sample of its runs does not repeat with today's code."""
     pending = [(job, _keys(job)) for job in jobs if not job.folder and not job.path.exists()]
     pool = recorded_anywhere({key for _, keys in pending for key in keys})
+    if causes := {
+        text for each in pool.table["environment"].unique() for text in obstacles(each.as_py())
+    }:
+        print(
+            f"mixeda: the recorded runs cannot repeat exactly here ({'; '.join(sorted(causes))}),"
+            " so a sample of new runs is compared with them as distributions",
+            file=sys.stderr,
+        )
     refused = {method: reason for (method, _), reason in outdated(pool).items()}
     for method, reason in refused.items():
         print(f"mixeda: no recorded run of {method} is taken over: {reason}", file=sys.stderr)

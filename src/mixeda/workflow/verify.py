@@ -7,26 +7,31 @@ import numpy as np
 
 from mixeda.grids.recorded import recorded_files
 from mixeda.runs.pool import Pool
-from mixeda.runs.repeat import differences, machine_differences
+from mixeda.runs.repeat import Repeated
 
 
 def verify(papers: tuple[str, ...], runs: int, seed: int, as_json: bool) -> int:
-    total = identical = 0
+    counts, failed = {"runs": 0, "identical": 0}, False
     for name in papers:
         pool = Pool.of(recorded_files(name))
         places = sorted(pool.places.values())
         sample = np.random.default_rng(seed).choice(places, min(runs, len(places)), replace=False)
-        same = 0
-        for place in sample.tolist():
-            if not (changed := differences(pool, place)):
-                same += 1
-                continue
-            machines = machine_differences(pool.table["environment"][place].as_py())
-            cause = "; ".join(machines) or "the machines are alike, so the code has changed"
-            print(f"{name}: run {pool.keys[place][0]}: {changed[0]} ({cause})", file=sys.stderr)
-        total, identical = total + len(sample), identical + same
-        if not as_json:
-            print(f"{name}: {same} of {len(sample)} runs identical", flush=True)
+        again = Repeated(pool, sample.tolist())
+        same, faults = len(sample) - len(again.changed), again.faults()
+        counts["runs"] += len(sample)
+        counts["identical"] += same
+        line, failed = f"{name}: {same} of {len(sample)} runs identical", failed or bool(faults)
+        if causes := sorted(
+            {text for place in again.changed for text in again.obstacles_at(place)}
+        ):
+            counts["alike"] = counts.get("alike", 0) + (0 if faults else len(again.changed))
+            line += (
+                f". They cannot repeat exactly here ({'; '.join(causes)}), so they were compared as"
+                f" distributions: {'they differ' if faults else 'no difference shows'}"
+            )
+        print(line, file=sys.stderr if as_json else sys.stdout, flush=True)
+        for fault in faults:
+            print(f"{name}: {fault}, so the code has changed", file=sys.stderr)
     if as_json:
-        print(json.dumps({"runs": total, "identical": identical}))
-    return int(identical < total)
+        print(json.dumps(counts))
+    return int(failed)
