@@ -1,13 +1,19 @@
 # Replicates five papers on Gaussian and mixture EDAs. See config/README.md for the settings.
 
-from snakemake.utils import min_version
+from snakemake.utils import min_version, validate
 
-from mixeda.workflow.snakefile import megabytes, minutes, plan_of
+from mixeda.workflow.snakefile import Call
 
 min_version("9.27")
 
-PLAN = plan_of(workflow, config)  # None in a cluster job that only computes runs
-TARGETS = PLAN.targets if PLAN else []
+
+configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+CALL = Call(workflow, config)
+
+if workflow.is_main_process:  # a cluster's job takes the settings as checked
+    validate(CALL.plan.settings.as_config(), "workflow/schemas/config.schema.yaml")
 
 
 report: "workflow/report/workflow.rst"
@@ -16,15 +22,17 @@ report: "workflow/report/workflow.rst"
 rule all:
     default_target: True
     input:
-        [PLAN.report] + [job.path for job in PLAN.jobs.values()] if PLAN else [],
-        [target.figure_files("pdf") + target.figure_files("png") for target in TARGETS],
-        [target.table_files("csv", "md", "tex") + target.other_files for target in TARGETS],
-        [target.figure_files("csv") + [target.runs] for target in TARGETS],
+        lambda wildcards: CALL.files(),
 
 
+include: "workflow/rules/common.smk"
 include: "workflow/rules/runs.smk"
+include: "workflow/rules/analysis.smk"
 
 
-if PLAN:
+onstart:
+    CALL.start()
 
-    include: "workflow/rules/analysis.smk"
+
+onerror:
+    CALL.fail()

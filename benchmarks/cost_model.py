@@ -21,7 +21,7 @@ from mixeda.grids.definitions import paper, paper_names, shipped_studies, study
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Cell, Setting
 from mixeda.runs.storage import read
-from mixeda.runs.worker import timed
+from mixeda.runs.timing import timed
 from mixeda.support.locations import RECORDED
 
 GAP = 3.9  # a planned population further than this factor from all measured ones gets a run

@@ -1,9 +1,13 @@
+# yaml-language-server: $schema=../workflow/schemas/config.schema.yaml
 # Each key can be overridden: snakemake --config scale=full. README.md explains them.
 scale: quick
 papers: all
 reading: best
 seed: 0
+runs:
+options:
+name:
 runs_per_job: auto
 recorded: false
+reuse_recorded: false
 study:
-options:

@@ -14,8 +14,8 @@ from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import paper, paper_names
 from mixeda.grids.recorded import as_recorded, recorded_files, reference_cells
-from mixeda.runs.pool import Key, Pool, keys_of
 from mixeda.runs.storage import run_ids
+from mixeda.runs.store import Key, Store, keys_of
 from mixeda.studies.summary import PRECISIONS
 from mixeda.support.blocks import block_names, with_blocks
 from mixeda.support.locations import RECORDED, ROOT
@@ -159,9 +159,9 @@ def families(name: str) -> pd.DataFrame:
 
 def families_by_reading(name: str) -> pd.DataFrame:
     """At `reference`, for the families whose runs the readings set apart."""
-    pool, tables = Pool.of(recorded_files(name)), []
+    store, tables = Store.of(recorded_files(name)), []
     for reading, cells in sorted(reference_cells(name).items(), reverse=True):
-        runs = pool.labelled(as_recorded(cells, pool), scale="reference", reading=reading)
+        runs = store.labelled(as_recorded(cells, store), scale="reference", reading=reading)
         filed = judged(name, runs).verdicts
         table = _by_family(pd.DataFrame(filed), ["evaluations"]).set_index("rows", append=True)
         tables.append(table.add_suffix(f": {reading}"))

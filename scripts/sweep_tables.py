@@ -13,7 +13,7 @@ from mixeda.grids.definitions import BEST, paper
 from mixeda.grids.recorded import recorded_files, recorded_table, reference_cells
 from mixeda.papers.bosman2000.tables import DECIMALS, PAPER_RUNS, best_population
 from mixeda.papers.bosman2008.tables import CELL
-from mixeda.runs.pool import Pool
+from mixeda.runs.store import Store
 from mixeda.support.locations import RECORDED
 
 UNSWEPT = "These sweeps are not recorded whole."
@@ -21,7 +21,7 @@ UNSWEPT = "These sweeps are not recorded whole."
 
 @cache
 def _judged_runs(name: str) -> pd.DataFrame:
-    table = recorded_table(name, Pool.of(recorded_files(name)), BEST, reference_cells(name))
+    table = recorded_table(name, Store.of(recorded_files(name)), BEST, reference_cells(name))
     kept = [*CELL, "population", "run_id", "run", "best", "optimum", "success", "evaluations"]
     runs = table.select(["experiment", *kept]).to_pandas()
     return runs[runs.experiment.isin(paper(name).judged)].drop_duplicates("run_id")

@@ -35,6 +35,19 @@ def test_environment_yml_gives_the_recorded_versions():
                 assert f"{name}=={recorded[name]}" in pins, path
 
 
+def test_the_rules_conda_environment_has_the_same_pins():
+    python, _, packages = YAML(typ="safe").load(ROOT / "workflow/envs/jobs.yaml")["dependencies"]
+    assert python == YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"][0]
+    assert set(packages["pip"]) <= set((ROOT / "requirements.txt").read_text().splitlines())
+    needed = {Requirement(line).name for line in PROJECT["dependencies"]} - {
+        "snakemake",
+        "pygments",
+    }
+    assert needed <= {canonicalize_name(Requirement(pin).name) for pin in packages["pip"]} | {
+        "ruamel.yaml"
+    }
+
+
 def test_the_pins_meet_the_requirements():
     lines = (ROOT / "requirements.txt").read_text().splitlines()[1:]
     pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines)}

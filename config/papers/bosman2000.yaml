@@ -2,9 +2,11 @@ title: Mixed IDEAs
 reference: >-
   P. A. N. Bosman and D. Thierens. Mixed IDEAs. Technical report UU-CS-2000-45, Utrecht University, 2000.
 published: bosman2000_figures19-21.csv
-tables: [table19, table20, table21]
-figures: [figure6, figure7, figure8, figure9, figure10, figure11, figure12, figure13, figure14,
-          figure15, figure16, figure19, figure20, figure21]
+# Each table and figure, with the experiments that it is drawn from.
+tables: {table19: &timed [tables, random_evaluations], table20: *timed, table21: *timed}
+figures: {figure6: [], figure7: [], figure8: [], figure9: [], figure10: [], figure11: [],
+          figure12: [], figure13: [], figure14: [], figure15: [], figure16: [],
+          figure19: tables, figure20: tables, figure21: tables}
 judged: tables
 
 readings:

@@ -3,8 +3,8 @@ reference: >-
   P. A. N. Bosman and D. Thierens. Advancing continuous IDEAs with mixture distributions and
   factorization selection metrics. OBUPM workshop at GECCO 2001, 208-212.
 published: [bosman2001_figures2-4.csv, bosman2000_figures19-21.csv]
-tables: [table2, table3, table4]
-figures: figure1
+tables: {table2: &timed [tables, printed, random_evaluations], table3: *timed, table4: *timed}
+figures: {figure1: []}
 judged: [tables, printed]
 
 # As in bosman2000.yaml.

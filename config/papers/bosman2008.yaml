@@ -3,8 +3,10 @@ reference: >-
   P. A. N. Bosman and J. Grahl. Matching inductive search bias and problem structure in continuous
   Estimation-of-Distribution Algorithms. European Journal of Operational Research 185 (2008) 1246-1264.
 published: [bosman2008_table2.csv, bosman2008_table3.csv]
-tables: [table1, table2, table3]
-figures: [figure1, figure2, figure3, figure4, figure5, figure6, figure7, figure8]
+tables: {table1: [], table2: table3, table3: table3}
+figures: {figure1: [], figure2: one_dimension, figure3: one_dimension, figure4: [],
+          figure5: one_dimension, figure6: [figure6, least_population], figure7: table3,
+          figure8: figure8}
 judged: table3
 
 # The printed numbers need no departure from the text.

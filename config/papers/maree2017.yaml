@@ -3,8 +3,8 @@ reference: >-
   S. C. Maree, T. Alderliesten, D. Thierens and P. A. N. Bosman. Niching an
   Estimation-of-Distribution Algorithm by Hierarchical Gaussian Mixture Learning. GECCO 2017.
 published: [cec2013_problems.csv, cec2013_peak_ratios.csv]
-tables: table1
-figures: [figure1, figure2, figure3, figure4]
+tables: {table1: []}
+figures: {figure1: figure1, figure2: figure2, figure3: figure3, figure4: figure4}
 
 readings:
   text:

@@ -4,8 +4,8 @@ reference: >-
   optimization via EDAs. In P. Larrañaga and J. A. Lozano (eds.), Estimation of Distribution
   Algorithms, chapter 4. Kluwer, 2002.
 published: pena2002_tables4.1-4.2.csv
-tables: [table4.1, table4.2]
-figures: [figure4.2, figure4.3, figure4.4]
+tables: {table4.1: binary, table4.2: continuous}
+figures: {figure4.2: [], figure4.3: dynamics, figure4.4: dynamics}
 judged: [binary, continuous]
 
 # The chapter says nothing of bounds, priors or the baselines' start, so `text` fills them as `best`.

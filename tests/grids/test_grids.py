@@ -16,8 +16,8 @@ from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import paper, paper_names, study
 from mixeda.grids.jobs import pack
 from mixeda.grids.scales import CHEAP_SECONDS
-from mixeda.runs.pool import keys_in
 from mixeda.runs.setting import Setting
+from mixeda.runs.store import keys_in, keys_of
 
 CLEAN = """name: a study
 runs: 3
@@ -159,7 +159,7 @@ def test_full_includes_reference(name):
 def test_readings_share_the_runs_in_which_they_are_alike():
     text, best = (paper("bosman2000").cells("reference", 0, {}, name) for name in ("text", "best"))
     for first, second in zip(text, best, strict=True):
-        assert (first == second) == any(
+        assert (first.setting == second.setting) == any(
             word in first.algorithm for word in ("none", "random", "mixture")
         )
     cells = paper("pena2002").cells("reference", 0, {"emda": {"replacement": "compete"}}, "text")
@@ -179,9 +179,9 @@ def test_quick_gives_verdicts_to_the_cheap_cells():
 
 def test_shared_runs_are_planned_once():
     grids = {name: paper(name).cells("reference", 0, {}) for name in ("bosman2000", "bosman2001")}
-    wanted = [c.setting.run_id(r) for grid in grids.values() for c in grid for r in range(c.runs)]
+    wanted = [key for grid in grids.values() for cell in grid for key in keys_of(cell)]
     jobs = pack(grids, 120, None)
-    planned = [s.run_id(run) for job in jobs for s, runs in job.slices for run in runs]
+    planned = [(s.run_id(r), job.record) for job in jobs for s, runs in job.slices for r in runs]
     assert len(planned) == len(set(wanted)) < len(wanted)
     assert set(planned) == set(wanted)
 

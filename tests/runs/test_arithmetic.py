@@ -67,7 +67,7 @@ def test_a_job_fixes_its_arithmetic(tmp_path):
 def test_numpys_dispatch_obeys_the_job(tmp_path):
     """With AVX2 in the place of AVX-512, which this processor may lack."""
     lower = "from mixeda.support.arithmetic import FIXED\n"
-    lower += "FIXED['NPY_DISABLE_CPU_FEATURES'] += ' X86_V3'"
+    lower += "FIXED['NPY_ENABLE_CPU_FEATURES'] = 'X86_V2'"
     assert job(tmp_path, lower)[0]["beyond"] == []
 
 

@@ -9,12 +9,11 @@ import pandas as pd
 
 from mixeda.grids.yamlfile import Node
 from mixeda.runs.fingerprint import known_ingredients
-from mixeda.runs.worker import run_job
+from mixeda.runs.job import run_job
 from mixeda.studies.summary import summarise, with_contenders
 from mixeda.workflow.analyses import of_study
-from mixeda.workflow.collect import collect
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.recovery import prepare
+from mixeda.workflow.recovery import describe, make_room, say_what_changed
 from mixeda.workflow.settings import read_settings
 
 SPHERE = "def cost(x):\n    return float(x @ x)\n"
@@ -51,6 +50,13 @@ def planned(path="study.yaml", **settings):
     return Plan(read_settings(Node.of({"study": str(path)} | settings, "test")))
 
 
+def prepare(plan, fresh):
+    """As at the workflow's start."""
+    make_room(plan.targets[0], plan.settings.study)
+    say_what_changed(plan.jobs.values())
+    describe(plan.jobs.values(), plan.jobs if fresh else ())
+
+
 class Done(NamedTuple):
     runs: pd.DataFrame
     said: str
@@ -66,10 +72,10 @@ def finish(path="study.yaml", fresh=False, analyse=False, **settings):
     (target,) = plan.targets
     with contextlib.redirect_stderr(said), contextlib.redirect_stdout(said):
         prepare(plan, fresh)
-        ended_well = [job.path.exists() or run_job(job.path) for job in target.jobs]
+        ended_well = [(job.path.exists() and not fresh) or run_job(job.path) for job in target.jobs]
         if not all(ended_well):
             return Done(None, said.getvalue())
-    collect(target.cells, target.jobs, target.runs, "quick", target.metadata, True)
+    target.gathering().write(target.runs)
     if analyse:
         of_study(target.name, target.runs, target.results, target.figures)
     return Done(pd.read_parquet(target.runs), said.getvalue())

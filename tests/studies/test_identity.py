@@ -3,12 +3,11 @@
 from pathlib import Path
 
 import pytest
-from desk import RANDOM_SEARCH, SPHERE, finish, planned, put, text_of
+from desk import RANDOM_SEARCH, SPHERE, finish, planned, prepare, put, text_of
 
-from mixeda.runs.worker import run_job
+from mixeda.commands.failures import explain
+from mixeda.runs.job import run_job
 from mixeda.support.errors import InputError
-from mixeda.workflow.failures import explain
-from mixeda.workflow.recovery import prepare
 
 pytestmark = pytest.mark.usefixtures("here")
 OWN = "{name: p, function: model.py:cost, bounds: [[0, 1], [0, 1]]}"
@@ -119,10 +118,9 @@ def test_another_file_with_the_same_name_does_not_replace_the_results():
     assert Path("results/studies/s (1)/runs.parquet").is_file()
 
 
-def test_a_failed_rerun_leaves_no_old_report():
-    put({"model.py": SPHERE, "study.yaml": text_of(OWN)})
-    finish()
-    old = dict.fromkeys(["results/studies/s/report.html", "results/studies/s/summary.csv"], "old")
-    put(old | {"model.py": "cost = lambda x: 1 / 0"})
-    assert finish().runs is None
-    assert not any(Path(name).exists() for name in old)
+def test_the_runs_of_earlier_data_stay_and_count_again_when_it_returns():
+    put({"model.py": BESIDE, "study.yaml": text_of(OWN)})
+    for offset, computes in (("1", True), ("2", True), ("1", False), ("2", False)):
+        put({"data.txt": offset})
+        done = finish()
+        assert (done.runs.best[0], "computed" in done.said) == (int(offset), computes)

@@ -4,7 +4,7 @@ import pytest
 from desk import RANDOM_SEARCH, SPHERE, finish, planned, put, text_of
 
 from mixeda.grids.yamlfile import Node
-from mixeda.runs.usercode import users_problem
+from mixeda.runs.usercode.adapters import users_problem
 from mixeda.studies.looks import add_fonts_for, looks
 from mixeda.support.errors import InputError
 from mixeda.workflow.settings import read_settings

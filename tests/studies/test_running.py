@@ -12,8 +12,8 @@ import pytest
 from desk import RANDOM_SEARCH, SPHERE, planned, put, text_of
 from helpers import MIXEDA, mixeda
 
-from mixeda.workflow.progress import planned_runs, work_in
-from mixeda.workflow.snakefile import forces_runs, minutes, runs_one_job
+from mixeda.commands.progress import planned_runs, work_in
+from mixeda.workflow.snakefile import minutes
 
 OWN = "{name: p, function: model.py:cost, bounds: [[0, 1], [0, 1]]}"
 SEARCH = "{name: r, factory: opt.py:Search}"
@@ -41,12 +41,12 @@ def job_logs():
 def test_the_plan_follows_the_functions_own_time():
     plan = planned()
     assert len(plan.jobs) == 2
-    for name, job in plan.jobs.items():
+    for job in plan.jobs.values():
         assert 10_000 <= job.seconds < 50_000  # it sleeps no less, and a busy machine adds some
-        assert minutes(plan, name, 1) > 3 * 10_000 / 60
+        assert minutes(job.seconds, 1) > 3 * 10_000 / 60
     ((run_id, (seconds, _)),) = planned_runs(job).items()
     work = work_in(f"going {run_id} 50000 2600\n", planned_runs(job))
-    assert (work.runs, work.planned, work.measured) == (0, seconds / 4, 2600)
+    assert (work.runs, work.planned) == (0, seconds / 4)
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "Ctrl-C"])
@@ -80,25 +80,37 @@ def test_nothing_else_in_the_folder_matters(tmp_path):
         "profiles/default/config.yaml": "executor: nowhere\n",
         "config/config.yaml": "samples: a.tsv\n",
         "a file": "",
+        "matplotlibrc": "text.usetex: True\nbackend: qtagg\nsavefig.bbox: tight\n",
     }
     put({f"run #2/{name}": text for name, text in files.items()})
     (folder := tmp_path / "run #2").joinpath("default").mkdir()
-    environment = os.environ | {"XDG_CACHE_HOME": str(folder / "a file/cache")}
+    environment = os.environ | {
+        "XDG_CACHE_HOME": str(folder / "a file/cache"),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PYTHONWARNINGS": "error",
+    }
     words = ["reproduce", "--study", "study.yaml", "--"]
     mixeda(folder, *words, "--no-hooks", env=environment)
     assert (folder / "results/studies/s/report.html").is_file()
     mixeda(folder, *words, "--report", "own.html")
-    assert "convergence.png" in (folder / "own.html").read_text()
+    page = (folder / "own.html").read_text()
+    assert "convergence.png" in page and "The median best value" in page
     assert "--study" in mixeda(folder, "reproduce", "--", "--report", "x.html", code=2).stderr
 
 
-def test_conda_deployment_is_not_offered():
-    said = mixeda(".", "reproduce", "--study", "study.yaml", "--", "--sdm", "conda", code=1).stderr
-    assert "--sdm conda is not offered" in said
+def test_a_profile_that_does_not_fit_is_blamed_on_its_variable(tmp_path):
+    put({"site/config.yaml": "no-such-flag: 1\n", "model.py": SPHERE})
+    environment = os.environ | {"SNAKEMAKE_PROFILE": str(tmp_path / "site")}
+    said = mixeda(".", "reproduce", "--study", "study.yaml", code=2, env=environment).stderr
+    assert "SNAKEMAKE_PROFILE" in said
 
 
-def test_snakemakes_words_are_understood():
-    assert runs_one_job(["--target-jobs", "run_job:job=a/b", "--cores", "1"])
-    assert not runs_one_job(["--target-jobs", "gather_study:", "--cores", "1"])
-    assert all(map(forces_runs, (["--forceall"], ["-pF"], ["-R", "all", "run_job"])))
-    assert not forces_runs(["-R", "report_page", "--until", "run_job"])
+@pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to mount a small disk")
+def test_a_full_disk_is_named():
+    if subprocess.run(["unshare", "--mount", "true"]).returncode:
+        pytest.skip("needs a private namespace")
+    put({"model.py": SPHERE, "study.yaml": text_of(OWN, SEARCH), "figures/.keep": ""})
+    mount = 'mount -t tmpfs -o size=4k none figures && exec "$@"'
+    prefix = ["unshare", "--mount", "sh", "-c", mount, "sh"]
+    said = mixeda(".", "reproduce", "--study", "study.yaml", code=1, prefix=prefix).stderr
+    assert "No space left on device" in said

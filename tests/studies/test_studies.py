@@ -116,13 +116,49 @@ def test_editing_users_code_reruns_its_jobs(copy, file, old, new, runs):
     assert computed(copy) == runs
 
 
-def test_a_truncated_file_is_made_again(copy, finished):
-    path = next(copy.glob("results/jobs/*/*.parquet"))
-    path.write_bytes(path.read_bytes()[:500])
+def test_truncated_and_corrupt_files_are_made_again(copy, finished):
+    first, second, _ = copy.glob("results/jobs/*/*.parquet")
+    for path in (first, copy / RUNS):
+        path.write_bytes(path.read_bytes()[:500])
+    second.write_bytes(second.read_bytes()[:60] + b"?" + second.read_bytes()[61:])
+    shutil.rmtree(copy / "logs")
+    assert mixeda(copy, *RUNS_ONLY).stderr.count("is damaged") == 3
+    assert computed(copy) == 8 and first.with_suffix(".damaged").is_file()
+    assert_same_runs(copy / RUNS, finished / RUNS)
+    assert "Nothing to be done" in mixeda(copy, *RUNS_ONLY, "-n").stdout
+
+
+def test_a_failed_rerun_leaves_no_old_report(copy):
+    (copy / "model.py").write_text("cost = lambda x: 1 / 0")
+    jobs = modified(copy / "results/jobs", "*.parquet")
+    mixeda(copy, *WHOLE, code=1)
+    assert not [*copy.rglob("report.html"), *copy.rglob("summary.*"), *copy.glob(RUNS)]
+    assert modified(copy / "results/jobs", "*.parquet") == jobs
+
+
+def contents(folder):
+    files = (path for top in ("results", "figures") for path in (folder / top).rglob("*.*"))
+    kinds = (".parquet", ".csv", ".md", ".tex", ".png", ".pdf", ".html")
+    return {path: path.read_bytes() for path in files if path.suffix in kinds}
+
+
+@pytest.mark.parametrize("end", ["failure", signal.SIGINT, signal.SIGKILL], ids=str)
+def test_a_forced_run_that_ends_early_loses_nothing(copy, end):
+    before = contents(copy)
+    shutil.rmtree(copy / "logs")
+    environment = os.environ | ({"BREAK": "1"} if end == "failure" else {"PAUSE": "0.002"})
+    command = [*MIXEDA, *WHOLE, "--fresh"]
+    process = subprocess.Popen(command, cwd=copy, env=environment, start_new_session=True)
+    while end != "failure" and not computed(copy):
+        assert process.poll() is None
+        time.sleep(0.02)
+    if end != "failure":
+        os.killpg(process.pid, end)
+    assert process.wait() != 0
+    assert contents(copy).items() >= before.items()
     shutil.rmtree(copy / "logs")
     mixeda(copy, *RUNS_ONLY)
-    assert computed(copy) == 4
-    assert_same_runs(copy / RUNS, finished / RUNS)
+    assert computed(copy) == 0
 
 
 def test_a_changed_byte_is_noticed(copy):

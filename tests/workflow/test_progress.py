@@ -1,28 +1,41 @@
 """The time estimate on the screen."""
 
 import os
+from types import SimpleNamespace
 
 import pyarrow as pa
 import pytest
 
+from mixeda.commands import progress
+from mixeda.commands.progress import Tracker, planned_runs
 from mixeda.grids.definitions import paper
 from mixeda.grids.jobs import pack
 from mixeda.runs.storage import schema, write
-from mixeda.workflow.progress import Tracker, planned_runs
 
 
-def test_the_estimate_learns_how_slow_this_machine_is(tmp_path, monkeypatch):
+def test_the_estimate_follows_the_real_pace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    jobs = pack({"p": paper("bosman2008").cells("reference", 0, {})}, 120, None)
-    tracker, job = Tracker(jobs, slots=2), max(jobs, key=lambda job: job.seconds)
-    first = tracker.seconds_left()
-    assert first == pytest.approx(sum(job.seconds for job in jobs) / 2, rel=0.1)
-    runs = planned_runs(job).items()
-    job.log.parent.mkdir(parents=True)
-    job.log.write_text("".join(f"done {id_} computed 1 0 {3 * s}\n" for id_, (s, _) in runs))
-    os.utime(job.log, (2e9, 2e9))
-    tracker.update()
-    assert tracker.seconds_left() == pytest.approx(3 * (first - job.seconds / 2), rel=0.15)
+    jobs = pack({"p": paper("bosman2008").cells("reference", 0, {})}, 60, None)
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(progress, "time", SimpleNamespace(time=lambda: clock.now))
+    tracker = Tracker(jobs, slots=2)
+    assert tracker.seconds_left() == pytest.approx(sum(job.seconds for job in jobs) / 2, rel=0.1)
+    for job in jobs[: len(jobs) // 2]:  # a loaded machine takes three times as long
+        job.log.parent.mkdir(parents=True, exist_ok=True)
+        job.log.write_text("".join(f"done {id_} computed 1 0 0\n" for id_ in planned_runs(job)))
+        clock.now += 3 * job.seconds / 2
+        tracker.update()
+    left = sum(job.seconds for job in jobs[len(jobs) // 2 :])
+    assert tracker.seconds_left() == pytest.approx(3 * left / 2, rel=0.25)
+
+
+def test_drawing_counts_its_parts(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(progress, "LINE_EVERY", -1)
+    tracker = Tracker([], steps=[tmp_path / "a.log", tmp_path / "b.log"])
+    (tmp_path / "b.log").write_text("drew scores\ndrew scores-2\n")
+    os.utime(tmp_path / "b.log", (2e9, 2e9))
+    tracker.update(["Finished jobid: 4 (Rule: run_job)", "Finished jobid: 3 (Rule: gather_study)"])
+    assert "1 of 2 steps, 2 figures" in capsys.readouterr().err
 
 
 def test_stored_runs_of_a_waiting_job_are_no_work(tmp_path, monkeypatch):

@@ -12,11 +12,11 @@ from helpers import ROOT, mixeda
 from mixeda.analysis.verdicts import NOT_RUN
 from mixeda.grids.definitions import paper, paper_names, shipped_studies, study
 from mixeda.grids.recorded import NEXT, newest_files, recorded_files, reference_cells
-from mixeda.runs.pool import Pool, keys_in
 from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import LABELS, read, run_ids
+from mixeda.runs.store import Store, keys_in
 from mixeda.support.arithmetic import LEVEL
 from mixeda.support.locations import RECORDED
 
@@ -38,10 +38,10 @@ NEXT_FOLDERS = [str(path.relative_to(RECORDED)) for path in sorted(RECORDED.glob
 
 @pytest.mark.parametrize("folder", [*paper_names(), *NEXT_FOLDERS])
 def test_a_sample_of_a_papers_runs_is_identical_or_where_it_cannot_be_alike(folder):
-    pool = Pool.of(recorded_files(folder))
-    runs = pool.table.select(["setting", "cpu_seconds"]).to_pandas()
+    store = Store.of(recorded_files(folder))
+    runs = store.table.select(["setting", "cpu_seconds"]).to_pandas()
     quick = runs.groupby("setting", observed=True).cpu_seconds.transform("mean") < 0.2
-    assert Repeated(pool, runs[quick].sample(25, random_state=0).index).faults() == []
+    assert Repeated(store, runs[quick].sample(25, random_state=0).index).faults() == []
 
 
 @pytest.mark.parametrize("name", shipped_studies())
@@ -69,7 +69,7 @@ def test_a_sample_of_a_studys_runs_replays(name):
 @pytest.mark.parametrize("name", paper_names())
 def test_the_newest_runs_repeat_exactly_and_have_labels_and_traces(name):
     files, references = newest_files(name), reference_cells(name)
-    assert [Pool.of(files).has(cells) for cells in references.values()] == [True, True]
+    assert [Store.of(files).has(cells) for cells in references.values()] == [True, True]
     for path in files:
         table = read(path)
         assert not any(table[label].null_count for label in LABELS), path

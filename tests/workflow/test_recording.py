@@ -11,17 +11,18 @@ from helpers import mixeda
 
 from mixeda.algorithms.network_edas import Umda
 from mixeda.analysis.output import Findings
+from mixeda.commands import record
+from mixeda.commands.verify import verify
 from mixeda.grids import recorded
 from mixeda.grids.definitions import paper
 from mixeda.grids.jobs import pack
 from mixeda.runs.alike import chance_of
-from mixeda.runs.pool import Pool
 from mixeda.runs.repeat import replays_exactly
 from mixeda.runs.storage import TAKEN_OVER, read, run_ids, write
+from mixeda.runs.store import Store
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
-from mixeda.workflow import record, reuse
-from mixeda.workflow.verify import verify
+from mixeda.workflow import reuse
 
 NAME = "pena2002"
 STORED = read(RECORDED / NAME / "runs.parquet")
@@ -123,7 +124,7 @@ def test_no_run_of_a_method_that_has_changed_is_taken_over(doctored, capsys):
 def test_runs_without_the_fixed_arithmetic_are_not_recorded(doctored):
     cell = replace(paper(NAME).cells("reference", 0, {})[0], runs=1)
     (job,) = pack({NAME: [cell]}, 100, None)
-    table = Pool.of([RECORDED / NAME / "runs.parquet"]).rows(
+    table = Store.of([RECORDED / NAME / "runs.parquet"]).rows(
         [(cell.setting.run_id(0), cell.record)]
     )
     table = changed(table, "environment", [json.dumps({"arithmetic": "native"})])
@@ -137,12 +138,12 @@ def test_runs_that_another_paper_has_recorded_complete_a_grid(folder):
     """`--reuse-recorded` does not compute them, so they are in no job's file as new runs."""
     write(folder.with_name("maree2017") / "runs.parquet", STORED.schema, [STORED])
     record.record(NAME)
-    assert Pool.of(recorded.recorded_files(NAME)).has(paper(NAME).cells("full", 0, {}))
+    assert Store.of(recorded.recorded_files(NAME)).has(paper(NAME).cells("full", 0, {}))
 
 
 @pytest.fixture
 def without_replays(monkeypatch):
-    monkeypatch.setattr(record, "outdated", lambda pool: {})
+    monkeypatch.setattr(record, "outdated", lambda store: {})
 
 
 def test_a_run_that_must_go_replaces_only_its_own_file(folder, without_replays):
@@ -173,13 +174,13 @@ def test_new_runs_wait_beside_the_old_ones_until_the_grid_is_whole(folder, witho
     assert not record.record(NAME)
     assert {path: path.read_bytes() for path in before} == before
     waiting = {path.name: path.read_bytes() for path in (folder / "next").iterdir()}
-    assert len(Pool.of(recorded.newest_files(NAME)).places) == len(STORED) + 7
+    assert len(Store.of(recorded.newest_files(NAME)).places) == len(STORED) + 7
     write(lender, further.schema, [further])
     assert record.record(NAME)
     after = {path.name: path.read_bytes() for path in folder.iterdir()}
     assert after.items() > waiting.items() and len(after) == 3
     assert all(
-        map(replays_exactly, Pool.of(recorded.run_files(NAME)).table["environment"].to_pylist())
+        map(replays_exactly, Store.of(recorded.run_files(NAME)).table["environment"].to_pylist())
     )
 
 
@@ -200,10 +201,10 @@ def test_a_compact_file_is_smaller_and_has_the_same_runs(tmp_path):
 
 
 def test_long_texts_are_held_once_however_many_runs_have_them():
-    pool = Pool.of([RECORDED / NAME / "runs.parquet"])
+    store = Store.of([RECORDED / NAME / "runs.parquet"])
     runs = Findings(
-        NAME, pool.labelled(paper(NAME).cells("reference", 0, {}), scale="reference")
+        NAME, store.labelled(paper(NAME).cells("reference", 0, {}), scale="reference")
     ).runs
     for column in ("setting", "environment"):
-        assert pool.table[column].nbytes < STORED[column].nbytes / 5
+        assert store.table[column].nbytes < STORED[column].nbytes / 5
         assert len(set(map(id, runs[column]))) == len(set(STORED[column].to_pylist()))

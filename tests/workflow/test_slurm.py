@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from helpers import ROOT, mixeda
 
-from mixeda.workflow.failures import explain
+from mixeda.commands.failures import explain
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.settings import Settings
 

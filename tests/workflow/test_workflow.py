@@ -8,9 +8,12 @@ import sys
 
 import pandas as pd
 import pytest
-from helpers import ROOT, assert_same_runs, mixeda
+from helpers import ROOT, assert_same_runs, mixeda, modified
 
 from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.yamlfile import Node
+from mixeda.workflow.plan import Plan
+from mixeda.workflow.settings import read_settings
 
 SMOKE = ["reproduce", "--scale", "smoke"]
 RUNS = "results/smoke/bosman2001/runs.parquet"
@@ -56,17 +59,19 @@ def test_replay(smoke):
 
 
 def test_snakemakes_own_report(smoke):
-    mixeda(
-        smoke, *SMOKE, "pena2002", "--", "--report", "own.html", "results/smoke/pena2002/claims.csv"
-    )
-    assert "figure4.3.png" in (smoke / "own.html").read_text()
+    mixeda(smoke, *SMOKE, "pena2002/figure4.3", "--", "--report", "own.html")
+    page = (smoke / "own.html").read_text()
+    assert "figure4.3.png" in page and "population on two-max" in page
 
 
 def test_the_graph_of_jobs_runs_nothing(tmp_path):
     graph = mixeda(tmp_path, *SMOKE, "pena2002", "--", "--dag").stdout
     assert graph.startswith("digraph")
     rules = set(re.findall(r'label = "(\w+)', graph))
-    assert rules == {"run_job", "gather_pena2002", "analyse_pena2002", "report_page", "all"}
+    assert rules == {
+        *("run_job", "gather_experiment", "join_experiments", "make_table", "draw_figure"),
+        *("judge_paper", "write_report", "all"),
+    }
     assert not list(tmp_path.rglob("*.parquet"))
 
 
@@ -76,11 +81,45 @@ def test_the_readmes_rule_graph_is_current(tmp_path):
     assert sorted(drawn) == sorted(re.findall(r'label = "(\w+)', graph))
 
 
-def test_one_figure_as_the_target_runs_only_its_paper(tmp_path):
+def test_one_figure_as_the_target_makes_only_itself(tmp_path):
     figure = f"figures/smoke/bosman2001/{next(iter(paper('bosman2001').figures))}.png"
     mixeda(tmp_path, *SMOKE, "--", figure)
     assert (tmp_path / figure).read_bytes().startswith(b"\x89PNG")
-    assert [path.name for path in (tmp_path / "results/smoke").iterdir()] == ["bosman2001"]
+    made = [path for top in ("results", "figures") for path in (tmp_path / top).rglob("*.*")]
+    assert {path.stem for path in made} == {"figure1"}
+
+
+def test_forcing_one_target_leaves_the_others_alone(smoke, tmp_path):
+    shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
+    before = modified(tmp_path / "results", "*.*") | modified(tmp_path / "figures", "*.*")
+    mixeda(tmp_path, *SMOKE, "--", "-F", "figures/smoke/bosman2008/figure8.png")
+    after = modified(tmp_path / "results", "*.*") | modified(tmp_path / "figures", "*.*")
+    (job,) = Plan(
+        read_settings(Node.of({"scale": "smoke", "papers": "bosman2008/figure8"}, ""))
+    ).jobs
+    assert {path.stem for path in before if after[path] != before[path]} == {
+        "figure8",
+        job.partition("/")[2],
+    }
+    assert " reused " not in (log := (tmp_path / f"logs/jobs/{job}.log").read_text()) and log
+
+
+def test_a_variant_has_its_own_folder_and_says_what_was_changed(smoke, tmp_path):
+    shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
+    before = modified(tmp_path / "results/smoke", "*")
+    changes = ["--seed", 3, "--runs", 2, "--set", "idea.tau=0.4"]
+    mixeda(tmp_path, *SMOKE, "bosman2001", *changes)
+    assert modified(tmp_path / "results/smoke", "*") == before
+    folder, said = "smoke-seed3-runs2-idea.tau=0.4", "seed 3, runs 2, idea.tau=0.4"
+    texts = [
+        p
+        for end in ("csv", "md", "tex", "html")
+        for p in tmp_path.glob(f"results/{folder}/**/*.{end}")
+    ]
+    assert len(texts) > 15
+    assert [path.name for path in texts if said not in path.read_text()] == []
+    runs = pd.read_parquet(tmp_path / f"results/{folder}/bosman2001/runs.parquet")
+    assert set(runs.run) == {0, 1} and runs.setting.str.contains('"tau":0.4').all()
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
@@ -114,11 +153,12 @@ def test_slurm_stores_the_same_runs(smoke, tmp_path):
     if subprocess.run(["unshare", "--net", "--mount", "true"]).returncode:
         pytest.skip("needs private namespaces")
     polling = ["--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2]
-    words = [RUNS, "--profile", "profiles/slurm", "--default-resources", "slurm_partition=other"]
+    runs = "results/smoke/bosman2001/experiments/lower_threshold.parquet"
+    words = [runs, "--profile", "profiles/slurm", "--default-resources", "slurm_partition=other"]
     prefix = [ROOT / "scripts/with-slurm", "timeout", "-k", "10", "400"]
     mixeda(tmp_path, *SMOKE, "bosman2001", "--", *words, *polling, prefix=prefix)
     assert "SLURM jobid" in (tmp_path / "logs/snakemake.log").read_text()
-    assert_same_runs(tmp_path / RUNS, smoke / RUNS)
+    assert_same_runs(tmp_path / runs, smoke / runs)
 
 
 def test_an_installed_wheel_works_in_an_empty_folder_with_spaces(smoke, tmp_path):

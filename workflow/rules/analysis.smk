@@ -1,57 +1,107 @@
-for number, target in enumerate(PLAN.targets):
-
-    rule:
-        name:
-            f"analyse_study_{number}" if target.is_study else f"analyse_{target.name}"
-        input:
-            target.published,
-            target.run_files,
-            runs=target.runs,
-        output:
-            target.table_files("md", "tex") + target.figure_files("csv"),
-            target.figure_files("pdf") + target.other_files + [target.summary],
-            [
-                report(str(path), category=target.name, subcategory="Tables")
-                for path in target.table_files("csv")
-            ],
-            [
-                report(str(path), category=target.name, subcategory="Figures")
-                for path in target.figure_files("png")
-            ],
-        log:
-            f"logs/{target.folder}/analyse.log",
-        conda:
-            "../../environment.yml"
-        resources:
-            runtime=lambda wildcards, attempt: 20 * attempt,
-            mem_mb=lambda wildcards, attempt: 2000 * attempt,
-        params:
-            kind=target.kind,
-            reading=PLAN.settings.reading,
-            name=target.name,
-            folder=lambda wildcards, folder=target.folder: folder,
-            code=target.analysis_code,
-        shell:
-            '"$MIXEDA_PYTHON" -P -m mixeda.workflow.steps analyse {params.kind}'
-            " {params.name:q} {input.runs:q} {params.folder:q} {params.reading:q}"
-            " > {log:q} 2>&1"
-
-
-rule report_page:
+rule make_table:
+    """One table of a paper, ours beside the printed numbers."""
     input:
-        summaries=[target.summary for target in PLAN.targets],
-        template=PLAN.template,
+        lambda wildcards: target(wildcards).published,
+        runs=runs_of("{table}"),
     output:
-        PLAN.report,
+        table_files("{table}"),
+        update("results/{folder}/parts/{table}.json"),
+        caption=update("results/{folder}/parts/{table}.rst"),
     log:
-        f"logs/{PLAN.report.parent.relative_to('results')}/report.log",
+        "logs/{folder}/{table}.log",
+    wildcard_constraints:
+        folder=PAPER,
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
-        runtime=lambda wildcards, attempt: 10 * attempt,
-        mem_mb=lambda wildcards, attempt: 1000 * attempt,
+        runtime=each_attempt(5),
+        mem_mb=each_attempt(2000),
     params:
-        code=PLAN.report_code,
+        part="{table}",
+        origin=origin,
+        code=lambda wildcards: target(wildcards).analysis_code,
     shell:
-        '"$MIXEDA_PYTHON" -P -m mixeda.workflow.steps'
-        " report {output:q} {input.summaries:q} > {log:q} 2>&1"
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " make {wildcards.folder:q} {params.part:q} {params.origin:q} {input.runs:q}"
+        " > {log:q} 2>&1"
+
+
+use rule make_table as draw_figure with:
+    input:
+        lambda wildcards: target(wildcards).published,
+        runs=runs_of("{figure}"),
+    output:
+        figure_files("{figure}"),
+        update("results/{folder}/parts/{figure}.json"),
+        caption=update("results/{folder}/parts/{figure}.rst"),
+    log:
+        "logs/{folder}/{figure}.log",
+    params:
+        part="{figure}",
+        origin=origin,
+        code=lambda wildcards: target(wildcards).analysis_code,
+
+
+use rule make_table as judge_paper with:
+    input:
+        lambda wildcards: target(wildcards).published,
+        runs=runs_of("verdicts"),
+    output:
+        figure_files("overview"),
+        table_files("controls"),
+        [update(f"results/{{folder}}/{name}.csv") for name in ("verdicts", "claims", "untestable")],
+        update("results/{folder}/summary.json"),
+        caption=update("results/{folder}/parts/summary.rst"),
+    log:
+        "logs/{folder}/judge.log",
+    params:
+        part="verdicts",
+        origin=origin,
+        code=lambda wildcards: target(wildcards).analysis_code,
+
+
+rule analyse_study:
+    """The tables and figures of a study, which all need all its runs."""
+    input:
+        lambda wildcards: target(wildcards).published,
+        runs=lambda wildcards: target(wildcards).runs,
+    output:
+        [path for name in STUDY_TABLES for path in table_files(name)],
+        [path for name in STUDY_FIGURES for path in figure_files(name)],
+        update("results/{folder}/iohanalyzer.zip"),
+        update("results/{folder}/summary.json"),
+        caption=update("results/{folder}/parts/summary.rst"),
+    log:
+        "logs/{folder}/analyse.log",
+    wildcard_constraints:
+        folder=STUDY,
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=lambda wildcards, attempt: target(wildcards).minutes * attempt,
+        mem_mb=each_attempt(2000),
+    params:
+        code=lambda wildcards: target(wildcards).analysis_code,
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " study {wildcards.folder:q} {input.runs:q} > {log:q} 2>&1"
+
+
+rule write_report:
+    """One page with everything."""
+    input:
+        f"{workflow.basedir}/workflow/report/report.html.j2",
+        parts=lambda wildcards: CALL.parts(wildcards.home),
+    output:
+        update("results/{home}/report.html"),
+    log:
+        "logs/{home}/report.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=each_attempt(5),
+        mem_mb=each_attempt(1000),
+    params:
+        code=lambda wildcards: CALL.plan.report_code,
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " report {output:q} {input.parts:q} > {log:q} 2>&1"

@@ -1,39 +1,121 @@
 rule run_job:
-    """A job's name is a hash of its runs and of the code that computes them."""
+    """Compute a batch of runs. Its name is a hash of those, and of the code that computes them."""
+    input:
+        lambda wildcards: CALL.set_aside(f"results/jobs/{wildcards.job}.parquet"),
     output:
-        "results/jobs/{job}.parquet",
+        update("results/jobs/{job}.parquet"),
     log:
         "logs/jobs/{job}.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     threads: 1
     resources:
-        runtime=lambda wildcards, attempt: minutes(PLAN, wildcards.job, attempt),
-        mem_mb=lambda wildcards, attempt: megabytes(PLAN, wildcards.job, attempt),
+        runtime=lambda wildcards, attempt: CALL.minutes(wildcards.job, attempt),
+        mem_mb=lambda wildcards, attempt: CALL.megabytes(wildcards.job, attempt),
     shell:
-        '"$MIXEDA_PYTHON" -P -m mixeda.workflow.steps run {output:q} > {log:q} 2>&1'
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " run {output:q} > {log:q} 2>&1"
 
 
-for target in [target for target in TARGETS if not target.recorded]:
+rule set_aside:
+    """Rename a damaged run file, which is then made again."""
+    output:
+        "{stem,.+?}{number,(\\.\\d+)?}.damaged",
+    log:
+        "logs/damaged/{stem}{number}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        damaged=lambda wildcards: f"{wildcards.stem}.parquet",
+    shell:
+        "mv {params.damaged:q} {output:q} 2> {log:q}"
 
-    rule:
-        name:
-            f"gather_{'study' if target.is_study else target.name}"
-        input:
-            [job.path for job in target.jobs],
-        output:
-            target.runs,
-        log:
-            f"logs/{target.folder}/gather.log",
-        conda:
-            "../../environment.yml"
-        resources:
-            runtime=lambda wildcards, attempt: 20 * attempt,
-            mem_mb=lambda wildcards, attempt: 2000 * attempt,
-        params:
-            name=target.name,
-            settings=lambda wildcards: PLAN.settings.for_steps(),
-            grid=target.grid_digest,
-        shell:
-            '"$MIXEDA_PYTHON" -P -m mixeda.workflow.steps'
-            " gather {params.name:q} {params.settings:q} {params.grid} > {log:q} 2>&1"
+
+rule gather_experiment:
+    """Label the runs of one experiment of a paper."""
+    input:
+        lambda wildcards: [job.path for job in target(wildcards).jobs_of(wildcards.experiment)],
+        lambda wildcards: CALL.set_aside(target(wildcards).file_of_runs(wildcards.experiment)),
+    output:
+        update("results/{folder}/experiments/{experiment}.parquet"),
+    log:
+        "logs/{folder}/gather-{experiment}.log",
+    wildcard_constraints:
+        folder=PAPER,
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=each_attempt(5),
+        mem_mb=each_attempt(2000),
+    params:
+        gathering=lambda wildcards: str(target(wildcards).gathering(wildcards.experiment).path),
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " gather {params.gathering:q} {output:q} > {log:q} 2>&1"
+
+
+rule join_experiments:
+    """Put all the runs of a paper in one file."""
+    input:
+        lambda wildcards: CALL.set_aside(target(wildcards).runs),
+        experiments=runs_of("verdicts"),
+    output:
+        update("results/{folder}/runs.parquet"),
+    log:
+        "logs/{folder}/join.log",
+    wildcard_constraints:
+        folder=f"(?!recorded){PAPER}",
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=each_attempt(5),
+        mem_mb=each_attempt(2000),
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " join {output:q} {input.experiments:q} > {log:q} 2>&1"
+
+
+rule gather_study:
+    """Label the runs of a study."""
+    input:
+        lambda wildcards: [job.path for job in target(wildcards).jobs],
+        lambda wildcards: CALL.set_aside(target(wildcards).runs),
+    output:
+        update("results/{folder}/runs.parquet"),
+    log:
+        "logs/{folder}/gather.log",
+    wildcard_constraints:
+        folder="studies/[^/]+",
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=lambda wildcards, attempt: target(wildcards).minutes * attempt,
+        mem_mb=each_attempt(2000),
+    params:
+        gathering=lambda wildcards: str(target(wildcards).gathering().path),
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " gather {params.gathering:q} {output:q} > {log:q} 2>&1"
+
+
+rule lay_out_recorded:
+    """Put a paper's recorded runs in their grids. They are inputs: no rule writes them."""
+    input:
+        lambda wildcards: target(wildcards).run_files + target(wildcards).published,
+    output:
+        runs=update(".snakemake/mixeda/{folder}.parquet"),
+        readings=update("results/{folder}/readings.csv"),
+    log:
+        "logs/{folder}/lay_out.log",
+    wildcard_constraints:
+        folder=PAPER,
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=each_attempt(5),
+        mem_mb=each_attempt(2000),
+    params:
+        reading=lambda wildcards: target(wildcards).metadata["reading"],
+        code=lambda wildcards: target(wildcards).analysis_code,
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " lay_out {wildcards.folder:q} {params.reading:q} {output.runs:q} > {log:q} 2>&1"

@@ -70,9 +70,10 @@ class Camalgam(Optimizer):
         origins = np.zeros(len(costs) + len(self._parameters), np.int64)
         if len(self._parameters) and self._step:
             if len(self.costs) != len(origins):  # a budget had cut the first population short
-                self.points, self.costs = np.empty((len(origins), points.shape[1])), 0.0 * origins
-            new = points, costs, self._step.borders
-            with_elites(*self._selection, self._edges, *new, self.points, self.costs, origins)
+                self.points = np.empty((len(origins), points.shape[1]))
+                self.costs = np.empty(len(origins))
+            old, new = (*self._selection, self._edges), (points, costs, self._step.borders)
+            with_elites(*(*old, *new), self.points, self.costs, origins)
             adapt(self._parameters, self.costs, costs, points, *self._step[1:])
         else:
             self._parameters = first_parameters((self.box.lower + self.box.upper) / 2, 1)

@@ -1,11 +1,13 @@
 """Optimisers by name."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mixeda.algorithms.base import Optimizer
 from mixeda.problems.spaces import as_space
 from mixeda.support.errors import check_options, choice
+
+if TYPE_CHECKING:  # its names alone must not load the compiler
+    from mixeda.algorithms.base import Optimizer
 
 METHODS = {
     "idea": ("mixeda.algorithms.idea", "Idea"),
@@ -25,7 +27,7 @@ KEYWORDS = (
 )
 
 
-def method_class(method: str) -> type[Optimizer]:
+def method_class(method: str) -> "type[Optimizer]":
     module, name = METHODS[choice("method", method, METHODS)]
     found: type[Optimizer] = getattr(import_module(module), name)
     return found
@@ -33,7 +35,7 @@ def method_class(method: str) -> type[Optimizer]:
 
 def optimizer(
     method: str, bounds: Any, seed: Any = None, *, x0: Any = None, **options: Any
-) -> Optimizer:
+) -> "Optimizer":
     """An ask/tell optimiser. `x0`, if given, is the first point that it asks for."""
     kind = method_class(method)
     check_options(method, kind, options, KEYWORDS)

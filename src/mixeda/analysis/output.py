@@ -3,7 +3,9 @@
 import json
 import logging
 import re
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Collection, Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +14,10 @@ import pyarrow as pa
 from matplotlib.figure import Figure
 
 from mixeda.analysis.resampling import CELL
-from mixeda.analysis.style import GREY
+from mixeda.analysis.style import GREY, plain
 from mixeda.analysis.tables import latex, markdown
 from mixeda.analysis.verdicts import Claim, Comparison, Verdict, decide
-from mixeda.runs.storage import REPEATED, TAKEN_OVER, read
+from mixeda.runs.storage import REPEATED, TAKEN_OVER, read, schema
 from mixeda.support.files import replacing, write_text
 from mixeda.support.locations import PUBLISHED
 
@@ -46,24 +48,36 @@ def _title(name: str) -> str:
     )
 
 
+def runs_in(files: list[Path], origin: dict[str, str]) -> pa.Table:
+    """The runs of some files, which may be none. `origin` stands in for their metadata."""
+    tables = [read(path) for path in files] or [schema([], labelled=True).empty_table()]
+    said = {key.decode(): text.decode() for key, text in tables[0].schema.metadata.items()}
+    joined = pa.concat_tables(tables, promote_options="default")
+    return joined.replace_schema_metadata(origin | said)
+
+
 class Findings:
     """A paper's runs, and the verdicts on them. It writes nothing."""
 
     def __init__(self, name: str, runs: Path | pa.Table) -> None:
         self.name = name
-        table = read(runs) if isinstance(runs, Path) else runs
-        self.metadata = {key.decode(): text.decode() for key, text in table.schema.metadata.items()}
+        self._table = read(runs) if isinstance(runs, Path) else runs
+        self.metadata = {k.decode(): v.decode() for k, v in self._table.schema.metadata.items()}
         self.scale, self.reading = self.metadata["scale"], self.metadata.get("reading", "")
-        frame = table.to_pandas(categories=REPEATED, self_destruct=table is not runs)
-        # Rows share one object for each long text, so that a selection of them copies none.
-        self.runs = frame.astype(dict.fromkeys(REPEATED, object))
-        budgets = {key: json.loads(key)["budget"] for key in self.runs.setting.unique()}
-        self.runs["budget"] = self.runs.setting.map(budgets)
+        self.changes = self.metadata.get("changes", "")
         self.verdicts: list[Verdict] = []
         self.comparisons: list[Comparison] = []
         self.claims: list[Claim] = []
         self.untestable: list[dict[str, str]] = []
         self.stated: list[dict[str, Any]] = []
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        frame = self._table.to_pandas(categories=REPEATED)
+        # Rows share one object for each long text, so that a selection of them copies none.
+        frame = frame.astype(dict.fromkeys(REPEATED, object))
+        budgets = {key: json.loads(key)["budget"] for key in frame.setting.unique()}
+        return frame.assign(budget=frame.setting.map(budgets))
 
     def experiment(self, name: str) -> pd.DataFrame:
         return self.runs[self.runs.experiment == name]
@@ -110,9 +124,18 @@ class Findings:
 
 
 class Output(Findings):
-    def __init__(self, name: str, runs: Path | pa.Table, results: Path, figures: Path) -> None:
+    """With `kept`, it writes only the tables and figures of those names."""
+
+    def __init__(
+        self,
+        name: str,
+        runs: Path | pa.Table,
+        results: Path,
+        figures: Path,
+        kept: Collection[str] | None = None,
+    ) -> None:
         super().__init__(name, runs)
-        self.results, self.figures = results, figures
+        self.results, self.figures, self.kept = results, figures, kept
         self.warnings: list[str] = []
         self._tables: list[dict[str, Any]] = []
         self._figures: list[dict[str, str]] = []
@@ -123,6 +146,8 @@ class Output(Findings):
         None stands for no runs, and an empty frame for many kinds of them.
         """
         origin = f"Scale {self.scale}" + f", reading {self.reading}" * bool(self.reading)
+        if self.changes:
+            origin += f", changed: {self.changes}"
         if runs is None:
             return f"{origin}; needs no runs."
         if runs.empty:
@@ -131,6 +156,10 @@ class Output(Findings):
         count = " to ".join(map(str, sorted({sizes.min(), sizes.max()})))
         note = " Populations (*) are the paper's, not found by a sweep." * bool(runs.borrowed.any())
         return f"{origin}; {count} run{'s' * (count != '1')} a cell.{note}"
+
+    def _write(self, name: str, frame: pd.DataFrame) -> None:
+        stamped = frame.assign(changes=self.changes) if self.changes else frame
+        write_csv(self.results / f"{name}.csv", stamped)
 
     def table(
         self,
@@ -143,8 +172,10 @@ class Output(Findings):
         users_columns: Iterable[str] = (),
     ) -> None:
         """The CSV has full precision. In the others, `borrowed` is a star on the population."""
+        if self.kept is not None and name not in self.kept:
+            return
         origin = {"scale": self.scale} | ({"reading": self.reading} if self.reading else {})
-        write_csv(self.results / f"{name}.csv", frame if plain_csv else frame.assign(**origin))
+        self._write(name, frame if plain_csv else frame.assign(**origin))
         shown = {
             column: [
                 ""
@@ -184,10 +215,14 @@ class Output(Findings):
         caption: str,
         runs: pd.DataFrame | None,
     ) -> None:
+        if self.kept is not None and name not in self.kept:
+            return
         if data is not None:  # a further page has none of its own
-            write_csv(self.results / f"{name}.csv", data)
-        footer = 0.2 / figure.get_figheight()
-        figure.text(0.995, 0.2 * footer, self.stamp(runs), ha="right", size=6.5, color=GREY)
+            self._write(name, data)
+        lines = textwrap.wrap(self.stamp(runs), int(19 * figure.get_figwidth()))
+        footer = 0.1 * (len(lines) + 1) / figure.get_figheight()
+        place = 0.995, 0.04 / figure.get_figheight()
+        figure.text(*place, plain("\n".join(lines)), ha="right", size=6.5, color=GREY)
         engine: Any = figure.get_layout_engine()
         engine.set(rect=(0, footer, 1, 1 - footer))
         engine.execute(figure)
@@ -197,6 +232,7 @@ class Output(Findings):
         for suffix, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
             with replacing(self.figures / f"{name}.{suffix}") as path:
                 figure.savefig(path, format=suffix, dpi=140, metadata=metadata)
+        print(f"drew {name}", flush=True)
         picture = str(self.figures / f"{name}.png")
         self._figures.append(
             {
@@ -207,19 +243,31 @@ class Output(Findings):
             }
         )
 
+    def _write_captions(self, name: str) -> None:
+        """For Snakemake's own report, in reStructuredText."""
+        texts = (f"{part['title']}. {part['caption']}" for part in self._figures + self._tables)
+        escaped = (re.sub(r"[\\*`|_:]", r"\\\g<0>", text) for text in texts)
+        write_text(self.results / f"parts/{name}.rst", "\n\n".join(escaped) + "\n")
+
+    def finish_part(self, name: str) -> None:
+        """What the report and `mixeda compare` need to know of one table or figure."""
+        verdicts = pd.DataFrame(self.verdicts if self._tables else []).to_dict("records")
+        part = {"tables": self._tables, "figures": self._figures, "verdicts": verdicts}
+        self._write_captions(name)
+        write_text(self.results / f"parts/{name}.json", json.dumps(part))
+
     def finish(self) -> None:
         if self.claims:
-            write_csv(
-                self.results / "verdicts.csv", pd.DataFrame(self.verdicts, columns=Verdict._fields)
-            )
-            write_csv(self.results / "claims.csv", pd.DataFrame(self.claims))
+            self._write("verdicts", pd.DataFrame(self.verdicts, columns=Verdict._fields))
+            self._write("claims", pd.DataFrame(self.claims))
             untestable = pd.DataFrame(self.untestable, columns=["section", "statement", "reason"])
-            write_csv(self.results / "untestable.csv", untestable)
+            self._write("untestable", untestable)
         distinct = self.runs.drop_duplicates("run_id")
         summary = {
             "name": self.name,
             "scale": self.scale,
             "reading": self.reading,
+            "changes": self.changes,
             "notes": json.loads(self.metadata.get("notes", "[]")),
             "warnings": self.warnings,
             "untestable": self.untestable,
@@ -233,4 +281,5 @@ class Output(Findings):
             "fingerprints": sorted(distinct.fingerprint.unique()),
             "environments": [json.loads(text) for text in sorted(distinct.environment.unique())],
         }
+        self._write_captions("summary")
         write_text(self.results / "summary.json", json.dumps(summary))

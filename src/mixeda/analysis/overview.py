@@ -91,13 +91,6 @@ def _stated(output: Output) -> None:
 
 def open_with_overview(output: Output) -> None:
     (_numbers if output.verdicts else _stated)(output)
-    if output.verdicts:
-        formats = dict.fromkeys(COLUMNS[1:], ".2f")
-        output.table(
-            "controls",
-            controls(output.comparisons),
-            CAPTION,
-            output.runs.iloc[:0],
-            formats,
-            plain_csv=True,
-        )
+    formats = dict.fromkeys(COLUMNS[1:], ".2f")
+    table = controls(output.comparisons)
+    output.table("controls", table, CAPTION, output.runs.iloc[:0], formats, plain_csv=True)

@@ -24,7 +24,14 @@ def _take(parts: list[dict[str, Any]], name: str) -> dict[str, Any] | None:
 
 
 def write_report(output: Path, summaries: list[Path]) -> None:
-    sections = [json.loads(path.read_text(encoding="utf-8")) for path in summaries]
+    """The parts of a paper follow its summary."""
+    sections: list[dict[str, Any]] = []
+    for part in (json.loads(path.read_text(encoding="utf-8")) for path in summaries):
+        if "name" in part:
+            sections.append(part)
+        else:
+            sections[-1]["tables"] += part["tables"]
+            sections[-1]["figures"] += part["figures"]
     for section in sections:
         section["paper"] = paper(section["name"]) if section["claims"] else None
         section["overview"] = _take(section["figures"], "overview") if section["paper"] else None

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import fisher_exact
 
+from mixeda.analysis.statistics import fishers_p
 from mixeda.support.arrays import Floats
 
 CELL = ["experiment", "algorithm", "problem", "dimension", "population"]
@@ -47,7 +47,7 @@ def lower(first: pd.DataFrame, second: pd.DataFrame, column: str) -> Outcome:
 def rarer(first: pd.Series, second: pd.Series) -> Outcome:
     """Whether the first runs succeed less often, by Fisher's exact test."""
     counts = [[int(side.sum()), len(side) - int(side.sum())] for side in (first, second)]
-    return bool(first.mean() < second.mean()) if fisher_exact(counts).pvalue < LEVEL else None
+    return bool(first.mean() < second.mean()) if fishers_p(counts) < LEVEL else None
 
 
 def all_of(outcomes: Iterable[object]) -> Outcome:

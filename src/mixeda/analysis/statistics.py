@@ -1,10 +1,9 @@
-"""Intervals and tests."""
+"""Intervals and tests. SciPy is imported on use, since most figures need none of it."""
 
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv
 
 from mixeda.support.arrays import Floats, Integers
 
@@ -13,10 +12,19 @@ RESAMPLES = 10_000
 
 def rate_interval(successes: int, runs: int, confidence: float = 0.95) -> tuple[float, float]:
     """The exact (Clopper-Pearson) interval."""
+    from scipy.special import betaincinv
+
     tail = (1 - confidence) / 2
     low = betaincinv(successes, runs - successes + 1, tail) if successes else 0.0
     high = betaincinv(successes + 1, runs - successes, 1 - tail) if successes < runs else 1.0
     return float(low), float(high)
+
+
+def fishers_p(counts: list[list[int]]) -> float:
+    """Of Fisher's exact test, two-sided."""
+    from scipy.stats import fisher_exact
+
+    return float(fisher_exact(counts).pvalue)
 
 
 @lru_cache(maxsize=8)

@@ -1,19 +1,20 @@
 """One look for all figures, and one colour for each algorithm."""
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-matplotlib.use("agg")
-import seaborn as sns
-
-PALETTE = sns.color_palette("colorblind").as_hex()
+PALETTE = [  # seaborn's for the colour-blind
+    *("#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc"),
+    *("#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"),
+]
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE
 INK = "#333333"
 ALGORITHMS = {
@@ -27,20 +28,29 @@ ALGORITHMS = {
     "local": ("CAMaLGaM, local selection", RED),
     "auto": ("auto", INK),
 }
-sns.set_theme(
-    context="paper",
-    style="ticks",
-    palette=PALETTE,
-    rc={
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "grid.color": "#ececec",
-        "legend.frameon": False,
-        "font.sans-serif": ["DejaVu Sans"],
-        "pdf.fonttype": 42,
-    },
-)
+HOUSE = {
+    "font.size": 9.6,
+    "font.sans-serif": ["DejaVu Sans"],
+    "axes.titlesize": "medium",
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8.8),
+    **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor"), ".15"),
+    **dict.fromkeys(("xtick.color", "ytick.color"), ".15"),
+    "axes.prop_cycle": f"cycler(color={PALETTE})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#ececec",
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.8,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+
+
+def house_style() -> AbstractContextManager[None]:
+    """On Matplotlib's own defaults, so that no `matplotlibrc` has a say."""
+    return matplotlib.style.context(["default", HOUSE])
 
 
 def colour(algorithm: str) -> str:

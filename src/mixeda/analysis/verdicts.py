@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import fisher_exact
 
-from mixeda.analysis.statistics import prediction_interval, rate_interval
+from mixeda.analysis.statistics import fishers_p, prediction_interval, rate_interval
 from mixeda.analysis.sweeps import Sweep
 from mixeda.runs.setting import FEWEST_RUNS
 from mixeda.support.arrays import Floats
@@ -53,7 +52,7 @@ class Judge(NamedTuple):
     def success(self, printed_count: int, outcomes: ArrayLike) -> Verdict:
         runs, successes = np.size(outcomes), int(np.sum(outcomes))
         counts = [[successes, runs - successes], [printed_count, self.paper_runs - printed_count]]
-        holds = fisher_exact(counts).pvalue >= 0.01
+        holds = fishers_p(counts) >= 0.01
         rates = printed_count / self.paper_runs, successes / runs
         return self._verdict("success", *rates, rate_interval(successes, runs, 0.99), runs, holds)
 

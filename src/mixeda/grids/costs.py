@@ -16,7 +16,7 @@ TABLE = CONFIG / "costs.csv"
 COLUMNS = ("method", "problem", "dimension", "variant", "population", "evaluations", "seconds")
 FIXED_COST = 200  # of a generation, in evaluations
 MOST_LIKE = 20  # variants that stand in for one that was not measured
-WORKER_MEGABYTES = 700  # with the compiler
+JOB_MEGABYTES = 700  # with the compiler
 SNAKEMAKES_MEGABYTES = 300  # the two that start a job on a cluster
 USERS_SECONDS = 2e-5  # a guess for an evaluation, beside the time of a user's function
 
@@ -102,4 +102,4 @@ def run_seconds(cell: Cell) -> float:
 def run_megabytes(cell: Cell) -> int:
     """A job's processes, a dozen copies of the population, and the arc search."""
     floats = 12 * (cell.population or 1000) * cell.dimension + min(cell.dimension, 1000) ** 3
-    return max(WORKER_MEGABYTES, 2 * cell.megabytes) + SNAKEMAKES_MEGABYTES + 8 * floats // 2**20
+    return max(JOB_MEGABYTES, 2 * cell.megabytes) + SNAKEMAKES_MEGABYTES + 8 * floats // 2**20

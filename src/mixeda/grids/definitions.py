@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -15,7 +15,7 @@ from mixeda.grids.scales import with_cheap_verdicts, with_runs_of
 from mixeda.grids.values import SCALES, at_scale, required
 from mixeda.grids.yamlfile import Node, load
 from mixeda.runs.setting import Cell
-from mixeda.runs.usercode import users_problem
+from mixeda.runs.usercode.adapters import users_problem
 from mixeda.support.errors import choice, keyword_defaults, whole
 from mixeda.support.locations import CONFIG, PUBLISHED
 
@@ -36,6 +36,11 @@ class Paper:
     experiments: Node
     readings: dict[str, Options]
     judged: tuple[str, ...]  # the experiments behind printed numbers
+    needs: dict[str, tuple[str, ...]] = field(default_factory=dict)  # experiments, where not all
+
+    @property
+    def experiment_names(self) -> list[str]:
+        return list(dict.fromkeys(map(_block_name, self.experiments.items())))
 
     def blocks(self, scale: str) -> list[Node]:
         """The experiments that run at this scale."""
@@ -93,13 +98,22 @@ def paper(name: str) -> Paper:
         required(root, given, key) for key in _PAPER_KEYS
     )
     files = tuple(PUBLISHED / node.text() for node in published.items())
-    outputs = (tuple(node.text() for node in listed.items()) for listed in (tables, figures))
+    needs = {
+        key: () if node.value == [] else tuple(item.text() for item in node.items())
+        for listed in (tables, figures)
+        for key, node in (listed.pairs().items() if isinstance(listed.value, dict) else ())
+    }
+    outputs = (
+        tuple(own.value if isinstance(own.value, dict) else map(Node.text, own.items()))
+        for own in (tables, figures)
+    )
     readings: dict[str, Options] = {BEST: {}, "text": {}}
     for reading, node in given["readings"].mapping().items() if "readings" in given else []:
         readings[reading] = {method: own.plain() for method, own in node.mapping(METHODS).items()}
     judged = tuple(node.text() for node in given["judged"].items()) if "judged" in given else ()
     words = title.text(), reference.text()
-    return Paper(name, *words, files, next(outputs), next(outputs), experiments, readings, judged)
+    made = next(outputs), next(outputs)
+    return Paper(name, *words, files, *made, experiments, readings, judged, needs)
 
 
 def shipped_studies() -> dict[str, Path]:

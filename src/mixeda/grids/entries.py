@@ -10,10 +10,10 @@ from mixeda.grids.values import check_keys, combinations, label, required
 from mixeda.grids.yamlfile import Node
 from mixeda.problems.base import Problem
 from mixeda.problems.registry import PROBLEMS, problem_maker
-from mixeda.runs.loading import check_reference
 from mixeda.runs.runner import build_problem
 from mixeda.runs.setting import BY_RUN, is_users
-from mixeda.runs.usercode import users_problem
+from mixeda.runs.usercode.adapters import users_problem
+from mixeda.runs.usercode.loading import check_reference
 from mixeda.support.errors import InputError, choice, flag, keyword_defaults
 
 # A problem's entry may set these for itself; otherwise its experiment's values hold.

@@ -1,15 +1,16 @@
-"""Runs, packed into jobs. The plan depends on the grids and the code, never on what is stored."""
+"""Runs, packed into jobs. The packing depends on the grids and the code alone."""
 
 import os
 from collections import defaultdict
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from mixeda.grids.costs import run_megabytes, run_seconds
 from mixeda.runs.fingerprint import fingerprint, known_ingredients
 from mixeda.runs.setting import Cell, Setting, digest, is_users
+from mixeda.runs.usercode.watching import changed_inputs
 
 STORE = Path("results/jobs")
 LOGS = Path("logs/jobs")
@@ -23,19 +24,23 @@ class Job:
     fingerprint: str
     record: tuple[str, ...]
     folder: str
-    owners: tuple[str, ...]  # the papers or study that need it
+    owners: tuple[str, ...]  # the experiments that need it, as paper/experiment
     data: tuple[str, ...] = ()
     slices: list[tuple[Setting, range]] = field(default_factory=list)
     run_seconds: list[float] = field(default_factory=list)  # of a run of each slice
     runs: int = 0
     seconds: float = 0.0
     megabytes: int = 0
+    renewals: int = 0  # groups before its own, whose data has changed since
+    changed_data: tuple[str, ...] = ()  # in the last of those
 
     @cached_property
     def name(self) -> str:
         """`group/job`. Any file of a group may lend its runs to another."""
         method = "own" if is_users(self.method) else self.method
-        group = digest(self.fingerprint, self.record, self.relative_folder, self.data)
+        group = digest(
+            self.fingerprint, self.record, self.relative_folder, self.data, self.renewals
+        )
         return f"{method}-{group[:10]}/{digest(self._slices())[:12]}"
 
     @cached_property
@@ -101,6 +106,18 @@ def pack(
                 job.megabytes = max(job.megabytes, run_megabytes(cell))
                 start += count
     return [job for queue in queues.values() for job in queue]
+
+
+def for_todays_data(jobs: list[Job]) -> list[Job]:
+    """A job whose group has read other data moves on to a new group. The old runs stay."""
+    changed = cache(changed_inputs)
+
+    def moved(job: Job) -> Job:
+        while job.folder and (names := changed(job.path.parent, job.folder)):
+            job = replace(job, renewals=job.renewals + 1, changed_data=tuple(names))
+        return job
+
+    return list(map(moved, jobs))
 
 
 def _room(job: Job, seconds: float, job_seconds: float, runs_per_job: int | None) -> int:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pyarrow as pa
 
 from mixeda.grids.definitions import BEST, paper, paper_names
-from mixeda.runs.pool import Key, Pool
 from mixeda.runs.setting import Cell
+from mixeda.runs.store import Key, Store
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 
@@ -37,17 +37,17 @@ def recorded_files(name: str) -> list[Path]:
     return run_files(name)
 
 
-def recorded_anywhere(wanted: set[Key], except_in: str = "") -> Pool:
+def recorded_anywhere(wanted: set[Key], except_in: str = "") -> Store:
     """The wanted runs that any paper has recorded, since papers share runs."""
-    pools = (Pool.of(newest_files(name)) for name in paper_names() if name != except_in)
-    return Pool(pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in pools))
+    stores = (Store.of(newest_files(name)) for name in paper_names() if name != except_in)
+    return Store(pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in stores))
 
 
-def as_recorded(cells: list[Cell], pool: Pool) -> list[Cell]:
-    """Without the traces that the pool lacks. No table needs them."""
+def as_recorded(cells: list[Cell], store: Store) -> list[Cell]:
+    """Without the traces that the store lacks. No table needs them."""
     return [
         cell
-        if (cell.setting.run_id(0), cell.record) in pool.places
+        if (cell.setting.run_id(0), cell.record) in store.places
         else replace(cell, record=tuple(name for name in cell.record if name != "trace"))
         for cell in cells
     ]
@@ -64,15 +64,15 @@ def _by_experiment(cells: list[Cell]) -> dict[str, list[Cell]]:
 
 
 def recorded_table(
-    name: str, pool: Pool, reading: str, references: dict[str, list[Cell]]
+    name: str, store: Store, reading: str, references: dict[str, list[Cell]]
 ) -> pa.Table:
     """Each experiment at `full` if all its runs are recorded, and otherwise at `reference`."""
-    cells, scale = as_recorded(references[reading], pool), "reference"
-    if not pool.has(cells):
+    cells, scale = as_recorded(references[reading], store), "reference"
+    if not store.has(cells):
         raise InputError(f"the recorded runs of {name} do not cover its reading {reading!r}")
     if reading == BEST:
-        full = _by_experiment(as_recorded(paper(name).cells("full", 0, {}), pool))
-        whole = {experiment: own for experiment, own in full.items() if pool.has(own)}
+        full = _by_experiment(as_recorded(paper(name).cells("full", 0, {}), store))
+        whole = {experiment: own for experiment, own in full.items() if store.has(own)}
         cells = [cell for own in (_by_experiment(cells) | whole).values() for cell in own]
         scale = "full" if len(whole) == len(full) else scale
-    return pool.labelled(cells, scale=scale, reading=reading)
+    return store.labelled(cells, scale=scale, reading=reading)

@@ -21,7 +21,14 @@ def _measure(cell: Cell) -> dict[str, float]:
     """Nothing if the function fails: its runs will say why."""
     with tempfile.TemporaryDirectory() as folder:
         output, quiet = Path(folder, "timing.json"), subprocess.DEVNULL
-        command = [sys.executable, "-P", "-m", "mixeda.runs.probe", cell.folder, cell.setting.key]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "mixeda.runs.usercode.probing",
+            cell.folder,
+            cell.setting.key,
+        ]
         probe = subprocess.Popen([*command, output], stdin=quiet, stdout=quiet, stderr=quiet)
         try:
             for patience in (5, LONGEST):

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from mixeda.algorithms.registry import METHODS
 from mixeda.problems.registry import PROBLEMS
-from mixeda.runs.loading import import_roots, locate, parse, root_of
 from mixeda.runs.setting import digest, is_users
+from mixeda.runs.usercode.loading import import_roots, locate, parse, root_of
 from mixeda.support.sources import dependencies, outline, source
 
 # They only map names to modules: a new method or problem changes no result.

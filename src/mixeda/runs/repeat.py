@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from mixeda.runs.alike import LEVEL, chance_of
 from mixeda.runs.fingerprint import fingerprint
-from mixeda.runs.pool import Pool
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting, canonical
 from mixeda.runs.storage import environment, schema
+from mixeda.runs.store import Store
 from mixeda.support.errors import InputError
 
 SAME_CODE_SAMPLE = 2  # runs of a method whose code is the stored one's: they only test the machine
@@ -24,9 +24,9 @@ _MEASURES = ("evaluations", "best")
 Row = dict[str, Any]
 
 
-def _again(pool: Pool, place: int) -> tuple[Row, list[str]]:
+def _again(store: Store, place: int) -> tuple[Row, list[str]]:
     """A row's run as it comes out now, and what is not the same."""
-    (stored,), record = pool.table.slice(place, 1).to_pylist(), pool.keys[place][1]
+    (stored,), record = store.table.slice(place, 1).to_pylist(), store.keys[place][1]
     try:
         row = run_once(Setting.from_key(stored["setting"]), stored["run"], record)
     except InputError as error:
@@ -40,9 +40,9 @@ def _again(pool: Pool, place: int) -> tuple[Row, list[str]]:
     )
 
 
-def differences(pool: Pool, place: int) -> list[str]:
+def differences(store: Store, place: int) -> list[str]:
     """What is not the same when a row's run is computed again."""
-    return _again(pool, place)[1]
+    return _again(store, place)[1]
 
 
 def machine_differences(stored: str, names: Iterable[str] | None = None) -> list[str]:
@@ -66,18 +66,18 @@ def replays_exactly(stored: str) -> bool:
 
 
 class Repeated:
-    """Some rows of a pool, computed again."""
+    """Some rows of a store, computed again."""
 
-    def __init__(self, pool: Pool, places: Iterable[int]) -> None:
-        self.pool, self.rows = pool, dict[int, Row]()
+    def __init__(self, store: Store, places: Iterable[int]) -> None:
+        self.store, self.rows = store, dict[int, Row]()
         self.changed: dict[int, str] = {}
         for place in places:
-            self.rows[place], changed = _again(pool, place)
+            self.rows[place], changed = _again(store, place)
             if changed:
-                self.changed[place] = f"in run {pool.keys[place][0]}, {changed[0]}"
+                self.changed[place] = f"in run {store.keys[place][0]}, {changed[0]}"
 
     def obstacles_at(self, place: int) -> list[str]:
-        return obstacles(self.pool.table["environment"][place].as_py())
+        return obstacles(self.store.table["environment"][place].as_py())
 
     def faults(self) -> list[str]:
         """The runs that should have been identical; else the methods that are not even alike."""
@@ -95,7 +95,7 @@ class Repeated:
         ]
 
     def _chances(self) -> dict[tuple[str, str], float]:
-        table = self.pool.table.select(["run_id", "setting", *_MEASURES])
+        table = self.store.table.select(["run_id", "setting", *_MEASURES])
         wanted = pa.array({row["setting"] for row in self.rows.values()})
         stored = table.filter(pc.is_in(table["setting"], wanted)).to_pandas()
         settings = stored.drop_duplicates("run_id").groupby("setting", observed=True)
@@ -116,13 +116,13 @@ def kind_of(setting: Setting) -> str:
     return canonical([setting.method, switches, *problem])
 
 
-def samples(pool: Pool) -> dict[tuple[str, str], list[int]]:
+def samples(store: Store) -> dict[tuple[str, str], list[int]]:
     """For each method and fingerprint, the rows to compute again.
 
     Where the code has changed since, there is a run of every kind of setting.
     """
     columns = ["setting", "fingerprint", "environment", "cpu_seconds"]
-    runs = pool.table.select(columns).to_pandas().sample(frac=1, random_state=0)
+    runs = store.table.select(columns).to_pandas().sample(frac=1, random_state=0)
     runs = runs.astype({"setting": object})  # as categories, they would make empty groups
     settings = {key: Setting.from_key(key) for key in runs.setting.unique()}
     runs["method"] = runs.setting.map({key: own.method for key, own in settings.items()})
@@ -143,15 +143,15 @@ def samples(pool: Pool) -> dict[tuple[str, str], list[int]]:
     return found
 
 
-def outdated(pool: Pool) -> dict[tuple[str, str], str]:
+def outdated(store: Store) -> dict[tuple[str, str], str]:
     """The methods and fingerprints whose runs today's code does not give, with the reason."""
-    faults = {key: Repeated(pool, places).faults() for key, places in samples(pool).items()}
+    faults = {key: Repeated(store, places).faults() for key, places in samples(store).items()}
     return {key: found[0] for key, found in faults.items() if found}
 
 
-def without(pool: Pool, unwanted: Callable[[str, str], bool]) -> Pool:
-    """The pool without the rows for which `unwanted(method, fingerprint)` holds."""
-    settings, codes = (pool.table[name].to_pylist() for name in ("setting", "fingerprint"))
+def without(store: Store, unwanted: Callable[[str, str], bool]) -> Store:
+    """The store without the rows for which `unwanted(method, fingerprint)` holds."""
+    settings, codes = (store.table[name].to_pylist() for name in ("setting", "fingerprint"))
     methods = {key: Setting.from_key(key).method for key in set(settings)}
     kept = [not unwanted(methods[key], code) for key, code in zip(settings, codes, strict=True)]
-    return Pool(pool.table.filter(pa.array(kept, pa.bool_())))
+    return Store(store.table.filter(pa.array(kept, pa.bool_())))

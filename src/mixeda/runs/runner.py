@@ -15,11 +15,11 @@ from mixeda.library.loop import State, drive
 from mixeda.problems.base import Problem
 from mixeda.problems.registry import problem, problem_maker
 from mixeda.problems.spaces import Space
-from mixeda.runs.inputs import working_folder
-from mixeda.runs.loading import load
 from mixeda.runs.observers import OBSERVERS
 from mixeda.runs.setting import BY_RUN, Setting, is_users
-from mixeda.runs.usercode import UsersMinimizer, UsersOptimizer, as_named_by, users_problem
+from mixeda.runs.usercode.adapters import UsersMinimizer, UsersOptimizer, as_named_by, users_problem
+from mixeda.runs.usercode.loading import load
+from mixeda.runs.usercode.watching import working_folder
 from mixeda.support.errors import keyword_defaults
 
 

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import sys
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
@@ -81,10 +82,10 @@ def environment() -> str:
     """What the last digits of a run may depend on."""
     from llvmlite.binding import get_host_cpu_name
 
-    versions = {name: version(name) for name in ("mixeda", "numpy", "scipy", "numba", "cma", "ioh")}
+    versions = {name: version(name) for name in ("numpy", "scipy", "numba", "cma", "ioh")}
     system = {"python": platform.python_version(), "libc": " ".join(platform.libc_ver()).strip()}
     numbers = {"cpu": get_host_cpu_name(), "arithmetic": arithmetic(), "functions": "own"}
-    return json.dumps(versions | system | numbers)
+    return json.dumps({"mixeda": sys.modules["mixeda"].__version__} | versions | system | numbers)
 
 
 def write(path: Path, layout: pa.Schema, tables: Iterable[pa.Table], compact: bool = False) -> None:
@@ -125,6 +126,14 @@ def read(path: Path, columns: list[str] | None = None) -> pa.Table:
     if table is None:
         raise InputError(f"{path} has format {stored}, which needs a newer mixeda")
     return table
+
+
+def is_damaged(path: Path) -> bool:
+    """Whether a run file exists, but not whole."""
+    try:
+        return path.is_file() and read(path) is None
+    except DamagedError:
+        return True
 
 
 def run_ids(path: Path) -> list[str]:

@@ -10,11 +10,11 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from mixeda.library.loop import State
-from mixeda.runs.inputs import Notes, Reads
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.timing import CompileClock, timed
-from mixeda.runs.usercode import CALL_WATCHERS
+from mixeda.runs.usercode.adapters import CALL_WATCHERS
+from mixeda.runs.usercode.watching import Notes, Reads
 from mixeda.support.processes import end_with_parent, ending
 
 REPORT_EVERY = 2  # seconds between reports from within a run

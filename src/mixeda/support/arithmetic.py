@@ -6,17 +6,16 @@ settings take that choice away. They work only if they are set before NumPy and 
 
 import os
 import platform
+import re
 import sys
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 LEVEL = "x86-64-v3"
 NATIVE = "native"
 _LEVEL_FLAGS = {"avx", "avx2", "bmi1", "bmi2", "f16c", "fma", "movbe"}
-_BEYOND_LEVEL = (  # as NumPy names them, from 2.4 on and before
-    "X86_V4 AVX512_ICL AVX512_SPR AVX512F AVX512CD AVX512_KNL AVX512_KNM AVX512_SKX AVX512_CLX"
-    " AVX512_CNL"
-)
+_UP_TO_LEVEL = "SSSE3 SSE41 POPCNT SSE42 AVX F16C FMA3 AVX2"  # as NumPy names them before 2.4
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
@@ -24,7 +23,7 @@ FIXED = {
     "NUMBA_CPU_NAME": LEVEL,
     "NUMBA_CPU_FEATURES": "",
     "NUMBA_DISABLE_INTEL_SVML": "1",
-    "NPY_DISABLE_CPU_FEATURES": _BEYOND_LEVEL,
+    "NPY_ENABLE_CPU_FEATURES": "X86_V3",  # to disable the others would fail in a site's own build
 }
 
 
@@ -37,14 +36,24 @@ def processor_has_level() -> bool:
     return platform.machine() == "x86_64" and words >= _LEVEL_FLAGS
 
 
+def _numpy_version() -> tuple[int, ...]:
+    """Without loading NumPy."""
+    found = find_spec("numpy")
+    text = Path(found.origin).with_name("version.py").read_text() if found and found.origin else ""
+    number = re.search(r"^version = .(\d+)\.(\d+)", text, re.MULTILINE)
+    return tuple(map(int, number.groups())) if number else (2, 4)
+
+
 def fix_arithmetic() -> None:
     """Fix it for this process and its children, if that is possible and not too late."""
     if "numpy" in sys.modules:
         return
     os.environ.update(ONE_THREAD)
-    if processor_has_level():
-        os.environ.pop("NPY_ENABLE_CPU_FEATURES", None)  # NumPy refuses to have both
+    if processor_has_level() and os.environ.get("MIXEDA_ARITHMETIC") != NATIVE:
+        os.environ.pop("NPY_DISABLE_CPU_FEATURES", None)  # NumPy refuses to have both
         os.environ.update(FIXED)
+        if _numpy_version() < (2, 4):
+            os.environ["NPY_ENABLE_CPU_FEATURES"] = _UP_TO_LEVEL
     elif os.environ.get("NUMBA_CPU_NAME") == LEVEL:  # inherited from another node of a cluster
         for name in FIXED:
             os.environ.pop(name, None)
@@ -57,6 +66,6 @@ def arithmetic() -> str:
 
     _, target, features = cpu_target.target_context.codegen().magic_tuple()
     loops = opt_func_info("^exp$", "float64").get("exp", {}).values()
-    widest = {loop["current"] for loop in loops}
-    fixed = (target, features) == (LEVEL, "") and not widest & set(_BEYOND_LEVEL.split())
+    beyond = any(re.search("X86_V4|AVX512", loop["current"]) for loop in loops)
+    fixed = (target, features) == (LEVEL, "") and not beyond
     return LEVEL if fixed else NATIVE

@@ -9,7 +9,9 @@ from typing import Any
 
 _FOLDERS = (  # the former folder, the present one, and the modules that kept their names
     ("experiments", "grids", "costs definitions entries grid jobs values yamlfile"),
-    ("experiments", "runs", "fingerprint observers runner setting storage usercode worker"),
+    ("experiments", "runs", "fingerprint observers runner setting storage usercode"),
+    ("runs", "runs.usercode", "loading"),
+    ("workflow", "commands", "closing failures progress record replay verify"),
     ("experiments", "workflow", "collect"),
     ("algorithms", "algorithms.auto", "all_optima basins bit_search one_optimum unit_search"),
     ("algorithms", "models", "adaptive_normal"),
@@ -21,6 +23,12 @@ MOVED = {
         for old, new, names in _FOLDERS
         for name in names.split()
     },
+    "mixeda.experiments.worker": "mixeda.runs.job",
+    "mixeda.workflow.launch": "mixeda.commands.reproduce",
+    "mixeda.runs.worker": "mixeda.runs.job",
+    "mixeda.runs.pool": "mixeda.runs.store",
+    "mixeda.runs.inputs": "mixeda.runs.usercode.watching",
+    "mixeda.runs.probe": "mixeda.runs.usercode.probing",
     "mixeda.analysis.study": "mixeda.studies.analysis",
     "mixeda.analysis.study_figures": "mixeda.studies.figures",
     "mixeda.analysis.study_summary": "mixeda.studies.summary",

@@ -12,7 +12,7 @@ _FEW = 96  # values that are quicker ranked by comparing all pairs, which vector
 @kernel
 def _rank_by_pairs(keys: Integers, places: Integers, middle: float, ranks: Floats) -> None:
     for k in range(len(keys)):
-        key, lead = keys[k], 0
+        key, lead = keys[k], np.int64(0)
         for other in range(len(keys)):
             lead += np.int64(key > keys[other]) - np.int64(key < keys[other])
         ranks[places[k]] = middle + 0.5 * lead

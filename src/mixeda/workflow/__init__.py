@@ -1,1 +1,1 @@
-"""What the Snakemake rules and the command line call."""
+"""What the Snakefile and its rules call."""

@@ -1,19 +1,17 @@
 """From the runs of a paper or a study to its tables, figures and verdicts."""
 
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-import pandas as pd
 import pyarrow as pa
 
-from mixeda.analysis.output import Findings, Output, write_csv
+from mixeda.analysis.output import Findings, Output, runs_in
 from mixeda.analysis.overview import open_with_overview
-from mixeda.analysis.verdicts import AGREES, NOT_RUN
-from mixeda.grids.definitions import BEST
-from mixeda.grids.recorded import as_recorded, recorded_files, recorded_table, reference_cells
-from mixeda.runs.pool import Pool
-from mixeda.runs.setting import Cell
+from mixeda.analysis.style import house_style
+
+VERDICTS = "verdicts"  # as a part: the verdicts, the claims, the controls and the overview
 
 
 def _analysis(name: str) -> ModuleType:
@@ -22,45 +20,45 @@ def _analysis(name: str) -> ModuleType:
 
 def of_study(name: str, runs: Path, results: Path, figures: Path) -> None:
     output = Output(name, runs, results, figures)
-    import_module("mixeda.studies.analysis").analyse(output)
+    with house_style():
+        import_module("mixeda.studies.analysis").analyse(output)
     output.finish()
 
 
-def _analyse_paper(output: Output) -> None:
-    _analysis(output.name).analyse(output)
-    open_with_overview(output)
-    output.finish()
+def _maker(name: str, part: str) -> Callable[[Output], None]:
+    """A paper that lists no `PARTS` makes them all in `analyse`."""
+    module = _analysis(name)
+    return getattr(module, "PARTS", {}).get(part) or module.analyse
+
+
+def make(folder: str, part: str, origin: dict[str, str], files: list[Path]) -> None:
+    """One table or figure of a paper, or its verdicts."""
+    name, places = Path(folder).name, (Path("results", folder), Path("figures", folder))
+    kept = ("overview", "controls") if part == VERDICTS else (part,)
+    output = Output(name, runs_in(files, origin), *places, kept)
+    with house_style():
+        if part == VERDICTS:
+            _analysis(name).judge(output)
+            open_with_overview(output)
+            output.finish()
+        else:
+            _maker(name, part)(output)
+            output.finish_part(part)
 
 
 def of_paper(name: str, runs: Path | pa.Table, results: Path, figures: Path) -> None:
-    _analyse_paper(Output(name, runs, results, figures))
+    """All of a paper's tables, figures and verdicts at once."""
+    output, module = Output(name, runs, results, figures), _analysis(name)
+    with house_style():
+        module.judge(output)
+        for part, draw in module.PARTS.items():
+            if not part.startswith("table"):
+                draw(output)
+        open_with_overview(output)
+    output.finish()
 
 
 def judged(name: str, runs: pa.Table) -> Findings:
     findings = Findings(name, runs)
     _analysis(name).judge(findings)
     return findings
-
-
-def _by_reading(name: str, pool: Pool, references: dict[str, list[Cell]]) -> pd.DataFrame:
-    rows = []
-    for each in sorted(references, key=lambda each: each == BEST):
-        if not pool.has(cells := as_recorded(references[each], pool)):
-            continue
-        findings = judged(name, pool.labelled(cells, scale="reference", reading=each))
-        rows.append({"reading": each})
-        for kind, filed in (("numbers", findings.verdicts), ("claims", findings.claims)):
-            verdicts = [one.verdict for one in filed]
-            rows[-1][f"{kind}_agree"] = str(verdicts.count(AGREES))
-            rows[-1][f"{kind}_judged"] = str(len(verdicts) - verdicts.count(NOT_RUN))
-    return pd.DataFrame(rows)
-
-
-def of_recorded_paper(name: str, reading: str, results: Path, figures: Path) -> None:
-    """Beside the reading's own results, the count of each reading's verdicts at `reference`."""
-    pool, references = Pool.of(recorded_files(name)), reference_cells(name)
-    output = Output(name, recorded_table(name, pool, reading, references), results, figures)
-    counts = _by_reading(name, pool, references)
-    del pool  # a second copy of all runs, which the analysis has no room for
-    _analyse_paper(output)
-    write_csv(results / "readings.csv", counts)

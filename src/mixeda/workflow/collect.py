@@ -2,15 +2,42 @@
 
 from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from mixeda.grids.jobs import Job
-from mixeda.runs.inputs import READ, changed_inputs
-from mixeda.runs.pool import with_labels
-from mixeda.runs.setting import Cell
+from mixeda.runs.fingerprint import package_fingerprint
+from mixeda.runs.setting import Cell, digest
 from mixeda.runs.storage import DamagedError, read, schema, write
+from mixeda.runs.store import fitted, with_labels
+from mixeda.runs.usercode.watching import READ, changed_inputs
 from mixeda.support.errors import InputError
+
+
+class Gathering(NamedTuple):
+    """All that the process which gathers an experiment or a study needs to know."""
+
+    cells: list[Cell]
+    jobs: list[Job]
+    metadata: dict[str, str]
+    best_x: bool
+
+    @property
+    def path(self) -> Path:
+        """Named by its content, so that Snakemake gathers again when that changes."""
+        labels = [vars(cell) | {"setting": cell.setting.key, "folder": ""} for cell in self.cells]
+        name = digest(labels, [job.name for job in self.jobs], self.metadata, _code())
+        return Path(f".snakemake/mixeda/gatherings/{name[:12]}.pickle")
+
+    def write(self, output: Path) -> None:
+        metadata = dict(self.metadata)
+        collect(self.cells, self.jobs, output, metadata.pop("scale"), metadata, self.best_x)
+
+
+def _code() -> str:
+    return package_fingerprint("mixeda.workflow.collect")
 
 
 def _whole_job(job: Job) -> pa.Table:
@@ -60,3 +87,9 @@ def collect(
         return with_labels(table, [cell for _, cell in rows], layout)
 
     write(output, layout, map(labelled, jobs))
+
+
+def join(paths: list[Path], output: Path) -> None:
+    """The runs of several experiments in one file, with the columns of all."""
+    layout = pa.unify_schemas([pq.read_schema(path) for path in paths])
+    write(output, layout, (fitted(read(path), layout) for path in paths))

@@ -1,30 +1,27 @@
 """Everything that one call of the workflow is to make, fixed before any job starts."""
 
-import json
+import os
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import BEST, paper, paper_names, read_study, shipped_studies
-from mixeda.grids.jobs import Job, pack
+from mixeda.grids.jobs import Job, for_todays_data, pack
 from mixeda.grids.recorded import recorded_files
 from mixeda.grids.timings import with_timings
+from mixeda.grids.values import MOST_RUNS
 from mixeda.runs.fingerprint import package_fingerprint
 from mixeda.runs.setting import Cell, digest
 from mixeda.support.errors import InputError
-from mixeda.support.files import write_text
-from mixeda.support.locations import CONFIG, PUBLISHED, ROOT
-from mixeda.workflow.settings import Settings
+from mixeda.support.locations import CONFIG, PUBLISHED
+from mixeda.workflow.collect import Gathering
+from mixeda.workflow.settings import JUDGED, Settings
 
 # Small scales get short jobs, so that they keep all cores busy to the end.
 JOB_SECONDS = {"smoke": 20, "quick": 20, "reference": 120, "full": 300}
 JOBS_OF_A_STUDY = 100
-STUDY_TABLES = ("ranking", "overview", "summary")
-STUDY_FIGURES = ("convergence", "success_rate", "runtime_distribution", "scores")
-
-
-def folder_of(scale: str, reading: str) -> str:
-    return scale if reading == BEST else f"{scale}-{reading}"
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,10 @@ class Target:
     recorded: bool
     cells: list[Cell]
     jobs: list[Job]
-    metadata: dict[str, str] = field(default_factory=dict)  # of its runs' file
+    metadata: dict[str, str] = field(default_factory=dict)  # of its runs' files
+    only: tuple[
+        str, ...
+    ] = ()  # the tables, figures and experiments that were asked for, if not all
 
     @property
     def results(self) -> Path:
@@ -50,46 +50,74 @@ class Target:
     @property
     def runs(self) -> Path:
         """Recorded runs are read where they lie: no rule ever writes them."""
-        if self.recorded:
-            return self.run_files[0]
-        return self.results / "runs.parquet"
+        return self.run_files[0] if self.recorded else self.results / "runs.parquet"
 
     @property
     def run_files(self) -> list[Path]:
         return recorded_files(self.folder.partition("/")[2]) if self.recorded else [self.runs]
 
     @property
-    def kind(self) -> str:
-        return "study" if self.is_study else "recorded" if self.recorded else "paper"
-
-    @property
-    def table_names(self) -> tuple[str, ...]:
-        return (
-            STUDY_TABLES
-            if self.is_study
-            else (*paper(self.name).tables, *("controls",) * bool(paper(self.name).judged))
-        )
-
-    @property
-    def figure_names(self) -> tuple[str, ...]:
-        return STUDY_FIGURES if self.is_study else (*paper(self.name).figures, "overview")
-
-    def table_files(self, *suffixes: str) -> list[Path]:
-        return [self.results / f"{name}.{s}" for name in self.table_names for s in suffixes]
-
-    def figure_files(self, suffix: str) -> list[Path]:
-        folder = self.results if suffix == "csv" else self.figures
-        return [folder / f"{name}.{suffix}" for name in self.figure_names]
-
-    @property
-    def other_files(self) -> list[Path]:
-        names = ["verdicts.csv", "claims.csv", "untestable.csv", *["readings.csv"] * self.recorded]
-        names = ["iohanalyzer.zip"] if self.is_study else names
-        return [self.results / name for name in names]
-
-    @property
     def summary(self) -> Path:
         return self.results / "summary.json"
+
+    @cached_property
+    def experiments(self) -> list[str]:
+        return list(dict.fromkeys(cell.experiment for cell in self.cells))
+
+    def needs(self, name: str) -> list[str]:
+        """The experiments behind a paper's table or figure. A scale may lack some."""
+        own = paper(self.name)
+        if name not in (*own.tables, *own.figures, *JUDGED):
+            return [name]
+        return [each for each in self.experiments if each in own.needs.get(name, [each])]
+
+    def runs_for(self, name: str) -> list[Path]:
+        if self.recorded:
+            return [Path(f".snakemake/mixeda/{self.folder}.parquet")]
+        return [self.file_of_runs(each) for each in self.needs(name)]
+
+    def file_of_runs(self, experiment: str) -> Path:
+        return self.results / f"experiments/{experiment}.parquet"
+
+    @property
+    def minutes(self) -> int:
+        """That gathering or drawing may take."""
+        return 5 + len(self.cells) // 500 + sum(cell.runs for cell in self.cells) // 20_000
+
+    def file_of(self, name: str) -> Path:
+        """A file of the job that makes a paper's table, figure or experiment."""
+        if name in (*paper(self.name).figures, "overview"):
+            return self.figures / f"{name}.png"
+        if name in (*paper(self.name).tables, *JUDGED):
+            return self.results / f"{name}.csv"
+        return self.runs_for(name)[0]
+
+    @property
+    def parts(self) -> list[Path]:
+        """What the report shows, in its order."""
+        names = () if self.is_study else (*paper(self.name).tables, *paper(self.name).figures)
+        return [self.summary, *(self.results / f"parts/{name}.json" for name in names)]
+
+    @property
+    def files(self) -> list[Path]:
+        """One of each job that was asked for."""
+        if self.only or self.is_study:
+            return [*map(self.file_of, self.only)] or [self.summary]
+        names = *paper(self.name).tables, *paper(self.name).figures, *JUDGED
+        return [self.runs, *map(self.file_of, names)]
+
+    def jobs_of(self, *experiments: str) -> list[Job]:
+        owners = {f"{self.name}/{each}" for each in experiments}
+        return [job for job in self.jobs if self.is_study or not owners.isdisjoint(job.owners)]
+
+    @property
+    def wanted_jobs(self) -> list[Job]:
+        needed = [each for name in self.only for each in self.needs(name)]
+        return self.jobs_of(*needed) if self.only else self.jobs
+
+    def gathering(self, experiment: str = "") -> Gathering:
+        cells = [cell for cell in self.cells if self.is_study or cell.experiment == experiment]
+        return Gathering(cells, self.jobs_of(experiment), self.metadata, self.is_study)
 
     @property
     def published(self) -> list[Path]:
@@ -97,16 +125,11 @@ class Target:
             sorted(PUBLISHED.glob("cec*.csv")) if self.is_study else [*paper(self.name).published]
         )
 
-    @property
+    @cached_property
     def analysis_code(self) -> str:
         own = "mixeda.studies.analysis" if self.is_study else f"mixeda.papers.{self.name}.analysis"
         grid = "" if self.is_study else (CONFIG / "papers" / f"{self.name}.yaml").read_text("utf-8")
         return digest(package_fingerprint(own, "mixeda.workflow.analyses"), grid)[:12]
-
-    @property
-    def grid_digest(self) -> str:
-        labels = [vars(cell) | {"setting": cell.setting.key, "folder": ""} for cell in self.cells]
-        return digest(labels, self.metadata, package_fingerprint("mixeda.workflow.collect"))[:12]
 
 
 class Plan:
@@ -116,51 +139,72 @@ class Plan:
             self.targets = self._recorded()
         else:
             self.targets = [self._study()] if settings.study else self._papers()
-        self.jobs = {job.name: job for target in self.targets for job in target.jobs}
+        self.jobs = {job.name: job for target in self.targets for job in target.wanted_jobs}
         home = self.targets[0].results
         self.report = (home if settings.study else home.parent) / "report.html"
-        self.template = ROOT / "workflow/report/report.html.j2"
+        used = {cell.setting.method for target in self.targets for cell in target.cells}
+        for method in () if settings.recorded else settings.options.keys() - used:
+            self.warnings.append(f"No cell here runs {method}, so its options change nothing.")
 
     @property
     def report_code(self) -> str:
         return package_fingerprint("mixeda.analysis.report")
 
+    @property
+    def has_report(self) -> bool:
+        return not any(target.only for target in self.targets)
+
+    @property
+    def files(self) -> list[Path]:
+        # The jobs too: Snakemake does not look for the inputs of what seems up to date.
+        files = [job.path for job in self.jobs.values()]
+        files += [path for target in self.targets for path in target.files]
+        return [*files, self.report] if self.has_report else files
+
+    def _with_runs(self, cells: list[Cell]) -> list[Cell]:
+        if (runs := self.settings.runs) and runs * len(cells) > MOST_RUNS:
+            raise InputError(f"{runs:,} runs of {len(cells):,} cells are over {MOST_RUNS:,} in all")
+        return [replace(cell, runs=runs) for cell in cells] if runs else cells
+
     def _papers(self) -> list[Target]:
         # All papers are packed, whichever are asked for, so that the jobs are always the same.
         s = self.settings
-        names = [
-            name for name in paper_names() if s.reading in paper(name).readings or name in s.papers
-        ]
-        grids = {name: paper(name).cells(s.scale, s.seed, s.options, s.reading) for name in names}
-        jobs = pack(grids, JOB_SECONDS[s.scale], s.runs_per_job)
-        metadata = {"reading": s.reading, "notes": json.dumps(s.notes())}
-        owned = {name: [job for job in jobs if name in job.owners] for name in s.papers}
-        return [
-            Target(
-                n,
-                f"{folder_of(s.scale, s.reading)}/{n}",
-                False,
-                False,
-                grids[n],
-                owned[n],
-                metadata,
-            )
-            for n in s.papers
-        ]
+        grids = {
+            name: self._with_runs(paper(name).cells(s.scale, s.seed, s.options, s.reading))
+            for name in paper_names()
+            if s.reading in paper(name).readings or name in s.papers
+        }
+        experiments: dict[str, list[Cell]] = {}
+        for name, cells in grids.items():
+            for experiment, own in groupby(cells, lambda cell: cell.experiment):
+                experiments.setdefault(f"{name}/{experiment}", []).extend(own)
+        jobs, targets = pack(experiments, JOB_SECONDS[s.scale], s.runs_per_job), []
+        for name in s.papers:
+            owned = [j for j in jobs if any(each.startswith(f"{name}/") for each in j.owners)]
+            runs = grids[name], owned, s.origin(), s.parts_of(name)
+            targets.append(target := Target(name, f"{s.folder}/{name}", False, False, *runs))
+            for absent in {e for each in target.only for e in target.needs(each)}:
+                if absent not in target.experiments:
+                    raise InputError(f"{name} has no experiment {absent} at the scale {s.scale}")
+        return targets
 
     def _study(self) -> Target:
         s = self.settings
         name, cells, description, self.warnings = read_study(
             Path(s.study), s.scale, s.seed, s.options, s.reading
         )
-        cells = with_timings(cells)
+        cells = with_timings(self._with_runs(cells))
         # Short jobs keep the cores of a desk busy; a study for a cluster gets longer ones.
         seconds = sum(cell.runs * run_seconds(cell) for cell in cells) / JOBS_OF_A_STUDY
         seconds = min(max(seconds, JOB_SECONDS["quick"]), JOB_SECONDS["full"])
-        jobs = pack({name: cells}, seconds, s.runs_per_job, apart=len(cells) <= 24)
-        notes = replace(s, seed=cells[0].setting.base_seed).notes()
-        notes += [f"The paper's algorithms follow its reading {s.reading}."] * (s.reading != BEST)
-        metadata = {"notes": json.dumps([*filter(None, [description]), *self.warnings, *notes])}
+        jobs = for_todays_data(pack({name: cells}, seconds, s.runs_per_job, len(cells) <= 24))
+        notes = [*filter(None, [description]), *self.warnings]
+        if (seed := cells[0].setting.base_seed) != s.seed:
+            notes.append(f"The base seed is {seed}.")
+        if s.reading != BEST:
+            notes.append(f"The paper's algorithms follow its reading {s.reading}.")
+        metadata = s.origin(notes) | {"reading": "", "source": os.path.relpath(s.study)}
+        name = f"{name}-{s.name}" if s.name else name
         return Target(name, f"studies/{name}", True, False, cells, jobs, metadata)
 
     def _recorded(self) -> list[Target]:
@@ -169,10 +213,11 @@ class Plan:
         studies = [name for name, path in shipped.items() if str(path.resolve()) == s.study]
         if s.study and not studies:
             raise InputError(f"only the shipped studies have recorded runs: {', '.join(shipped)}")
-        if papers == paper_names() and s.reading == BEST:
+        if papers == paper_names() and s.reading == BEST and not s.only:
             studies = list(shipped)
+        origin = {"reading": s.reading}
         targets = [
-            Target(name, f"{folder_of('recorded', s.reading)}/{name}", False, True, [], [])
+            Target(name, f"{s.folder}/{name}", False, True, [], [], origin, s.parts_of(name))
             for name in papers
         ]
         targets += [
@@ -181,35 +226,3 @@ class Plan:
         for target in targets:
             recorded_files(target.folder.partition("/")[2])  # refuses one that has none
         return targets
-
-    def write_specs(self) -> None:
-        """Put each job's description beside its output, for the process that will run it."""
-        for job in self.jobs.values():
-            path, text = job.path.with_suffix(".json"), json.dumps(job.spec())
-            if not path.is_file() or path.read_bytes() != text.encode():
-                write_text(path, text)
-
-    def expansion(self) -> list[str]:
-        """What a study's lists were expanded into, as lines."""
-        problems, algorithms = [], []
-        for cell in self.targets[0].cells:
-            setting = cell.setting
-            signs = {"target": -1 if setting.problem_options.get("maximize") else 1, "accuracy": 1}
-            ends = [f"{setting.budget:,} evaluations"]
-            ends += [f"{k} {signs[k] * v:g}" for k, v in setting.goal.items() if k in signs]
-            problems.append(f"  {cell.problem}, d = {cell.dimension}: {', '.join(ends)}")
-            options = ", ".join(f"{key}={value!r}" for key, value in setting.options.items())
-            algorithms.append(f"  {cell.algorithm}: {setting.method}({options})")
-        return ["problems:", *dict.fromkeys(problems), "algorithms:", *dict.fromkeys(algorithms)]
-
-    def totals(self) -> dict[str, dict[str, float]]:
-        """Runs, jobs and CPU-hours. What two papers share counts once in the total."""
-        groups = {target.name: target.jobs for target in self.targets}
-        return {
-            name: {
-                "runs": sum(job.runs for job in jobs),
-                "jobs": len(jobs),
-                "cpu_hours": round(sum(job.seconds for job in jobs) / 3600, 4),
-            }
-            for name, jobs in (groups | {"total": list(self.jobs.values())}).items()
-        }

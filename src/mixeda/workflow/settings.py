@@ -1,6 +1,7 @@
 """The workflow's configuration: config/config.yaml, with any key overridden by the caller."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,12 @@ from mixeda.algorithms.registry import METHODS, optimizer
 from mixeda.grids.definitions import BEST, paper, paper_names, shipped_studies
 from mixeda.grids.values import SCALES
 from mixeda.grids.yamlfile import Node, load
+from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError, choice, flag, whole
 from mixeda.support.locations import CONFIG
+
+JUDGED = ("verdicts", "claims", "controls", "overview")  # of a paper: they need all its runs
+LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -23,39 +28,88 @@ class Settings:
     study: str
     options: dict[str, dict[str, Any]]
     reading: str = BEST
+    runs: int | None = None
+    name: str = ""  # of a variant
+    reuse_recorded: bool = False
+    only: tuple[str, ...] = ()  # as paper/name, for the papers that are not wanted whole
 
-    def notes(self) -> list[str]:
-        """What a reader of the results must know: how they depart from the files' own grids."""
-        notes = [f"The base seed is {self.seed}."] * bool(self.seed)
-        for method, options in self.options.items():
-            pairs = ", ".join(f"{key}={value}" for key, value in options.items())
-            notes.append(f"Every {method} was run with the options {pairs}.")
-        return notes
+    @property
+    def folder(self) -> str:
+        """Of the papers, under results/ and figures/."""
+        words = ["recorded" if self.recorded else self.scale, self.reading, self.name]
+        return "-".join(word for word in words if word not in ("", BEST))
 
-    def for_steps(self) -> str:
-        """As one argument. The choice of papers is left out: it changes no paper's results."""
-        return json.dumps(asdict(replace(self, papers=())), sort_keys=True)
+    def parts_of(self, name: str) -> tuple[str, ...]:
+        return tuple(each.partition("/")[2] for each in self.only if each.startswith(f"{name}/"))
+
+    def changes(self) -> list[str]:
+        """How the runs depart from the files' own grids."""
+        changes = [f"seed {self.seed}"] if self.seed else []
+        changes += [f"runs {self.runs}"] if self.runs else []
+        return changes + [
+            f"{method}.{key}={value if isinstance(value, str) else json.dumps(value)}"
+            for method, options in sorted(self.options.items())
+            for key, value in sorted(options.items())
+        ]
+
+    def name_from_changes(self) -> str:
+        name = re.sub(r"[^\w.=-]", "", "-".join(self.changes())).rstrip(".=-")
+        return name if len(name) <= LONGEST_NAME else f"{name[:50]}-{digest(name)[:8]}"
+
+    def origin(self, notes: list[str] | None = None) -> dict[str, str]:
+        """What every file of runs, every table and every figure says about itself."""
+        changes = ", ".join(self.changes())
+        said = [*(notes or []), *([f"Changed: {changes}."] if changes else [])]
+        named = {"scale": self.scale, "reading": self.reading}
+        return named | {"changes": changes, "notes": json.dumps(said)}
 
     def as_config(self) -> dict[str, Any]:
         """As the content of a config file."""
-        return asdict(self) | {"runs_per_job": self.runs_per_job or "auto"}
+        values = asdict(self) | {"runs_per_job": self.runs_per_job or "auto"}
+        whole = [name for name in self.papers if not self.parts_of(name)]
+        values["papers"] = [*whole, *self.only]
+        del values["only"]
+        return values
 
     def for_snakemake(self) -> list[str]:
         """As `key=value` pairs for its --config."""
         return [f"{key}={json.dumps(value)}" for key, value in self.as_config().items()]
 
-    @classmethod
-    def from_argument(cls, text: str) -> "Settings":
-        return cls(**json.loads(text))
+
+KEYS = tuple(key for key in Settings.__dataclass_fields__ if key != "only")
 
 
-KEYS = tuple(Settings.__dataclass_fields__)
+def _words(node: Node) -> list[str]:
+    return [word for item in node.items() for word in item.text().replace(",", " ").split()] or [""]
 
 
 def chosen_papers(node: Node) -> tuple[str, ...]:
-    names = [name for item in node.items() for name in item.text().replace(",", " ").split()]
-    chosen = {choice("paper", name, [*paper_names(), "all"]) for name in names or [""]}
+    chosen = {choice("paper", w.partition("/")[0], [*paper_names(), "all"]) for w in _words(node)}
     return tuple(name for name in paper_names() if chosen & {name, "all"})
+
+
+def _only(node: Node) -> tuple[str, ...]:
+    pairs = [word.lower().partition("/")[::2] for word in _words(node)]
+    whole, parts = {name for name, part in pairs if not part}, []
+    for name, part in pairs:
+        if part:
+            own = paper(choice("paper", name, paper_names()))
+            names = [*own.tables, *own.figures, *JUDGED, *own.experiment_names]
+            part = choice(f"table, figure or experiment of {name}", part, dict.fromkeys(names))
+            parts += [] if whole & {name, "all"} else [f"{name}/{part}"]
+    return tuple(dict.fromkeys(parts))
+
+
+def _name(node: Node) -> str:
+    name = "" if node.text().lower() in ("", "~", "null") else node.text()
+    if name and not re.fullmatch(rf"\w([\w.=-]{{0,{LONGEST_NAME - 2}}}\w)?", name):
+        raise InputError(
+            f"the name becomes part of a folder's, so {name!r:.80} is refused: use up to"
+            f" {LONGEST_NAME} letters, digits, dots, hyphens and underscores"
+        )
+    if (start := name.partition("-")[0].lower()) in _readings():
+        raise InputError(f"the name {name!r} would take the folder of the reading {start}")
+    return name
 
 
 def _runs_per_job(node: Node) -> int | None:
@@ -65,9 +119,8 @@ def _runs_per_job(node: Node) -> int | None:
     return whole("runs_per_job", node.plain())
 
 
-def _reading(node: Node) -> str:
-    known = {name for each in paper_names() for name in paper(each).readings}
-    return choice("reading", node.text(), known)
+def _readings() -> set[str]:
+    return {name for each in paper_names() for name in paper(each).readings}
 
 
 def _study(node: Node) -> str:
@@ -104,10 +157,12 @@ def _own_file(folder: Path) -> list[Node]:
     return []
 
 
-def read_settings(*overrides: Node, folder: Path = Path()) -> Settings:
-    """The shipped file, then one in the working folder, then the overrides."""
+def read_settings(
+    *overrides: Node, folder: Path = Path(), defaults: Node | None = None
+) -> Settings:
+    """The shipped file or the `defaults`, then one in the working folder, then the overrides."""
     files, given = [CONFIG / "config.yaml"], dict[str, Node]()
-    for layer in (load(files[0]), *_own_file(folder), *overrides):
+    for layer in (defaults or load(files[0]), *_own_file(folder), *overrides):
         given |= layer.mapping(KEYS)
     readers = {
         "scale": lambda node: choice("scale", node.text(), SCALES),
@@ -117,7 +172,10 @@ def read_settings(*overrides: Node, folder: Path = Path()) -> Settings:
         "recorded": lambda node: flag("recorded", node.plain()),
         "study": _study,
         "options": _options,
-        "reading": _reading,
+        "reading": lambda node: choice("reading", node.text(), _readings()),
+        "runs": lambda node: None if node.plain() is None else whole("runs", node.count()),
+        "name": _name,
+        "reuse_recorded": lambda node: flag("reuse_recorded", node.plain()),
     }
     values: dict[str, Any] = {}
     for key, reader in readers.items():
@@ -125,4 +183,9 @@ def read_settings(*overrides: Node, folder: Path = Path()) -> Settings:
             raise Node("", str(files[0])).error(f"the key {key!r} is missing")
         with given[key].blamed():
             values[key] = reader(given[key])
-    return Settings(**values)
+    with given["papers"].blamed():
+        settings = Settings(**values, only=_only(given["papers"]))
+    if settings.recorded and (settings.runs or settings.name):
+        raise InputError("the recorded runs have no variants; leave out `runs` and `name`")
+    unnamed = settings.runs and not settings.name
+    return replace(settings, name=settings.name_from_changes()) if unnamed else settings

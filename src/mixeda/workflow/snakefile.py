@@ -1,103 +1,193 @@
 """What the Snakefile needs from the package.
 
-Its imports are light: on a cluster, every job starts two Snakemakes of its own that read it.
+Nothing is planned or imported until a rule asks: on a cluster, every job starts two Snakemakes of
+its own that read the Snakefile.
 """
 
 import json
 import math
 import os
-import re
+import pickle
 import sys
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mixeda.support.errors import InputError
-from mixeda.workflow.slurm import follow_jobs
+from mixeda.support.files import replacing
 
 if TYPE_CHECKING:
-    from mixeda.workflow.plan import Plan
+    from mixeda.workflow.plan import Plan, Target
 
-PREPARED = "MIXEDA_PREPARED"  # set by a `mixeda` command that holds the locks already
-_QUESTIONS = re.compile(
-    r"-[a-z]*n[a-z]*|-h|--(dry-?run|dag|rulegraph|filegraph|(detailed-)?summary|list.*|lint|report"
-    r"|unlock|help|version|delete-all-output)(=.*)?"
-)
+NEWS = "MIXEDA_NEWS"  # set by `mixeda reproduce`, which then gets lines that start with this word
+STUDY_TABLES = ("ranking", "overview", "summary")
+STUDY_FIGURES = ("convergence", "success_rate", "runtime_distribution", "scores")
 
 
-# Snakemake tells a Snakefile neither its targets nor what is forced, so its words are read.
-def _values(flags: set[str], words: list[str]) -> list[str]:
-    values, inside = [], False
-    for word in words:
-        flag, _, value = word.partition("=")
-        if word.startswith("-"):
-            inside = flag in flags
-            values += [value] * bool(inside and value)
-        elif inside:
-            values.append(word)
-    return values
+class Call:
+    """One call of Snakemake: its plan, the inputs of its rules, and its start and end."""
 
+    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+        self.workflow, self.config = workflow, config
+        self._obstacle, self._begun = "", False
+        # The rules' Python. As a parameter, moving it would rerun them.
+        methods = {method.name for method in workflow.deployment_settings.deployment_method}
+        os.environ["MIXEDA_PYTHON"] = "python" if "CONDA" in methods else sys.executable
+        os.environ["MIXEDA_STEP"] = str(Path(__file__).with_name("steps.py"))
 
-def runs_one_job(words: list[str]) -> bool:
-    """Whether this is a cluster job's own Snakemake, which needs only that job's description."""
-    jobs = _values({"--target-jobs"}, words)
-    return bool(jobs) and all(job.startswith("run_job:") for job in jobs)
+    @cached_property
+    def plan(self) -> "Plan":
+        from mixeda.grids.yamlfile import Node
+        from mixeda.workflow.plan import Plan
+        from mixeda.workflow.settings import read_settings
 
+        given = Node.of(self.workflow.config_settings.overwrite_config, "--config")
+        try:
+            return Plan(read_settings(given, defaults=Node.of(self.config, "config.yaml")))
+        except InputError as error:
+            sys.exit(f"mixeda: {error}")
 
-def forces_runs(words: list[str]) -> bool:
-    return "run_job" in _values({"-R", "--forcerun"}, words) or any(
-        re.fullmatch(r"-[a-z]*F[a-z]*|--forceall", word) for word in words
-    )
+    def _tell(self, **news: Any) -> None:
+        if os.environ.get(NEWS):
+            print(NEWS, json.dumps(news), file=sys.stderr, flush=True)
 
+    def _begin(self) -> None:
+        """When the first rule asks for its inputs: only then is it known whether jobs will run."""
+        workflow, begun, self._begun = self.workflow, self._begun, True
+        if begun or not workflow.is_main_process:
+            return
+        runs = workflow.execution_settings is not None and not (workflow.dryrun or workflow.touch)
+        self._tell(runs=runs)
+        if not runs:
+            return
+        from mixeda.workflow.locks import hold_locks
+        from mixeda.workflow.recovery import make_room
+        from mixeda.workflow.reuse import take_over
+        from mixeda.workflow.slurm import follow_jobs
 
-def is_question(words: list[str]) -> bool:
-    """Whether Snakemake will run no job, and its output is what was asked for."""
-    return any(map(_QUESTIONS.fullmatch, words))
+        settings, targets = self.plan.settings, self.plan.targets
+        try:
+            hold_locks(target.folder for target in targets)
+            follow_jobs()
+            if settings.study and not settings.recorded:
+                make_room(targets[0], settings.study)
+            if settings.reuse_recorded:
+                take_over(list(self.plan.jobs.values()))
+        except (InputError, OSError) as error:
+            self._obstacle = str(error)  # here it would come with a traceback
 
+    def files(self) -> list[str]:
+        self._begin()
+        return list(map(str, self.plan.files))
 
-def plan_of(workflow: Any, config: dict[str, Any]) -> "Plan | None":
-    # The rules call this interpreter. As a parameter, moving it would rerun them.
-    os.environ["MIXEDA_PYTHON"] = sys.executable
-    if runs_one_job(sys.argv):
-        return None
-    if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
-        sys.exit(
-            "mixeda: --sdm conda is not offered, since jobs must have the libraries that planned"
-            " them. Create the environment of environment.yml, and start the workflow in it"
+    def target(self, folder: str) -> "Target":
+        self._begin()
+        for target in self.plan.targets:
+            if target.folder == folder:
+                return target
+        ours = ", ".join(target.folder for target in self.plan.targets)
+        raise _refusal(
+            f"the settings make {ours}, and not {folder}; give its scale, reading or name"
         )
-    if in_charge := workflow.is_main_process and not is_question(sys.argv):
-        follow_jobs()
-    return load_plan(config, in_charge and not os.environ.pop(PREPARED, ""), forces_runs(sys.argv))
+
+    def parts(self, home: str) -> list[Path]:
+        """What the report in this folder shows."""
+        self._begin()
+        if Path("results", home) != self.plan.report.parent:
+            raise _refusal(f"the settings make {self.plan.report}, and no report in {home}")
+        return [path for target in self.plan.targets for path in target.parts]
+
+    def set_aside(self, path: str | Path) -> list[str]:
+        """The names of a run file's damaged versions. Asking for a new one has it moved there."""
+        self._begin()
+        first, names = Path(path).with_suffix(".damaged"), list[Path]()
+        while (name := first.with_suffix(f".{len(names)}.damaged") if names else first).exists():
+            names.append(name)
+        if self.workflow.is_main_process:
+            from mixeda.runs.storage import is_damaged
+
+            names += [name] if is_damaged(Path(path)) else []
+        return list(map(str, names))
+
+    def _needs(self, job: str) -> dict[str, Any]:
+        if self.workflow.is_main_process and job in self._jobs:
+            needs: dict[str, Any] = self._jobs[job].needs()
+            return needs
+        if not (spec := Path("results/jobs", f"{job}.json")).is_file():
+            raise _refusal(f"these settings have no job {job}")
+        return dict(json.loads(spec.read_text("utf-8")))
+
+    @cached_property
+    def _jobs(self) -> dict[str, Any]:
+        return {job.name: job for target in self.plan.targets for job in target.jobs}
+
+    def minutes(self, job: str, attempt: int) -> int:
+        return minutes(self._needs(job)["seconds"], attempt)
+
+    def megabytes(self, job: str, attempt: int) -> int:
+        return int(self._needs(job)["megabytes"]) * attempt
+
+    def _is_forced(self, job: Any) -> bool:
+        """By the user. Snakemake also forces a job that was cut off, and that keeps its runs."""
+        dag, asked = self.workflow.dag, self.workflow.dag_settings
+        files = {*asked.forcerun, *(asked.targets if asked.forcetargets else ())}
+        named = {os.path.abspath(name) for name in files} & set(map(os.path.abspath, job.output))
+        return bool(job.rule in dag.forcerules or named)
+
+    def _withdraw_outdated(self, scheduled: list[Any]) -> None:
+        """Tables and a report of earlier runs must not outlast a rerun that fails."""
+        dag = self.workflow.dag
+
+        def is_outdated(job: Any) -> bool:
+            if job.rule.name == "run_job":
+                return not os.path.exists(job.output[0])
+            why = dag.reason(job)
+            return bool(why.updated_input or why.params_changed or why.input_changed)
+
+        for job in dag.bfs(dag.depending, *filter(is_outdated, scheduled)):
+            for path in job.output if dag.needrun(job) else ():
+                Path(path).unlink(missing_ok=True)
+
+    def start(self) -> None:
+        """Snakemake has chosen the jobs. Tell them what to do."""
+        from mixeda.workflow.recovery import describe, say, say_what_changed
+
+        if self.workflow.touch:
+            return
+        if self._obstacle:
+            sys.exit(f"mixeda: {self._obstacle}")
+        scheduled = [job for job in self.workflow.dag.needrun_jobs() if job.output]
+        runs = {job.wildcards.job: job for job in scheduled if job.rule.name == "run_job"}
+        forced = {name for name, job in runs.items() if self._is_forced(job)}
+        jobs = [self._jobs[name] for name in runs if name in self._jobs]
+        say_what_changed(jobs)
+        if forced:
+            say("the stored runs are computed again, as asked; they stay until that is done")
+        describe(jobs, forced)
+        for job in scheduled:
+            if job.rule.name == "set_aside":
+                say(f"{job.params.damaged} is damaged and will be made again")
+            elif job.rule.name.startswith("gather"):
+                gathering = self.target(job.wildcards.folder).gathering(
+                    job.wildcards.get("experiment", "")
+                )
+                with replacing(gathering.path) as path:
+                    path.write_bytes(pickle.dumps(gathering))
+        self._withdraw_outdated(scheduled)
+        steps = [str(job.log[0]) for job in scheduled if job.rule.name != "run_job"]
+        self._tell(jobs=list(runs), forced=sorted(forced), steps=steps)
+
+    def fail(self) -> None:
+        """Snakemake has put back the old files of the failed jobs, and would take them for new."""
+        for job in self.workflow.scheduler.failed | self.workflow.scheduler.running:
+            self.workflow.persistence.started(job)
 
 
-def load_plan(config: dict[str, Any], in_charge: bool, fresh: bool = False) -> "Plan":
-    """The checked plan. One who is `in_charge` also locks and prepares the folder."""
-    from mixeda.grids.yamlfile import Node
-    from mixeda.workflow.locks import hold_locks
-    from mixeda.workflow.plan import Plan
-    from mixeda.workflow.recovery import prepare
-    from mixeda.workflow.settings import read_settings
-
-    try:
-        plan = Plan(read_settings(Node.of(config, "--config")))
-        if in_charge:
-            hold_locks(target.folder for target in plan.targets)
-            prepare(plan, fresh)
-    except InputError as error:
-        sys.exit(f"mixeda: {error}")
-    return plan
+def _refusal(message: str) -> Exception:
+    print(f"mixeda: {message}", file=sys.stderr)
+    return InputError(message)
 
 
-def _needs(plan: "Plan | None", name: str) -> dict[str, Any]:
-    if plan and name in plan.jobs:
-        return plan.jobs[name].needs()
-    needs: dict[str, Any] = json.loads(Path("results/jobs", f"{name}.json").read_text("utf-8"))
-    return needs
-
-
-def minutes(plan: "Plan | None", name: str, attempt: int) -> int:
+def minutes(seconds: float, attempt: int) -> int:
     """Three times the estimate, and time to compile the kernels; doubled on each retry."""
-    return int(math.ceil(3 * _needs(plan, name)["seconds"] / 60) + 5) << (attempt - 1)
-
-
-def megabytes(plan: "Plan | None", name: str, attempt: int) -> int:
-    return int(_needs(plan, name)["megabytes"]) * attempt
+    return int(math.ceil(3 * seconds / 60) + 5) << (attempt - 1)

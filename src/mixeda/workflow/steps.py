@@ -1,22 +1,24 @@
-"""The commands that the rules run: `python -m mixeda.workflow.steps STEP ARGUMENT...`.
+"""The commands that the rules run: `python steps.py STEP ARGUMENT...`.
 
 Each imports only what it needs, since thousands of jobs pay for their own start.
 """
 
 import contextlib
+import gc
+import json
 import os
+import pickle
 import signal
 import sys
-from dataclasses import replace
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-
-from mixeda.support.arithmetic import fix_arithmetic
-from mixeda.support.errors import InputError
 
 
 def run(output: str) -> None:
-    from mixeda.runs.worker import run_job
+    from mixeda.runs.job import run_job
 
+    if not Path(output).with_suffix(".json").is_file():
+        sys.exit("FAILED the job has no description, which `onstart` writes; leave out --no-hooks")
     os.environ.pop("PYTHONSAFEPATH", None)  # it is for our own Pythons, not the user's
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that finished runs are saved
     with contextlib.suppress(KeyboardInterrupt):
@@ -25,40 +27,63 @@ def run(output: str) -> None:
     sys.exit(1)
 
 
-def gather(name: str, settings: str, grid: str = "") -> None:
-    from mixeda.workflow.collect import collect
-    from mixeda.workflow.plan import Plan
-    from mixeda.workflow.settings import Settings
-
-    chosen = replace(Settings.from_argument(settings), papers=(name,))
-    (target,) = Plan(chosen).targets
-    if grid and grid != target.grid_digest:
-        raise InputError(f"the file of {name} changed after the workflow had started")
-    collect(target.cells, target.jobs, target.runs, chosen.scale, target.metadata, target.is_study)
+def gather(gathering: str, output: str) -> None:
+    pickle.loads(Path(gathering).read_bytes()).write(Path(output))
 
 
-def analyse(kind: str, name: str, runs: str, folder: str, reading: str = "best") -> None:
-    from mixeda.workflow.analyses import of_paper, of_recorded_paper, of_study
+def join(output: str, *experiments: str) -> None:
+    from mixeda.workflow.collect import join
 
-    places = Path("results", folder), Path("figures", folder)
-    if kind == "study":
-        of_study(name, Path(runs), *places)
-    elif kind == "recorded":
-        of_recorded_paper(name, reading, *places)
-    else:
-        of_paper(name, Path(runs), *places)
+    join(list(map(Path, experiments)), Path(output))
 
 
-def report(output: str, *summaries: str) -> None:
+def lay_out(folder: str, reading: str, output: str) -> None:
+    from mixeda.workflow.recorded import lay_out
+
+    lay_out(Path(folder).name, reading, Path(output), Path("results", folder, "readings.csv"))
+
+
+def make(folder: str, part: str, origin: str, *runs: str) -> None:
+    from mixeda.workflow.analyses import make
+
+    make(folder, part, json.loads(origin), list(map(Path, runs)))
+
+
+def study(folder: str, runs: str) -> None:
+    from mixeda.workflow.analyses import of_study
+
+    of_study(Path(folder).name, Path(runs), Path("results", folder), Path("figures", folder))
+
+
+def report(output: str, *parts: str) -> None:
     from mixeda.analysis.report import write_report
 
-    write_report(Path(output), [Path(summary) for summary in summaries])
+    write_report(Path(output), list(map(Path, parts)))
+
+
+def _import_this_package() -> None:
+    """In a conda environment too, the code that runs is the code that planned."""
+    start = Path(__file__).parents[1] / "__init__.py"
+    if "mixeda" not in sys.modules and (spec := spec_from_file_location("mixeda", start)):
+        assert spec.loader is not None
+        spec.loader.exec_module(sys.modules.setdefault("mixeda", module_from_spec(spec)))
+
+
+def main(name: str, *arguments: str) -> None:
+    _import_this_package()
+    from mixeda.support.arithmetic import fix_arithmetic
+    from mixeda.support.errors import InputError
+
+    fix_arithmetic()
+    os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
+    gc.set_threshold(100_000)  # collecting takes a fifth of a short step's time
+    steps = {step.__name__: step for step in (run, gather, join, lay_out, make, study, report)}
+    try:
+        steps[name](*arguments)
+    except (InputError, OSError) as error:
+        sys.exit(f"FAILED {error}")
+    gc.freeze()  # nor is it needed at the end
 
 
 if __name__ == "__main__":
-    fix_arithmetic()
-    steps = {step.__name__: step for step in (run, gather, analyse, report)}
-    try:
-        steps[sys.argv[1]](*sys.argv[2:])
-    except (InputError, OSError) as error:
-        sys.exit(f"FAILED {error}")
+    main(*sys.argv[1:])

@@ -1,6 +1,8 @@
 """Everything that is made from this paper's runs."""
 
-from mixeda.analysis.output import Findings, Output, published
+from functools import partial
+
+from mixeda.analysis.output import Findings, published
 from mixeda.papers.bosman2000.claims import claims
 from mixeda.papers.bosman2000.figures import at_a_glance
 from mixeda.papers.bosman2000.illustrations import DENSITIES, clusterings, densities
@@ -10,23 +12,22 @@ from mixeda.papers.bosman2000.tables import FORMATS, NOTE, compare
 TABLES = {19: "griewank", 20: "michalewicz", 21: "rosenbrock"}
 
 
+def table(output: Findings, number: int) -> None:
+    runs = output.experiment("tables").query(f"problem == '{TABLES[number]}'")
+    frame = compare(output, runs, published("bosman2000_figures19-21").query(f"figure == {number}"))
+    caption = f"{TABLES[number].capitalize()}, the paper's Figure {number}. {NOTE}"
+    output.table(f"table{number}", frame, caption, runs, FORMATS)
+
+
 def judge(output: Findings) -> None:
-    printed = published("bosman2000_figures19-21")
-    for number, problem in TABLES.items():
-        runs = output.experiment("tables").query("problem == @problem")
-        caption = f"{problem.capitalize()}, the paper's Figure {number}. {NOTE}"
-        frame = compare(output, runs, printed[printed.figure == number])
-        output.table(f"table{number}", frame, caption, runs, FORMATS)
+    for number in TABLES:
+        table(output, number)
     claims(output)
 
 
-def analyse(output: Output) -> None:
-    judge(output)
-    for number in range(len(DESCRIPTIONS)):
-        clusterings(output, number)
-    for number in DENSITIES:
-        densities(output, number)
-    for number, problem in TABLES.items():
-        at_a_glance(
-            output, number, problem, output.experiment("tables").query("problem == @problem")
-        )
+PARTS = {
+    **{f"table{number}": partial(table, number=number) for number in TABLES},
+    **{f"figure{6 + k}": partial(clusterings, number=k) for k in range(len(DESCRIPTIONS))},
+    **{f"figure{number}": partial(densities, number=number) for number in DENSITIES},
+    **{f"figure{k}": partial(at_a_glance, number=k, problem=name) for k, name in TABLES.items()},
+}

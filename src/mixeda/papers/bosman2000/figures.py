@@ -3,17 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Output
+from mixeda.analysis.output import Output, published
 from mixeda.analysis.overview import MARKS
 from mixeda.analysis.style import INK, legend, log_axis, panels
+from mixeda.papers.bosman2000.tables import comparisons
 
 SHADES = {verdict: shade for verdict, (shade, _) in MARKS.items()}
 SOLVED = 5e-7
 
 
-def at_a_glance(output: Output, number: int, problem: str, runs: pd.DataFrame) -> None:
-    verdicts = pd.DataFrame(output.verdicts)
-    data = verdicts[verdicts.item.str.startswith(problem) & (verdicts.quantity != "population")]
+def at_a_glance(output: Output, number: int, problem: str) -> None:
+    runs = output.experiment("tables").query("problem == @problem")
+    printed = published("bosman2000_figures19-21").query("problem == @problem")
+    rows = comparisons(runs, printed)
+    data = pd.DataFrame(each.verdict() for row in rows for each in row.numbers[:2])
     figure, [row] = panels(1, 2, (4.2, 7.4), sharey=True)
     for axes, (quantity, own) in zip(row, data.groupby("quantity"), strict=True):
         values = own[["published", "ours", "low", "high"]]

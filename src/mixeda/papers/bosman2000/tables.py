@@ -1,5 +1,8 @@
 """The tables of both Mixed IDEAs papers: a variant a row."""
 
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -48,28 +51,41 @@ def variants(chosen: pd.DataFrame) -> pd.DataFrame:
     return means.assign(solved=[always(rate, PAPER_RUNS) for rate in means.success])
 
 
-def compare(output: Findings, runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
-    """The printed rows of one problem beside ours. Files their verdicts."""
-    unit = output.experiment("random_evaluations").groupby("problem").cpu_seconds.median()
-    cells, rows = runs.drop_duplicates("run_id").groupby(["problem", "algorithm"]), []
+class Row(NamedTuple):
+    printed: Any
+    runs: pd.DataFrame  # at the printed population
+    numbers: list[Comparison]  # of the cost, the evaluations and, after a sweep, the population
+
+
+def comparisons(runs: pd.DataFrame, printed: pd.DataFrame) -> Iterator[Row]:
+    cells = runs.drop_duplicates("run_id").groupby(["problem", "algorithm"])
     for row in printed.itertuples():
         all_runs = cells.get_group((row.problem, row.algorithm))
         own = at_population(all_runs, row.population)
         sweep = sweep_of(all_runs, best_population, PAPER_RUNS)
         names = Judge(f"{row.problem}: {row.algorithm}", PAPER_RUNS, at_budget(own)), row.problem
         costs, counts = own.best.to_numpy(), own.evaluations.to_numpy()
-        best = output.compare(
-            Comparison(*names, "best", row.mean_best, costs, DECIMALS, own.optimum.iloc[0], sweep)
-        )
-        evaluations = output.compare(
-            Comparison(*names, "evaluations", row.mean_evaluations, counts)
-        )
+        numbers = [
+            Comparison(*names, "best", row.mean_best, costs, DECIMALS, own.optimum.iloc[0], sweep),
+            Comparison(*names, "evaluations", row.mean_evaluations, counts),
+        ]
+        if sweep:
+            numbers.append(Comparison(*names, "population", row.population, costs, sweep=sweep))
+        yield Row(row, own, numbers)
+
+
+def compare(output: Findings, runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """The printed rows of one problem beside ours. Files their verdicts."""
+    unit = output.experiment("random_evaluations").groupby("problem").cpu_seconds.median()
+    rows = []
+    for row, own, numbers in comparisons(runs, printed):
+        best, evaluations, *swept = map(output.compare, numbers)
         rows.append(
             {
                 "variant": row.algorithm,
                 "printed_population": row.population,
-                "population": sweep.winner if sweep else int(own.population.iloc[0]),
-                "borrowed": not sweep and bool(own.borrowed.iloc[0]),
+                "population": int(swept[0].ours if swept else own.population.iloc[0]),
+                "borrowed": not swept and bool(own.borrowed.iloc[0]),
                 "printed_best": row.mean_best,
                 "best": best.ours,
                 "best_verdict": best.verdict,
@@ -79,8 +95,6 @@ def compare(output: Findings, runs: pd.DataFrame, printed: pd.DataFrame) -> pd.D
                 "printed_time": row.relative_time,
                 "time": own.cpu_seconds.mean() / unit[row.problem],
             }
+            | ({"population_verdict": swept[0].verdict} if swept else {})
         )
-        if sweep:
-            size = Comparison(*names, "population", row.population, costs, sweep=sweep)
-            rows[-1]["population_verdict"] = output.compare(size).verdict
     return pd.DataFrame(rows)

@@ -1,5 +1,7 @@
 """Figure 1, and the tables of Figures 2 to 4."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from mixeda.clustering.kmeans import kmeans
 from mixeda.models.mixture import one_normal
 from mixeda.papers.bosman2000.tables import FORMATS, NOTE, compare
 from mixeda.papers.bosman2001.claims import claims
+
+TABLES = (2, 3, 4)
 
 
 def figure1(output: Output) -> None:
@@ -32,24 +36,27 @@ def figure1(output: Output) -> None:
     output.figure("figure1", figure, data, caption, None)
 
 
-def judge(output: Findings) -> None:
+def table(output: Findings, number: int) -> None:
     same = ["problem", "population", "mean_best", "mean_evaluations"]
     twins = published("bosman2000_figures19-21").set_index(same).algorithm.rename("twin")
-    printed = published("bosman2001_figures2-4").join(twins, on=same)
+    rows = published("bosman2001_figures2-4").join(twins, on=same).query(f"figure == {number}")
     both = pd.concat([output.experiment("tables"), output.experiment("printed")])
-    for (number, problem), rows in printed.groupby(["figure", "problem"]):
-        runs = both[both.problem == problem]
-        frame = compare(output, runs, rows).assign(twin=rows.twin.to_numpy())
-        caption = (
-            f"{problem.capitalize()}, the paper's Figure {number}. {NOTE} We run what the text"
-            " describes; the twin is the row of Mixed IDEAs (2000) with the same printed numbers."
-        )
-        output.table(
-            f"table{number}", frame, caption, runs.assign(borrowed=frame.borrowed.any()), FORMATS
-        )
+    runs = both[both.problem == (problem := rows.problem.iloc[0])]
+    frame = compare(output, runs, rows).assign(twin=rows.twin.to_numpy())
+    caption = (
+        f"{problem.capitalize()}, the paper's Figure {number}. {NOTE} We run what the text"
+        " describes; the twin is the row of Mixed IDEAs (2000) with the same printed numbers."
+    )
+    stamped = runs.assign(borrowed=frame.borrowed.any())
+    output.table(f"table{number}", frame, caption, stamped, FORMATS)
+
+
+def judge(output: Findings) -> None:
+    for number in TABLES:
+        table(output, number)
     claims(output)
 
 
-def analyse(output: Output) -> None:
-    judge(output)
-    figure1(output)
+PARTS = {f"table{number}": partial(table, number=number) for number in TABLES} | {
+    "figure1": figure1
+}

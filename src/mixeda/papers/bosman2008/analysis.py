@@ -1,6 +1,6 @@
 """Everything that is made from this paper's runs."""
 
-from mixeda.analysis.output import Findings, Output
+from mixeda.analysis.output import Findings
 from mixeda.papers.bosman2008.claims import claims
 from mixeda.papers.bosman2008.convergence import figure7
 from mixeda.papers.bosman2008.figures import figure6, figure8
@@ -13,13 +13,16 @@ def judge(output: Findings) -> None:
         part(output)
 
 
-def analyse(output: Output) -> None:
-    judge(output)
-    figure1(output)
-    one_dimension(output, "figure2", "normal", [0, 1, 2, 3, 4, 5])
-    one_dimension(output, "figure3", "avs", [0, 1, 2, 4, 8, 16])
-    figure4(output)
-    one_dimension(output, "figure5", "avs_ct", [0, 1, 2, 4, 6, 8])
-    figure6(output)
-    figure7(output, chosen_runs(output.experiment("table3")))
-    figure8(output)
+PARTS = {
+    "table1": table1,
+    "table2": table2,
+    "table3": table3,
+    "figure1": figure1,
+    "figure2": lambda output: one_dimension(output, "figure2", "normal", [0, 1, 2, 3, 4, 5]),
+    "figure3": lambda output: one_dimension(output, "figure3", "avs", [0, 1, 2, 4, 8, 16]),
+    "figure4": figure4,
+    "figure5": lambda output: one_dimension(output, "figure5", "avs_ct", [0, 1, 2, 4, 6, 8]),
+    "figure6": figure6,
+    "figure7": lambda output: figure7(output, chosen_runs(output.experiment("table3"))),
+    "figure8": figure8,
+}

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import spearmanr
 
 from mixeda.analysis.output import Output
 from mixeda.analysis.style import ALGORITHMS, BLUE, GREY, INK, ORANGE, colour, panels
 from mixeda.models.mixture import one_normal
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 from mixeda.problems.registry import problem
+from mixeda.support.ranks import rank_correlation
 
 TAU = 0.3
 
@@ -70,7 +70,7 @@ def figure4(output: Output) -> None:
         ends = np.array([density.min(), density.max()])
         axes.plot(density, costs, "o", color=colour("normal"), markersize=3)
         axes.plot(ends, np.polyval(np.polyfit(density, costs, 1), ends), color=INK)
-        r = spearmanr(density, costs).statistic
+        r = rank_correlation(density, costs)
         axes.set(title=f"Start in [{low}, {high}]: r = {r:.2f} (printed {printed:.2f})")
         axes.set(xlabel="Density", ylabel="Cost")
         axes.locator_params(axis="x", nbins=5)

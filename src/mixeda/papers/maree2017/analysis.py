@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mixeda.analysis.output import Findings, Output, published
+from mixeda.analysis.output import Findings, published
 from mixeda.papers.maree2017.claims import claims
 from mixeda.papers.maree2017.figures import figure1, figure2, figure3, figure4
 from mixeda.problems.cec2013 import ENTRIES
@@ -31,6 +31,4 @@ def judge(output: Findings) -> None:
     claims(output)
 
 
-def analyse(output: Output) -> None:
-    for part in (judge, figure1, figure2, figure3, figure4):
-        part(output)
+PARTS = {part.__name__: part for part in (table1, figure1, figure2, figure3, figure4)}

@@ -1,16 +1,28 @@
 """Everything that is made from this chapter's runs."""
 
-from mixeda.analysis.output import Findings, Output
+from functools import partial
+
+import numpy as np
+
+from mixeda.analysis.output import Findings
 from mixeda.papers.pena2002.claims import claims
-from mixeda.papers.pena2002.figures import figures
-from mixeda.papers.pena2002.tables import table_runs, tables
+from mixeda.papers.pena2002.figures import dynamics, graphs
+from mixeda.papers.pena2002.tables import table
+
+TABLES = {"table4.1": "binary", "table4.2": "continuous"}
 
 
 def judge(output: Findings) -> None:
-    tables(output, table_runs(output))
+    for name, domain in TABLES.items():
+        table(output, name, domain)
     claims(output)
 
 
-def analyse(output: Output) -> None:
-    judge(output)
-    figures(output)
+PARTS = {
+    **{name: partial(table, name=name, domain=domain) for name, domain in TABLES.items()},
+    "figure4.2": graphs,
+    "figure4.3": lambda o: dynamics(o, "figure4.3", 50, np.arange(-0.5, 51), 6, "Number of ones"),
+    "figure4.4": lambda o: dynamics(
+        o, "figure4.4", 10, np.arange(-51.0, 52, 2), 10, "Sum of the variables"
+    ),
+}

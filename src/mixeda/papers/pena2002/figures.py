@@ -54,9 +54,3 @@ def dynamics(
     row[0].set_ylabel("Individuals")
     caption = f"EMDA's population on two-max in {dimension} variables, first to last generation."
     output.figure(name, figure, pd.concat(frames), caption, runs)
-
-
-def figures(output: Output) -> None:
-    graphs(output)
-    dynamics(output, "figure4.3", 50, np.arange(-0.5, 51), 6, "Number of ones")
-    dynamics(output, "figure4.4", 10, np.arange(-51.0, 52, 2), 10, "Sum of the variables")

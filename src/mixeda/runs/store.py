@@ -13,7 +13,7 @@ from mixeda.runs.storage import LABELS, RECORDS, REPEATED, read, schema
 
 Key = tuple[str, tuple[str, ...]]  # a run's id, and the names under its `record`
 # `improvements` fills the columns of `trace`, and no paper records it.
-_POOLED = sorted(RECORDS.keys() - {"improvements"})
+_STORED = sorted(RECORDS.keys() - {"improvements"})
 
 
 def keys_of(cell: Cell) -> list[Key]:
@@ -25,19 +25,19 @@ def keys_in(*grids: Iterable[Cell]) -> set[Key]:
 
 
 def _layout() -> pa.Schema:
-    plain, coded = schema(_POOLED), pa.dictionary(pa.int32(), pa.string())
+    plain, coded = schema(_STORED), pa.dictionary(pa.int32(), pa.string())
     fields = [field.with_type(coded) if field.name in REPEATED else field for field in plain]
     return pa.schema(fields, plain.metadata)
 
 
-class Pool:
+class Store:
     """Of two rows of one run, the earlier counts."""
 
     def __init__(self, table: pa.Table) -> None:
         self.table = table
 
     @classmethod
-    def of(cls, paths: Iterable[Path]) -> "Pool":
+    def of(cls, paths: Iterable[Path]) -> "Store":
         layout = _layout()
         tables = [layout.empty_table(), *(fitted(read(path), layout) for path in paths)]
         return cls(pa.concat_tables(tables).combine_chunks())
@@ -45,9 +45,9 @@ class Pool:
     @cached_property
     def keys(self) -> list[Key]:
         """Of each row."""
-        present = [self.table[next(iter(RECORDS[name]))].is_valid().to_pylist() for name in _POOLED]
+        present = [self.table[next(iter(RECORDS[name]))].is_valid().to_pylist() for name in _STORED]
         return [
-            (run_id, tuple(compress(_POOLED, flags)))
+            (run_id, tuple(compress(_STORED, flags)))
             for run_id, *flags in zip(self.table["run_id"].to_pylist(), *present, strict=True)
         ]
 
@@ -82,3 +82,6 @@ def with_labels(table: pa.Table, cells: list[Cell], layout: pa.Schema) -> pa.Tab
     for name, kind in LABELS.items():
         table = table.append_column(name, pa.array([getattr(cell, name) for cell in cells], kind))
     return fitted(table, layout)
+
+
+Pool = Store  # its former name

@@ -1,6 +1,8 @@
 """Why a workflow failed, from Snakemake's log and the jobs' own."""
 
+import os
 import re
+import tempfile
 from pathlib import Path
 
 from mixeda.runs.fingerprint import changed_names, ingredients
@@ -25,6 +27,19 @@ def _edits(plan: Plan) -> list[str]:
             return [str(error)]
         names |= set(changed_names(job.spec()["ingredients"], now))
     return [f"{', '.join(sorted(names))} changed after the workflow had started"] * bool(names)
+
+
+def _full_disk() -> list[str]:
+    """It leaves the logs empty too, so try whether a megabyte still fits."""
+    for folder in filter(Path.is_dir, map(Path, ("results", "figures", "logs", ".snakemake"))):
+        try:
+            with tempfile.TemporaryFile(dir=folder) as file:
+                file.write(os.urandom(2**20))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            return [f"{folder.resolve()}: {error.strerror}"]
+    return []
 
 
 def _from_slurm(block: str) -> str:
@@ -56,6 +71,8 @@ def explain(plan: Plan, chatter: str) -> list[str]:
     """A line for each cause."""
     if "Directory cannot be locked" in chatter:
         return ["another workflow is running in this folder; wait for it"]
+    if full := _full_disk():
+        return full
     if edits := _edits(plan):
         return edits
     causes = {}
@@ -64,4 +81,6 @@ def explain(plan: Plan, chatter: str) -> list[str]:
             causes[log[1]] = _of_job(block.partition("\n\n[")[0], Path(log[1]))
     logs = {cause: log for log, cause in causes.items()}
     lines = [cause + f"\n  log: {log}" * Path(log).is_file() for cause, log in logs.items()]
+    if not lines and re.search(r"^mixeda: .*\n?\Z|InputFunctionException", chatter, re.MULTILINE):
+        return []  # the workflow has said why
     return lines[:MOST_SHOWN] or [_from_slurm(chatter) or "\n".join(chatter.splitlines()[-8:])]

@@ -16,9 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from mixeda.runs.fingerprint import meaning, users_code
-from mixeda.runs.loading import parse
 from mixeda.runs.setting import Setting, digest
-from mixeda.support.compiled import cache_root
+from mixeda.runs.usercode.loading import parse
 from mixeda.support.errors import InputError
 from mixeda.support.files import write_text
 from mixeda.support.sources import PACKAGE
@@ -82,6 +81,8 @@ class Reads:
     """Watches this process from now on."""
 
     def __init__(self, folder: str, data: Iterable[str], settings: Iterable[Setting]) -> None:
+        from mixeda.support.compiled import cache_root
+
         self.folder, self.notes, self._busy = folder, Notes(), False
         self._modules = set(sys.modules)
         installed = [sys.prefix + "/lib", sys.base_prefix + "/lib", *site.getsitepackages()]

@@ -1,4 +1,4 @@
-"""Timing a user's function: `python -m mixeda.runs.probe FOLDER SETTING OUTPUT`."""
+"""Timing a user's function: `python -m mixeda.runs.usercode.probing FOLDER SETTING OUTPUT`."""
 
 import contextlib
 import json
@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mixeda.runs.inputs import working_folder
 from mixeda.runs.runner import build_problem
 from mixeda.runs.setting import Setting
+from mixeda.runs.usercode.watching import working_folder
 
 SECONDS = 0.3  # of timing, after a first call that may load or compile
 ENOUGH = 3  # seconds of a first call, after which there is no second

@@ -11,10 +11,10 @@ import pyarrow as pa
 from mixeda.grids.definitions import BEST, paper
 from mixeda.grids.jobs import STORE
 from mixeda.grids.recorded import NEXT, files_in, newest_files, recorded_anywhere, reference_cells
-from mixeda.runs.pool import Key, Pool, keys_in, keys_of, with_labels
 from mixeda.runs.repeat import outdated, replays_exactly, without
 from mixeda.runs.setting import Cell
 from mixeda.runs.storage import TAKEN_OVER, run_ids, schema, write
+from mixeda.runs.store import Key, Store, keys_in, keys_of, with_labels
 from mixeda.support.arithmetic import LEVEL, arithmetic
 from mixeda.support.errors import InputError
 from mixeda.support.files import replacing
@@ -35,19 +35,24 @@ def _job_files(wanted: set[Key]) -> list[Path]:
     return files
 
 
-def _only(pool: Pool, kept: list[bool]) -> Pool:
-    return Pool(pool.table.filter(pa.array(kept, pa.bool_())))
+def _only(store: Store, kept: list[bool]) -> Store:
+    return Store(store.table.filter(pa.array(kept, pa.bool_())))
 
 
-def _replayable(pool: Pool) -> list[bool]:
-    texts = pool.table["environment"].to_pylist()
+def _replayable(store: Store) -> list[bool]:
+    texts = store.table["environment"].to_pylist()
     exact = {text: replays_exactly(text) for text in set(texts)}
     return [exact[text] for text in texts]
 
 
-def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
+def _usable(store: Store, wanted: set[Key]) -> Store:
+    rows = zip(store.keys, _replayable(store), strict=True)
+    return _only(store, [key in wanted and exact for key, exact in rows])
+
+
+def _valid_runs(name: str, stored: Store, wanted: set[Key]) -> Store:
     """The stored, shared and new runs that a grid asks for and that today's code repeats."""
-    new = Pool.of(_job_files(wanted))
+    new = Store.of(_job_files(wanted))
     codes = new.table["fingerprint"].to_pylist()
     rows = zip(new.keys, codes, strict=True)
     new = _only(new, [key in wanted and not code.startswith(TAKEN_OVER) for key, code in rows])
@@ -57,22 +62,20 @@ def _valid_runs(name: str, stored: Pool, wanted: set[Key]) -> Pool:
             " today's libraries, so they would not repeat; delete them, and compute them again"
         )
     new = _only(new, exact)
-    shared = recorded_anywhere(wanted - stored.places.keys(), except_in=name)
-    old = Pool(pa.concat_tables([stored.table, shared.table]))
-    rows_old = zip(old.keys, _replayable(old), strict=True)
-    old = _only(old, [key in wanted and fixed for key, fixed in rows_old])
-    pool = Pool(pa.concat_tables([old.table, new.table]))
-    stale = outdated(pool)
+    old = _usable(stored, wanted)
+    shared = _usable(recorded_anywhere(wanted - old.places.keys(), except_in=name), wanted)
+    store = Store(pa.concat_tables([old.table, shared.table, new.table]))
+    stale = outdated(store)
     for (method, _), reason in stale.items():
         print(f"{name}: outdated runs of {method} are left out: {reason}")
-    return without(pool, lambda method, code: (method, code) in stale)
+    return without(store, lambda method, code: (method, code) in stale)
 
 
-def _keys_if_intact(path: Path, pool: Pool) -> set[Key]:
-    """A file's runs, or none if the pool has dropped or replaced any of them."""
-    own = Pool.of([path])
-    intact = own.places.keys() <= pool.places.keys() and (
-        pool.rows(own.keys)["fingerprint"].equals(own.table["fingerprint"])
+def _keys_if_intact(path: Path, store: Store) -> set[Key]:
+    """A file's runs, or none if the store has dropped or replaced any of them."""
+    own = Store.of([path])
+    intact = own.places.keys() <= store.places.keys() and (
+        store.rows(own.keys)["fingerprint"].equals(own.table["fingerprint"])
     )
     return set(own.places) if intact else set()
 
@@ -85,14 +88,14 @@ def _write(path: Path, table: pa.Table) -> None:
     write(path, table.schema, [table], compact=True)
 
 
-def _labelled(pool: Pool, keys: set[Key], grids: list[list[Cell]]) -> pa.Table:
+def _labelled(store: Store, keys: set[Key], grids: list[list[Cell]]) -> pa.Table:
     """A row for each experiment that has a run, in the first of the grids that has it at all."""
     rows: list[tuple[Key, Cell]] = []
     for cells in grids:
         rows += [(key, cell) for cell in cells for key in keys_of(cell) if key in keys]
         keys = keys - {key for key, _ in rows}
     layout = schema({kind for (_, kinds), _ in rows for kind in kinds}, labelled=True)
-    return with_labels(pool.rows(key for key, _ in rows), [cell for _, cell in rows], layout)
+    return with_labels(store.rows(key for key, _ in rows), [cell for _, cell in rows], layout)
 
 
 def _promote(folder: Path) -> None:
@@ -114,28 +117,28 @@ def record(name: str) -> bool:
         raise InputError(f"recording needs the fixed arithmetic ({LEVEL}): x86-64 with AVX2")
     references, files = reference_cells(name), newest_files(name)
     grids = [paper(name).cells("full", 0, {}), *references.values()]
-    pool = _valid_runs(name, Pool.of(files), wanted := keys_in(*grids))
-    if not pool.has(references[BEST]):
+    store = _valid_runs(name, Store.of(files), wanted := keys_in(*grids))
+    if not store.has(references[BEST]):
         raise InputError(
             f"nothing was recorded: the reference runs of {name} are not whole;"
             f" run `mixeda reproduce {name} --scale reference --reuse-recorded` first"
         )
 
-    intact = {path: keys for path in files if (keys := _keys_if_intact(path, pool))}
-    whole, source = wanted <= pool.places.keys(), files[0].parent if files else RECORDED / name
+    intact = {path: keys for path in files if (keys := _keys_if_intact(path, store))}
+    whole, source = wanted <= store.places.keys(), files[0].parent if files else RECORDED / name
     folder = source if whole or len(intact) == len(files) else RECORDED / name / NEXT
     for path in intact if folder != source else ():
         with replacing(folder / path.name) as copy:
             shutil.copyfile(path, copy)
     reference = keys_in(references[BEST])
     rewrite_first = intact.pop(source / "runs.parquet", None) != reference
-    added = pool.places.keys() - reference.union(*intact.values())
+    added = store.places.keys() - reference.union(*intact.values())
     if added:
         numbers = [int(path.stem.partition("-")[2] or 0) for path in files_in(folder)]
         added_file = folder / f"runs-{max(numbers, default=0) + 1:03}.parquet"
-        _write(added_file, _labelled(pool, added, grids))
+        _write(added_file, _labelled(store, added, grids))
     if rewrite_first:
-        table = pool.labelled(references[BEST], scale="reference", reading=BEST)
+        table = store.labelled(references[BEST], scale="reference", reading=BEST)
         _write(folder / "runs.parquet", table)
     for path in files if folder == source else ():  # last, when their valid runs are in new files
         if path not in intact and path.name != "runs.parquet":
@@ -143,5 +146,5 @@ def record(name: str) -> bool:
     if whole and folder.name == NEXT:
         _promote(folder)
     fresh = len(added) + (len(reference) if rewrite_first else 0)
-    print(f"{name}: {len(pool.places):,} of {len(wanted):,} runs are recorded, {fresh:,} just now")
+    print(f"{name}: {len(store.places):,} of {len(wanted):,} runs are recorded, {fresh:,} just now")
     return whole or folder.name != NEXT

@@ -14,7 +14,7 @@ from mixeda.library.objective import Objective
 from mixeda.library.variables import Variables
 from mixeda.problems.base import Problem
 from mixeda.problems.spaces import Binary, Box, Space, as_space
-from mixeda.runs.loading import check_reference, load, locate, parse
+from mixeda.runs.usercode.loading import check_reference, load, locate, parse
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError, flag, number, whole
 

@@ -1,0 +1,53 @@
+"""The verdicts in a folder of results, read back."""
+
+import csv
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mixeda.support.errors import InputError
+
+CLAIM = "claim"
+
+
+class Judged(NamedTuple):
+    verdict: str
+    ours: str
+    printed: str = ""
+
+
+Filed = dict[tuple[str, str, str], Judged]  # by paper, item and quantity
+
+
+def _rows(path: Path) -> list[dict[str, Any]]:
+    if not path.is_file():
+        return []
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def verdicts_in(folder: Path) -> Filed:
+    """Of one paper, on its numbers and its claims. It may have only some of its tables."""
+    try:
+        numbers = _rows(whole := folder / "verdicts.csv")
+        for path in sorted(folder.glob("parts/table*.json")):
+            if not whole.is_file() or path.stat().st_mtime > whole.stat().st_mtime:
+                numbers += json.loads(path.read_text(encoding="utf-8"))["verdicts"]
+        name = folder.resolve().name
+        return {
+            (name, row["item"], row["quantity"]): Judged(
+                row["verdict"], *(f"{float(row[key] or 0):,.7g}" for key in ("ours", "published"))
+            )
+            for row in numbers
+        } | {
+            (name, f"{CLAIM} {row[CLAIM]}", row["statement"]): Judged(
+                row["verdict"], row["evidence"]
+            )
+            for row in _rows(folder / "claims.csv")
+        }
+    except (KeyError, TypeError, ValueError, csv.Error) as error:
+        raise InputError(f"the verdicts in {folder} cannot be read: {error!r}") from None
+
+
+def changed(before: Filed, after: Filed) -> list[tuple[str, str, str]]:
+    return [key for key in before if key in after and before[key].verdict != after[key].verdict]

@@ -1,0 +1,1 @@
+"""The commands of `mixeda`: launching the workflow, progress, and messages."""

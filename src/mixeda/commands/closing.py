@@ -1,0 +1,43 @@
+"""The last lines of a workflow that has succeeded."""
+
+import json
+from collections import Counter
+
+from mixeda.analysis.filed import CLAIM, Filed, verdicts_in
+from mixeda.grids.definitions import BEST
+from mixeda.support.locations import RECORDED
+from mixeda.workflow.plan import Plan
+from mixeda.workflow.recovery import say
+
+_VERDICTS = ("agrees", "differs", "unclear", "not run")
+
+
+def _counted(filed: Filed) -> str:
+    counts = Counter(each.verdict for each in filed.values())
+    return ", ".join(f"{counts[name]} {name}" for name in _VERDICTS if counts[name]) or "none"
+
+
+def summarise(plan: Plan) -> None:
+    same: list[bool] = []
+    for target in plan.targets:
+        if target.only:
+            print("\n".join(f"Made: {path}" for path in target.files if path.is_file()))
+            continue
+        if not target.summary.is_file():
+            continue
+        summary = json.loads(target.summary.read_text(encoding="utf-8"))
+        for warning in summary.get("warnings", []):
+            say(warning)
+        if target.is_study:
+            print(f"{target.name}: {summary['runs']:,} runs, {target.results / 'summary.csv'}")
+            continue
+        filed, recorded = verdicts_in(target.results), verdicts_in(RECORDED / target.name)
+        claims = {key: filed.pop(key) for key in [*filed] if key[1].startswith(CLAIM)}
+        print(f"{target.name}: numbers {_counted(filed)}; claims {_counted(claims)}")
+        if not target.recorded and plan.settings.reading == BEST:
+            judged = (key for key in filed.keys() & recorded if filed[key].verdict != "not run")
+            same += [filed[key].verdict == recorded[key].verdict for key in judged]
+    if same:
+        print(f"{sum(same)} of these {len(same)} verdicts on numbers equal the recorded ones.")
+    if plan.has_report and plan.report.is_file():
+        print(f"Report: {plan.report.resolve()}")

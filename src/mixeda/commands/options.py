@@ -1,0 +1,84 @@
+"""The flags that `reproduce` and `plan` share, turned into a plan."""
+
+import argparse
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from mixeda.grids.yamlfile import Node, load, parse_pair
+from mixeda.support.errors import InputError
+from mixeda.workflow.plan import Plan
+from mixeda.workflow.settings import read_settings
+
+_KEYS = (
+    "papers",
+    "scale",
+    "reading",
+    "study",
+    "seed",
+    "runs",
+    "name",
+    "recorded",
+    "reuse_recorded",
+)
+
+
+def _take_values(words: list[str], *flags: str) -> list[str]:
+    """Remove a Snakemake flag and its values from `words`, and return the values."""
+    values, taking, kept = [], False, []
+    for word in words:
+        flag, equals, value = word.partition("=")
+        if flag in flags:
+            taking = not equals
+            values += [value] if equals else []
+        elif taking and not word.startswith("-"):
+            values.append(word)
+        else:
+            taking = False
+            kept.append(word)
+    words[:] = kept
+    return values
+
+
+def _options(pairs: list[str]) -> dict[str, dict[str, str]]:
+    options: dict[str, dict[str, str]] = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        method, _, option = key.strip().lower().partition(".")
+        if not (method and option and equals and value.strip()):
+            raise InputError(f"--set takes METHOD.OPTION=VALUE, such as idea.tau=0.5, not {pair!r}")
+        if options.setdefault(method, {}).setdefault(option, value) != value:
+            raise InputError(f"--set gives {key} twice")
+    return options
+
+
+def plan_of(arguments: argparse.Namespace, extra: list[str]) -> Plan:
+    """The plan, in its working folder. Takes the settings out of Snakemake's arguments."""
+    is_variant = bool(arguments.set) or (arguments.seed, arguments.runs) != (None, None)
+    if arguments.study and arguments.papers:
+        raise InputError("give either papers or --study")
+    if arguments.recorded and arguments.scale:
+        raise InputError("--recorded draws the recorded runs at their own scale; leave out --scale")
+    if arguments.recorded and is_variant:
+        raise InputError("--recorded computes nothing, so leave out --seed, --runs and --set")
+    if arguments.recorded + arguments.reuse_recorded + arguments.fresh > 1:
+        raise InputError("give only one of --recorded, --reuse-recorded and --fresh")
+    for key in ("runs", "name"):
+        if (value := getattr(arguments, key)) is not None and Node(
+            value, f"--{key}"
+        ).plain() is None:
+            raise InputError(f"--{key} needs a value, and {value!r} stands for none")
+    layers = [load(Path(file)) for file in _take_values(extra, "--configfile", "--configfiles")]
+    layers += [parse_pair(pair) for pair in _take_values(extra, "--config", "-C")]
+    given = {key: getattr(arguments, key) for key in _KEYS}
+    layers.append(Node.of({k: v for k, v in given.items() if v}, "command line"))
+    folder = Path(arguments.directory or ".")
+    settings = read_settings(*layers, folder=folder)
+    if own := _options(arguments.set):
+        merged = {m: settings.options.get(m, {}) | own.get(m, {}) for m in settings.options | own}
+        settings = read_settings(*layers, Node.of({"options": merged}, "--set"), folder=folder)
+    if is_variant and not settings.name:
+        settings = replace(settings, name=settings.name_from_changes())
+    folder.mkdir(parents=True, exist_ok=True)
+    os.chdir(folder)
+    return Plan(settings)

@@ -1,0 +1,72 @@
+"""`mixeda plan`: the runs, jobs and CPU-hours, before anything is spent."""
+
+import json
+from dataclasses import replace
+
+from mixeda.grids.jobs import Job
+from mixeda.runs.setting import Cell
+from mixeda.workflow.plan import Plan
+from mixeda.workflow.recovery import say
+
+
+def _expansion(cells: list[Cell]) -> list[str]:
+    """What a study's lists were expanded into, as lines."""
+    problems, algorithms = [], []
+    for cell in cells:
+        setting = cell.setting
+        signs = {"target": -1 if setting.problem_options.get("maximize") else 1, "accuracy": 1}
+        ends = [f"{setting.budget:,} evaluations"]
+        ends += [f"{k} {signs[k] * v:g}" for k, v in setting.goal.items() if k in signs]
+        problems.append(f"  {cell.problem}, d = {cell.dimension}: {', '.join(ends)}")
+        options = ", ".join(f"{key}={value!r}" for key, value in setting.options.items())
+        algorithms.append(f"  {cell.algorithm}: {setting.method}({options})")
+    return ["problems:", *dict.fromkeys(problems), "algorithms:", *dict.fromkeys(algorithms)]
+
+
+def _without_recorded(jobs: list[Job]) -> dict[str, Job]:
+    """Each job with the count and the time of the runs that it could not take over."""
+    from mixeda.workflow.reuse import lendable
+
+    lent, left = lendable(jobs).places, {}
+    for job in jobs:
+        seconds = [
+            each
+            for (setting, runs), each in zip(job.slices, job.run_seconds, strict=True)
+            for run in runs
+            if (setting.run_id(run), job.record) not in lent
+        ]
+        left[job.name] = replace(job, runs=len(seconds), seconds=sum(seconds))
+    return left
+
+
+def totals(plan: Plan) -> dict[str, dict[str, float]]:
+    """Runs, jobs and CPU-hours. What two papers share counts once in the total."""
+    work = _without_recorded([*plan.jobs.values()]) if plan.settings.reuse_recorded else plan.jobs
+    groups = {
+        target.name: [work[job.name] for job in target.wanted_jobs] for target in plan.targets
+    }
+    return {
+        name: {
+            "runs": sum(job.runs for job in jobs),
+            "jobs": sum(job.runs > 0 for job in jobs),
+            "cpu_hours": round(sum(job.seconds for job in jobs) / 3600, 4),
+        }
+        for name, jobs in (groups | {"total": list(work.values())}).items()
+    }
+
+
+def show(plan: Plan, as_json: bool) -> int:
+    for warning in plan.warnings:
+        say(warning)
+    if as_json:
+        print(json.dumps(totals(plan), indent=2))
+        return 0
+    settings = plan.settings
+    print(f"{'scale ' + settings.scale:<16}{'runs':>10}{'jobs':>8}{'CPU-hours':>12}")
+    for name, row in totals(plan).items():
+        print(f"{name:<16}{row['runs']:>10,}{row['jobs']:>8,}{row['cpu_hours']:>12.2f}")
+    if settings.changes():
+        print(f"Changed: {', '.join(settings.changes())}. The results go to {plan.report.parent}.")
+    if settings.study:
+        print("\n".join(_expansion(plan.targets[0].cells)))
+    return 0

@@ -1,0 +1,125 @@
+"""Fine targets, variants, the schemas, and comparing two folders."""
+
+import json
+import shutil
+
+import jsonschema
+import pandas as pd
+import pytest
+from helpers import ROOT, mixeda
+from ruamel.yaml import YAML
+
+from mixeda.cli import main
+from mixeda.grids import definitions
+from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.yamlfile import Node
+from mixeda.runs.observers import OBSERVERS
+from mixeda.runs.usercode.adapters import users_problem
+from mixeda.support.errors import keyword_defaults
+from mixeda.support.locations import RECORDED
+from mixeda.workflow.plan import Plan
+from mixeda.workflow.settings import KEYS, read_settings
+
+
+def planned(**settings):
+    return Plan(read_settings(Node.of(settings, "test")))
+
+
+def test_a_figure_needs_only_its_own_experiments():
+    assert planned(scale="full", papers="bosman2008/figure1").jobs == {}
+    jobs = planned(scale="full", papers="bosman2008/figure8").jobs.values()
+    cells = [c for c in paper("bosman2008").cells("full", 0, {}) if c.experiment == "figure8"]
+    assert sum(job.runs for job in jobs) == sum(cell.runs for cell in cells) == 90
+
+
+@pytest.mark.parametrize("name", paper_names())
+def test_every_table_and_figure_names_real_experiments(name):
+    own = paper(name)
+    assert own.needs.keys() == {*own.tables, *own.figures}
+    assert {each for needed in own.needs.values() for each in needed} <= {*own.experiment_names}
+
+
+def test_the_config_keys_keep_their_folder_and_are_stamped():
+    (target,) = planned(
+        scale="smoke", papers="pena2002", seed=7, options={"emda": {"em_starts": 2}}
+    ).targets
+    assert (target.folder, target.metadata["changes"]) == (
+        "smoke/pena2002",
+        "seed 7, emda.em_starts=2",
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("pena2002/table9", "did you mean 'table4."),
+        ("bosman2001/printed --scale smoke", "no experiment printed at the scale smoke"),
+        ("--set tau=0.5", "METHOD.OPTION=VALUE"),
+        ("--set idea.tua=0.5", "unknown idea option 'tua'"),
+        ("--set idea.tau=0.5 --set idea.tau=0.4", "twice"),
+        ("--runs 0", "runs must be at least 1"),
+        ("--runs 1e7", "are over 5,000,000"),
+        ("--seed x", "seed must be a number"),
+        ("--name ../up", "is refused"),
+        ("--name text", "folder of the reading text"),
+        ("--recorded --seed 1", "leave out --seed"),
+        ("--recorded --name mine", "no variants"),
+    ],
+)
+def test_bad_flags_are_named(words, said, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["plan", *words.split()]) == 2
+    assert said in capsys.readouterr().err
+
+
+def test_the_plan_follows_the_flags(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def runs(*words):
+        assert main(["plan", "pena2002/table4.1", "--scale", "reference", "--json", *words]) == 0
+        return json.loads(capsys.readouterr().out)["total"]["runs"]
+
+    assert (runs(), runs("--runs", "12"), runs("--reuse-recorded")) == (21 * 30, 21 * 12, 0)
+    assert runs("--reuse-recorded", "--set", "emda.em_starts=2") == 7 * 30
+
+
+def test_compare_lists_the_verdicts_that_changed(tmp_path):
+    folder = tmp_path / "results/quick-mine/pena2002"
+    folder.mkdir(parents=True)
+    shutil.copy(RECORDED / "pena2002/claims.csv", folder)
+    verdicts = pd.read_csv(RECORDED / "pena2002/verdicts.csv")
+    first = verdicts.verdict.eq("agrees").idxmax()
+    verdicts.loc[first, ["ours", "verdict"]] = 12345.0, "differs"
+    verdicts.to_csv(folder / "verdicts.csv", index=False)
+    item, before, after, total = mixeda(
+        tmp_path, "compare", "recorded", "results/quick-mine"
+    ).stdout.splitlines()
+    assert verdicts.item[first] in item and before.split()[0] == "agrees"
+    assert after.split()[:2] == ["differs", "12,345"] and total.startswith("1 of the ")
+    assert "results/quick-mine" in mixeda(tmp_path, "compare", "recorded", "mine", code=2).stderr
+
+
+def schema(name):
+    return YAML(typ="safe").load(ROOT / f"workflow/schemas/{name}.schema.yaml")
+
+
+def test_the_schemas_have_the_keys_that_the_code_reads():
+    assert schema("config")["properties"].keys() == set(KEYS)
+    jsonschema.validate(YAML(typ="safe").load(ROOT / "config/config.yaml"), schema("config"))
+    study, parts = schema("study"), schema("study")["$defs"]
+    assert {*study["properties"], *parts["limits"]["properties"]} == set(definitions._STUDY_KEYS)
+    assert parts["problem"]["properties"].keys() >= keyword_defaults(users_problem).keys()
+    assert parts["record"]["enum"] == list(OBSERVERS)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*ROOT.glob("examples/*.yaml"), *ROOT.glob("config/studies/*.yaml")],
+    ids=lambda p: p.name,
+)
+def test_the_schema_takes_every_study_and_no_misspelt_one(path):
+    study = YAML(typ="safe").load(path)
+    jsonschema.validate(study, schema("study"))
+    for fault in ({"max_evaluation": 10}, {"runs": 0}, {"runs": "many"}):
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate(study | fault, schema("study"))
