@@ -6,7 +6,8 @@ published: bosman2000_figures19-21.csv
 tables: {table19: &timed [tables, random_evaluations], table20: *timed, table21: *timed}
 figures: {figure6: [], figure7: [], figure8: [], figure9: [], figure10: [], figure11: [],
           figure12: [], figure13: [], figure14: [], figure15: [], figure16: [],
-          figure19: tables, figure20: tables, figure21: tables}
+          figure19: tables, figure20: tables, figure21: tables, convergence: tables,
+          success_rate: tables}
 judged: tables
 
 readings:

@@ -4,7 +4,7 @@ reference: >-
   factorization selection metrics. OBUPM workshop at GECCO 2001, 208-212.
 published: [bosman2001_figures2-4.csv, bosman2000_figures19-21.csv]
 tables: {table2: &timed [tables, printed, random_evaluations], table3: *timed, table4: *timed}
-figures: {figure1: []}
+figures: {figure1: [], convergence: [tables, printed], success_rate: tables}
 judged: [tables, printed]
 
 # As in bosman2000.yaml.

@@ -6,7 +6,7 @@ published: [bosman2008_table2.csv, bosman2008_table3.csv]
 tables: {table1: [], table2: table3, table3: table3}
 figures: {figure1: [], figure2: one_dimension, figure3: one_dimension, figure4: [],
           figure5: one_dimension, figure6: [figure6, least_population], figure7: table3,
-          figure8: figure8}
+          figure8: figure8, convergence: table3, success_rate: table3}
 judged: table3
 
 # The printed numbers need no departure from the text.
@@ -47,9 +47,9 @@ experiments:
       - {name: summation_cancellation, dimension: 25, target: -9999999.5}
     algorithms: *compared
 
-  # Figures 2, 3 and 5: a start far from the optimum.
+  # Figures 2, 3 and 5: a start far from the optimum. They show the median run.
   - name: one_dimension
-    runs: 1
+    runs: {smoke: 1, default: 11}
     max_evaluations: 3500
     record: [history, snapshots]
     problems: {name: sphere, label: sphere, dimension: 1, low: -10, high: -5}

@@ -4,7 +4,8 @@ reference: >-
   Estimation-of-Distribution Algorithm by Hierarchical Gaussian Mixture Learning. GECCO 2017.
 published: [cec2013_problems.csv, cec2013_peak_ratios.csv]
 tables: {table1: []}
-figures: {figure1: figure1, figure2: figure2, figure3: figure3, figure4: figure4}
+figures: {figure1: figure1, figure2: figure2, figure3: figure3, figure4: figure4,
+          convergence: figure2, success_rate: figure1}
 
 readings:
   text:

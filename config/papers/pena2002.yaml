@@ -5,7 +5,8 @@ reference: >-
   Algorithms, chapter 4. Kluwer, 2002.
 published: pena2002_tables4.1-4.2.csv
 tables: {table4.1: binary, table4.2: continuous}
-figures: {figure4.2: [], figure4.3: dynamics, figure4.4: dynamics}
+figures: {figure4.2: [], figure4.3: dynamics, figure4.4: dynamics,
+          convergence: [binary, continuous], success_rate: [binary, continuous]}
 judged: [binary, continuous]
 
 # The chapter says nothing of bounds, priors or the baselines' start, so `text` fills them as `best`.

@@ -8,6 +8,8 @@ from mixeda.support.moved import FormerNames
 
 if TYPE_CHECKING:
     from mixeda.clustering.hgml import hgml
+    from mixeda.explore.figures import figure
+    from mixeda.explore.runs import load_runs
     from mixeda.library.ask_tell import optimizer
     from mixeda.library.optimize import find_optima, minimize
     from mixeda.library.scipy_adapter import scipy_method
@@ -20,8 +22,10 @@ __all__ = [
     "Binary",
     "Box",
     "InputError",
+    "figure",
     "find_optima",
     "hgml",
+    "load_runs",
     "minimize",
     "optimizer",
     "problem",
@@ -33,6 +37,8 @@ _HOMES = {
     "Binary": "problems.spaces",
     "Box": "problems.spaces",
     "InputError": "support.errors",
+    "figure": "explore.figures",
+    "load_runs": "explore.runs",
     "find_optima": "library.optimize",
     "hgml": "clustering.hgml",
     "minimize": "library.optimize",

@@ -3,11 +3,12 @@
 import argparse
 import io
 import os
+import shlex
 import signal
 import subprocess
 import sys
 from importlib.metadata import version
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mixeda.support.arithmetic import fix_arithmetic
 from mixeda.support.errors import InputError, choice, unknown
@@ -33,6 +34,30 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
     add("--runs", metavar="N", help="the runs of each cell")
     add("--set", action="append", default=[], metavar="METHOD.OPTION=VALUE", help="can be repeated")
     add("--name", help="of the variant; default: made from the changes")
+
+
+def _add_readers(commands: Any) -> list[argparse.ArgumentParser]:
+    """The commands that read stored runs."""
+    export = commands.add_parser("export", help="write all the runs of a paper or a study")
+    export.add_argument("name", metavar="NAME", help="a paper or a study")
+    export.add_argument("-o", "--output", metavar="FILE", help=".csv or .parquet")
+    export.add_argument("--experiment", help="only this one")
+    figure = commands.add_parser("figure", help="draw one figure from stored runs")
+    figure.set_defaults(experiment=None)
+    add = figure.add_argument
+    add("name", nargs="?", metavar="PAPER/NAME", help="such as bosman2008/figure7")
+    add("-o", "--output", metavar="FILE", help=".pdf, .svg or .png; .csv for the plotted numbers")
+    add("--list", action="store_true", help="name all figures")
+    add("--only", action="append", metavar="A,B", help="the algorithms to show")
+    add("--panels", action="append", metavar="P,Q", help="the problems to show")
+    add("--width", help="in inches, or such as 8.5cm; default: 17cm")
+    add("--style", action="append", help="a Matplotlib style's name or file")
+    add("--dpi", type=float, help="default: 300")
+    add("--no-stamp", dest="stamp", action="store_false", help="leave out the line on the runs")
+    for command in (export, figure):
+        command.add_argument("--scale", help="recorded (default), or a folder such as quick")
+        command.add_argument("--reading", help="best (default), or text")
+    return [export, figure]
 
 
 def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -61,8 +86,8 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     record.add_argument("papers", nargs="+", metavar="PAPER")
     for command in (plan, verify):
         command.add_argument("--json", action="store_true", help="print JSON")
-    for command in (reproduce, plan, compare, replay, record):
-        command.add_argument("--directory", metavar="D", help="where results/ and figures/ are")
+    for each in (reproduce, plan, compare, replay, record, *_add_readers(commands)):
+        each.add_argument("--directory", metavar="D", help="where results/ and figures/ are")
     return parser, dict(commands.choices)
 
 
@@ -126,6 +151,19 @@ def _compare(arguments: argparse.Namespace) -> int:
     return compare(arguments.first, arguments.second)
 
 
+def _export(arguments: argparse.Namespace) -> int:
+    from mixeda.commands.export import export
+
+    return export(arguments)
+
+
+def _figure(arguments: argparse.Namespace) -> int:
+    os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
+    from mixeda.commands.export import figure
+
+    return figure(arguments)
+
+
 def _replay(arguments: argparse.Namespace) -> int:
     from mixeda.commands.replay import replay
 
@@ -154,7 +192,8 @@ def _run(words: list[str]) -> int:
     split = words.index("--") if "--" in words else len(words)
     arguments = _parse(words[:split])
     arguments.extra = words[split + 1 :]
-    commands = (_reproduce, _plan, _compare, _replay, _verify, _record)
+    os.environ["MIXEDA_COMMAND"] = shlex.join(["mixeda", *words])  # for the report
+    commands = (_reproduce, _plan, _compare, _export, _figure, _replay, _verify, _record)
     return {own.__name__: own for own in commands}[f"_{arguments.command}"](arguments)
 
 

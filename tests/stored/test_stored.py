@@ -15,15 +15,17 @@ from mixeda.runs.storage import read
 from mixeda.support.moved import MOVED
 
 FORMAT1 = ROOT / "tests/stored/format1"
-PICKLES = sorted(FORMAT1.glob("*.pickle"))
+PICKLES = sorted(ROOT.glob("tests/stored/*/*.pickle"))
 
 
-def test_every_method_is_stored():
-    kinds = {type(pickle.loads(path.read_bytes())["optimizer"]) for path in PICKLES}
+@pytest.mark.parametrize("release", ["format1", "1dfe21e"])
+def test_every_method_is_stored(release):
+    own = (path for path in PICKLES if path.parent.name == release)
+    kinds = {type(pickle.loads(path.read_bytes())["optimizer"]) for path in own}
     assert kinds == set(map(method_class, METHODS))
 
 
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_pickled_optimiser_goes_on(path):
     stored = pickle.loads(path.read_bytes())
     optimizer, (name, options) = stored["optimizer"], stored["problem"]
@@ -39,7 +41,7 @@ def test_a_pickled_optimiser_goes_on(path):
 
 def test_a_run_file_opens_whole_and_its_settings_run():
     rows = read(FORMAT1 / "runs.parquet").to_pylist()
-    assert len(rows) == 2 * len(PICKLES)
+    assert len(rows) == 2 * len(list(FORMAT1.glob("*.pickle")))
     for row in rows[::2]:
         assert row["trace_best"][-1] == row["best"]
         again = run_once(Setting.from_key(row["setting"]), row["run"])

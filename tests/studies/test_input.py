@@ -3,6 +3,7 @@
 import pytest
 from desk import RANDOM_SEARCH, SPHERE, finish, planned, put, text_of
 
+from mixeda.commands.plan import expansion
 from mixeda.grids.yamlfile import Node
 from mixeda.runs.usercode.adapters import users_problem
 from mixeda.studies.looks import add_fonts_for, looks
@@ -67,7 +68,7 @@ def test_own_options_arrive_as_they_were_typed():
     first, _ = settings(text_of(OWN, f"{{name: r, factory: opt.py:Search, {options}}}"))
     expected = {"F": 0.5, "version": "1.10", "x0": [0.1, 0.2], "opts": {"Sigma": 0.5}, "k": 1}
     assert first.options == expected
-    assert sum("opt.py:Search(" in line for line in planned().expansion()) == 2
+    assert sum("opt.py:Search(" in line for line in expansion(planned().targets[0].cells)) == 2
 
 
 @pytest.mark.parametrize(

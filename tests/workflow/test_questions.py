@@ -16,8 +16,9 @@ ORDERS = {
     *("--delete-all-output", "--delete-temp-output", "--cleanup-metadata", "--archive"),
     *("--keep-incomplete", "--drop-metadata", "--skip-script-cleanup", "--reporter"),
     *("--report-after-run", "--report-stylesheet", "--report-metadata"),
+    "--export-cwl",  # Snakemake lists it, ignores it, and runs the workflow
 }
-VALUES = {"--export-cwl": "flow.cwl", "--list-changes": "params"}
+VALUES = {"--list-changes": "params"}
 QUESTIONS = ["--dry-run", "--dag", "--list-conda-envs", "--print-compilation"] + [
     action.option_strings[0]
     for group in get_argument_parser()._action_groups
@@ -56,8 +57,8 @@ def test_a_question_changes_no_result(finished, question):
         child.start()
         child.join()
         assert state(finished) == before
-        # These need conda, or a rule that they can export.
-        if question not in ("--containerize", "--export-cwl", "--list-conda-envs"):
+        # These need conda, or the Snakefile's own folder.
+        if question not in ("--containerize", "--list-conda-envs", "--generate-unit-tests"):
             assert child.exitcode == 0, (finished / "answer.txt").read_text()
 
 

@@ -11,14 +11,14 @@ from helpers import ROOT, mixeda
 
 from mixeda.analysis.verdicts import NOT_RUN
 from mixeda.grids.definitions import paper, paper_names, shipped_studies, study
-from mixeda.grids.recorded import NEXT, newest_files, recorded_files, reference_cells
+from mixeda.grids.recorded import recorded_files, reference_cells
 from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import LABELS, read, run_ids
 from mixeda.runs.store import Store, keys_in
 from mixeda.support.arithmetic import LEVEL
-from mixeda.support.locations import RECORDED
+from mixeda.support.locations import NEXT, RECORDED, newest_files
 
 FOLDERS = [*paper_names(), *(f"studies/{name}" for name in shipped_studies())]
 

@@ -20,6 +20,7 @@ from mixeda.runs.alike import chance_of
 from mixeda.runs.repeat import replays_exactly
 from mixeda.runs.storage import TAKEN_OVER, read, run_ids, write
 from mixeda.runs.store import Store
+from mixeda.support import locations
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 from mixeda.workflow import reuse
@@ -39,7 +40,7 @@ def changed(table, name, values):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """An empty place for the paper's recorded runs."""
-    for module in (recorded, record):
+    for module in (locations, recorded, record):
         monkeypatch.setattr(module, "RECORDED", tmp_path / "recorded")
     monkeypatch.chdir(tmp_path)
     return tmp_path / "recorded" / NAME
@@ -174,13 +175,13 @@ def test_new_runs_wait_beside_the_old_ones_until_the_grid_is_whole(folder, witho
     assert not record.record(NAME)
     assert {path: path.read_bytes() for path in before} == before
     waiting = {path.name: path.read_bytes() for path in (folder / "next").iterdir()}
-    assert len(Store.of(recorded.newest_files(NAME)).places) == len(STORED) + 7
+    assert len(Store.of(locations.newest_files(NAME)).places) == len(STORED) + 7
     write(lender, further.schema, [further])
     assert record.record(NAME)
     after = {path.name: path.read_bytes() for path in folder.iterdir()}
     assert after.items() > waiting.items() and len(after) == 3
     assert all(
-        map(replays_exactly, Store.of(recorded.run_files(NAME)).table["environment"].to_pylist())
+        map(replays_exactly, Store.of(locations.run_files(NAME)).table["environment"].to_pylist())
     )
 
 

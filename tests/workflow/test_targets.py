@@ -9,6 +9,7 @@ import pytest
 from helpers import ROOT, mixeda
 from ruamel.yaml import YAML
 
+from mixeda.analysis.provenance import identical_runs
 from mixeda.cli import main
 from mixeda.grids import definitions
 from mixeda.grids.definitions import paper, paper_names
@@ -97,6 +98,13 @@ def test_compare_lists_the_verdicts_that_changed(tmp_path):
     assert verdicts.item[first] in item and before.split()[0] == "agrees"
     assert after.split()[:2] == ["differs", "12,345"] and total.startswith("1 of the ")
     assert "results/quick-mine" in mixeda(tmp_path, "compare", "recorded", "mine", code=2).stderr
+
+
+def test_runs_count_as_identical_only_if_they_end_alike():
+    runs = pd.read_parquet(RECORDED / "pena2002/runs.parquet").drop_duplicates("run_id").head(10)
+    runs.loc[:1, "evaluations"] += 1
+    runs.loc[8, "run_id"], runs.loc[9, "fingerprint"] = "not recorded", "recorded:abc"
+    assert identical_runs("pena2002", runs) == (6, 8)
 
 
 def schema(name):

@@ -12,19 +12,44 @@ from helpers import ROOT, assert_same_runs, mixeda, modified
 
 from mixeda.grids.definitions import paper, paper_names
 from mixeda.grids.yamlfile import Node
+from mixeda.runs.storage import read
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.settings import read_settings
 
 SMOKE = ["reproduce", "--scale", "smoke"]
 RUNS = "results/smoke/bosman2001/runs.parquet"
+OLD_JOBS = ROOT / "tests/stored/1dfe21e/jobs"
 AS_ROOT = os.geteuid() == 0
 
 
 @pytest.fixture(scope="module")
 def smoke(tmp_path_factory):
     folder = tmp_path_factory.mktemp("smoke")
+    shutil.copytree(OLD_JOBS, folder / "results/jobs")
     assert "report.html" in mixeda(folder, *SMOKE, "--cores", 2).stdout
     return folder
+
+
+def test_the_jobs_of_an_earlier_release_stay(smoke):
+    files = [path for path in OLD_JOBS.rglob("*") if path.is_file()]
+    assert read(next(path for path in files if path.suffix == ".parquet")).num_rows
+    for path in files:
+        assert (
+            smoke / "results/jobs" / path.relative_to(OLD_JOBS)
+        ).read_bytes() == path.read_bytes()
+
+
+def test_the_report_opens_with_the_whole_grids_and_names_its_origin(smoke):
+    opening = (smoke / "results/smoke/report.html").read_text().partition('<h2 id="section1"')[0]
+    whole, this_run = opening.split("How far this run bears that out")
+    recorded = pd.read_csv(ROOT / "results/recorded/pena2002/verdicts.csv").verdict
+    assert (
+        f"{(recorded == 'agrees').sum()} agrees" in whole
+        and "not run" not in whole.partition("<body>")[2]
+    )
+    assert re.search(
+        r"<code>mixeda reproduce --scale smoke --cores 2</code>, at commit \w+.*, on 20", this_run
+    )
 
 
 @pytest.mark.parametrize("name", paper_names())

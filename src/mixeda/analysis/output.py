@@ -1,39 +1,36 @@
-"""Where an analysis finds its runs, and puts its tables, figures and verdicts."""
+"""Where an analysis puts its tables, figures and verdicts."""
 
 import json
 import logging
 import re
-import textwrap
 from collections.abc import Collection, Iterable
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-from matplotlib.figure import Figure
 
-from mixeda.analysis.resampling import CELL
-from mixeda.analysis.style import GREY, plain
+from mixeda.analysis.drawing import Drawing, Drawn
+from mixeda.analysis.findings import Findings, fewest_runs, published
 from mixeda.analysis.tables import latex, markdown
-from mixeda.analysis.verdicts import Claim, Comparison, Verdict, decide
-from mixeda.runs.storage import REPEATED, TAKEN_OVER, read, schema
+from mixeda.analysis.verdicts import Verdict
+from mixeda.runs.storage import TAKEN_OVER
 from mixeda.support.files import replacing, write_text
-from mixeda.support.locations import PUBLISHED
 
+__all__ = ["Findings", "Output", "fewest_runs", "published", "save", "write_csv"]
 logging.getLogger("fontTools").setLevel(logging.ERROR)
+_UNDATED: dict[str, Any] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
 
 
-def published(name: str, **options: Any) -> pd.DataFrame:
-    return pd.read_csv(PUBLISHED / f"{name}.csv", **options)
-
-
-def fewest_runs(runs: pd.DataFrame) -> int:
-    return int(_cell_sizes(runs).min()) if len(runs) else 0
-
-
-def _cell_sizes(runs: pd.DataFrame) -> pd.Series:
-    return runs.groupby(CELL, dropna=False).size()
+def save(figure: Any, path: Path, **options: Any) -> None:
+    """The same figure gives the same file."""
+    kind = path.suffix[1:].lower()
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=kind, metadata=_UNDATED[kind], **options)
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
@@ -48,84 +45,7 @@ def _title(name: str) -> str:
     )
 
 
-def runs_in(files: list[Path], origin: dict[str, str]) -> pa.Table:
-    """The runs of some files, which may be none. `origin` stands in for their metadata."""
-    tables = [read(path) for path in files] or [schema([], labelled=True).empty_table()]
-    said = {key.decode(): text.decode() for key, text in tables[0].schema.metadata.items()}
-    joined = pa.concat_tables(tables, promote_options="default")
-    return joined.replace_schema_metadata(origin | said)
-
-
-class Findings:
-    """A paper's runs, and the verdicts on them. It writes nothing."""
-
-    def __init__(self, name: str, runs: Path | pa.Table) -> None:
-        self.name = name
-        self._table = read(runs) if isinstance(runs, Path) else runs
-        self.metadata = {k.decode(): v.decode() for k, v in self._table.schema.metadata.items()}
-        self.scale, self.reading = self.metadata["scale"], self.metadata.get("reading", "")
-        self.changes = self.metadata.get("changes", "")
-        self.verdicts: list[Verdict] = []
-        self.comparisons: list[Comparison] = []
-        self.claims: list[Claim] = []
-        self.untestable: list[dict[str, str]] = []
-        self.stated: list[dict[str, Any]] = []
-
-    @cached_property
-    def runs(self) -> pd.DataFrame:
-        frame = self._table.to_pandas(categories=REPEATED)
-        # Rows share one object for each long text, so that a selection of them copies none.
-        frame = frame.astype(dict.fromkeys(REPEATED, object))
-        budgets = {key: json.loads(key)["budget"] for key in frame.setting.unique()}
-        return frame.assign(budget=frame.setting.map(budgets))
-
-    def experiment(self, name: str) -> pd.DataFrame:
-        return self.runs[self.runs.experiment == name]
-
-    def compare(self, comparison: Comparison) -> Verdict:
-        """File a printed number, for its verdict and for the controls."""
-        self.comparisons.append(comparison)
-        self.verdicts.append(comparison.verdict())
-        return self.verdicts[-1]
-
-    def claim(
-        self,
-        statement: str,
-        holds: object,
-        evidence: str,
-        runs: pd.DataFrame,
-        comparable: bool = True,
-        section: str = "",
-        stated: dict[str, tuple[float, float]] | None = None,
-    ) -> None:
-        """Claims are numbered in the order that they are made.
-
-        `holds` is None where the runs cannot tell. `stated` has the sentence's numbers and ours.
-        """
-        verdict = decide(holds, fewest_runs(runs), comparable and self.scale != "smoke")
-        self.claims.append(Claim(len(self.claims) + 1, statement, evidence, verdict, section))
-        for item, (printed, ours) in (stated or {}).items():
-            self.stated.append(
-                {"item": item, "published": printed, "ours": ours, "verdict": verdict}
-            )
-
-    def cannot_test(self, section: str, statement: str, reason: str) -> None:
-        self.untestable.append({"section": section, "statement": statement, "reason": reason})
-
-    def table(
-        self,
-        name: str,
-        frame: pd.DataFrame,
-        caption: str,
-        runs: pd.DataFrame | None,
-        formats: dict[str, str] | None = None,
-    ) -> None:
-        """Only an `Output` keeps it."""
-
-
-class Output(Findings):
-    """With `kept`, it writes only the tables and figures of those names."""
-
+class Output(Drawing):
     def __init__(
         self,
         name: str,
@@ -134,28 +54,10 @@ class Output(Findings):
         figures: Path,
         kept: Collection[str] | None = None,
     ) -> None:
-        super().__init__(name, runs)
-        self.results, self.figures, self.kept = results, figures, kept
-        self.warnings: list[str] = []
+        super().__init__(name, runs, kept)
+        self.results, self.figures = results, figures
         self._tables: list[dict[str, Any]] = []
         self._figures: list[dict[str, str]] = []
-
-    def stamp(self, runs: pd.DataFrame | None) -> str:
-        """Says which scale and reading made a table or figure, and from how many runs.
-
-        None stands for no runs, and an empty frame for many kinds of them.
-        """
-        origin = f"Scale {self.scale}" + f", reading {self.reading}" * bool(self.reading)
-        if self.changes:
-            origin += f", changed: {self.changes}"
-        if runs is None:
-            return f"{origin}; needs no runs."
-        if runs.empty:
-            return f"{origin}."
-        sizes = _cell_sizes(runs)
-        count = " to ".join(map(str, sorted({sizes.min(), sizes.max()})))
-        note = " Populations (*) are the paper's, not found by a sweep." * bool(runs.borrowed.any())
-        return f"{origin}; {count} run{'s' * (count != '1')} a cell.{note}"
 
     def _write(self, name: str, frame: pd.DataFrame) -> None:
         stamped = frame.assign(changes=self.changes) if self.changes else frame
@@ -172,7 +74,7 @@ class Output(Findings):
         users_columns: Iterable[str] = (),
     ) -> None:
         """The CSV has full precision. In the others, `borrowed` is a star on the population."""
-        if self.kept is not None and name not in self.kept:
+        if not self.wants(name):
             return
         origin = {"scale": self.scale} | ({"reading": self.reading} if self.reading else {})
         self._write(name, frame if plain_csv else frame.assign(**origin))
@@ -207,41 +109,21 @@ class Output(Findings):
             }
         )
 
-    def figure(
-        self,
-        name: str,
-        figure: Figure,
-        data: pd.DataFrame | None,
-        caption: str,
-        runs: pd.DataFrame | None,
-    ) -> None:
-        if self.kept is not None and name not in self.kept:
-            return
-        if data is not None:  # a further page has none of its own
-            self._write(name, data)
-        lines = textwrap.wrap(self.stamp(runs), int(19 * figure.get_figwidth()))
-        footer = 0.1 * (len(lines) + 1) / figure.get_figheight()
-        place = 0.995, 0.04 / figure.get_figheight()
-        figure.text(*place, plain("\n".join(lines)), ha="right", size=6.5, color=GREY)
-        engine: Any = figure.get_layout_engine()
-        engine.set(rect=(0, footer, 1, 1 - footer))
-        engine.execute(figure)
-        figure.set_layout_engine(None)  # laid out once for both files
-        if label := figure.get_supxlabel():  # the layout leaves it in the footer
-            figure.supxlabel(label, y=footer + 0.01, size="medium")
-        for suffix, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
-            with replacing(self.figures / f"{name}.{suffix}") as path:
-                figure.savefig(path, format=suffix, dpi=140, metadata=metadata)
+    def keep(self, name: str, drawn: Drawn) -> None:
+        figure, picture = drawn.figure, self.figures / f"{name}.png"
+        if drawn.data is not None:
+            self._write(name, drawn.data)
+        if "-" not in name:  # the further pages of an earlier version
+            for page in self.figures.glob(f"{name}-*"):
+                page.unlink()
+        if engine := figure.get_layout_engine():  # laid out once for both files
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        save(figure, picture)
+        save(figure, self.figures / f"{name}.pdf", dpi=300)
         print(f"drew {name}", flush=True)
-        picture = str(self.figures / f"{name}.png")
-        self._figures.append(
-            {
-                "name": name,
-                "title": _title(name),
-                "caption": f"{caption} {self.stamp(runs)}",
-                "path": picture,
-            }
-        )
+        names = {"name": name, "title": _title(name)}
+        self._figures.append(names | {"caption": drawn.caption, "path": str(picture)})
 
     def _write_captions(self, name: str) -> None:
         """For Snakemake's own report, in reStructuredText."""
@@ -256,7 +138,7 @@ class Output(Findings):
         self._write_captions(name)
         write_text(self.results / f"parts/{name}.json", json.dumps(part))
 
-    def finish(self) -> None:
+    def finish(self, **more: Any) -> None:
         if self.claims:
             self._write("verdicts", pd.DataFrame(self.verdicts, columns=Verdict._fields))
             self._write("claims", pd.DataFrame(self.claims))
@@ -282,4 +164,4 @@ class Output(Findings):
             "environments": [json.loads(text) for text in sorted(distinct.environment.unique())],
         }
         self._write_captions("summary")
-        write_text(self.results / "summary.json", json.dumps(summary))
+        write_text(self.results / "summary.json", json.dumps(summary | more))

@@ -4,93 +4,102 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.lines import Line2D
 
 from mixeda.analysis.controls import CAPTION, COLUMNS, controls
-from mixeda.analysis.output import Output
-from mixeda.analysis.style import BLUE, GREY, INK, ORANGE, RED, log_axis, panels
-from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR, VERDICTS
+from mixeda.analysis.drawing import Drawing
+from mixeda.analysis.style import BLUE, GREY, INK, RED, Look, log_axis, shade
+from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR
 
-MARKS = {AGREES: (BLUE, "o"), DIFFERS: (RED, "X"), UNCLEAR: (ORANGE, "D"), NOT_RUN: (GREY, ".")}
+_MARKS = {AGREES: (BLUE, "o"), DIFFERS: (RED, "x"), UNCLEAR: (INK, "D"), NOT_RUN: (GREY, ".")}
 _TITLES = {
-    "best": "Mean cost above the optimum",
-    "evaluations": "Mean evaluations",
+    "best": "Cost above the optimum",
+    "evaluations": "Evaluations",
     "success": "Success rate",
     "population": "Best population",
 }
 
 
-def _scatter(axes: Any, x: Any, y: Any, verdicts: pd.Series) -> None:
-    for verdict, (shade, marker) in MARKS.items():
+def mark(verdict: str) -> dict[str, Any]:
+    colour, marker = _MARKS[verdict]
+    hollow = {"markerfacecolor": "none", "markeredgewidth": 0.6} if verdict == UNCLEAR else {}
+    edge = {"markeredgewidth": 1.1, "markersize": 4} if verdict == DIFFERS else {}
+    see_through = {"alpha": 0.7, "markeredgewidth": 0} if verdict == AGREES else {}
+    return Look(shade(colour), marker, "")._asdict() | hollow | edge | see_through
+
+
+def scatter(axes: Any, x: Any, y: Any, verdicts: pd.Series) -> None:
+    for verdict in _MARKS:
         own = (verdicts == verdict).to_numpy()
-        axes.scatter(
-            np.asarray(x)[own],
-            np.asarray(y)[own],
-            20,
-            shade,
-            marker,
-            alpha=0.75,
-            linewidths=0,
-            zorder=3,
-        )
+        axes.plot(np.asarray(x)[own], np.asarray(y)[own], zorder=3, **mark(verdict))
 
 
-def _legend(figure: Any, verdicts: pd.Series, *more: Line2D) -> None:
-    counts = verdicts.value_counts()
-    handles = [
-        Line2D(
-            [], [], color=MARKS[v][0], marker=MARKS[v][1], linestyle="", label=f"{v}: {counts[v]}"
-        )
-        for v in VERDICTS
-        if v in counts
-    ]
-    figure.legend(handles=[*handles, *more], loc="outside upper center", ncols=5, borderpad=0.9)
+def verdict_handles(verdicts: pd.Series) -> list[Any]:
+    counts, blank = verdicts.value_counts(), Look(None, "", "")
+    return [blank.handle(f"{v}: {counts[v]}", **mark(v)) for v in _MARKS if v in counts]
 
 
-def _numbers(output: Output) -> None:
+def _numbers(output: Drawing) -> None:
     data = pd.DataFrame(output.verdicts)[["item", "quantity", "published", "ours", "verdict"]]
-    optima = {c.judge.item: c.optimum for c in output.comparisons if c.quantity == "best"}
-    floors = [0.5 * 10.0**-c.decimals for c in output.comparisons if c.quantity == "best"]
-    figure, [row] = panels(1, data.quantity.nunique(), (3.1, 2.9))
-    for axes, (quantity, own) in zip(row, data.groupby("quantity", sort=False), strict=True):
-        values = own[["published", "ours"]]
-        if quantity == "best" and floors:
-            values = values.sub(own.item.map(optima), axis=0).clip(lower=min(floors))
+    costs = [each for each in output.comparisons if each.quantity == "best"]
+    optima = data.item.map({each.judge.item: each.optimum for each in costs})
+    floor = min((0.5 * 10.0**-each.decimals for each in costs), default=0)
+    values = data[["published", "ours"]].sub(optima.where(data.quantity == "best", 0), axis=0)
+    # A gap of 0 has no place on a logarithmic axis, so those rows are counted instead.
+    solved = (data.quantity == "best") & (values.published < floor)
+    figure, quantities = output.sheet(), data.quantity.unique()
+    grid = figure.panels([_TITLES[name] for name in quantities], 3, 0.85)
+    for axes, quantity in zip(grid, quantities, strict=True):
+        own = values[(data.quantity == quantity) & ~solved].clip(lower=floor * (quantity == "best"))
         limits = -0.05, 1.05
-        if quantity != "success":
-            limits = values.min(axis=None) / 3, values.max(axis=None) * 3
+        if quantity != "success" and len(own):
+            limits = own.min(axis=None) / 2, own.max(axis=None) * 2
             log_axis(axes, "x")
             log_axis(axes, "y")
-        axes.plot(limits, limits, color=INK, linewidth=0.6)
-        _scatter(axes, values.published, values.ours, own.verdict)
-        axes.set(xlim=limits, ylim=limits, title=_TITLES[quantity], xlabel="Printed", ylabel="Ours")
-        axes.set_box_aspect(1)
-    _legend(figure, data.verdict)
-    caption = "Every printed number against ours; on the line they are equal."
-    caption += " Costs at the optimum stand at the printed precision." * bool(floors)
+        axes.plot(limits, limits, color=shade(INK), linewidth=0.6)
+        scatter(axes, own.published, own.ours, data.verdict[own.index])
+        axes.set(xlim=limits, ylim=limits)
+        if quantity == "best" and solved.any():
+            agreeing = (data.verdict[solved] == AGREES).sum()
+            note = f"Not drawn: {solved.sum()}\nprinted as solved,\nof which {agreeing} agree"
+            axes.text(0.04, 0.97, note, size="small", va="top", transform=axes.transAxes)
+    figure.label("In the paper", "In our rerun")
+    title = "Each mark is a number that the paper prints. On the line, our rerun gives the same."
+    figure.key(verdict_handles(data.verdict), title)
+    caption = "Every printed number against ours. Costs and evaluations are means over the runs."
     output.figure("overview", figure, data, caption, output.runs.iloc[:0])
 
 
-def _stated(output: Output) -> None:
-    """For a paper that prints only plots: the numbers in its sentences."""
+def _stated(output: Drawing) -> None:
+    """For a paper that prints only plots: the numbers in its sentences, each in its own unit."""
     data = pd.DataFrame(output.stated, columns=["item", "published", "ours", "verdict"])
-    figure, [[axes]] = panels(1, 1, (7.4, 0.25 * len(data) + 0.5))
-    places = np.arange(len(data))
-    axes.axvline(1, color=INK, linewidth=0.6)
-    _scatter(axes, data.ours / data.published, places, data.verdict)
-    labels = [f"{row.item}: {row.published:g}, ours {row.ours:.3g}" for row in data.itertuples()]
-    axes.set_yticks(places, labels)
-    axes.set(ylim=(len(data) - 0.5, -0.5), xlabel="Ours over the paper's")
-    axes.set_xlim(-0.05, max(1.5, axes.get_xlim()[1]))
-    _legend(figure, data.verdict)
-    caption = (
-        "The numbers in the paper's sentences against ours, coloured by their claim's verdict."
+    figure = output.sheet()
+    (axes,) = figure.panels([""], 1, 0)
+    labels = [figure.wrapped(item, 0.58, 0.85) for item in data.item]
+    heights = np.array([1.4, *(label.count("\n") + 1.5 for label in labels)])
+    figure.grow(0.9 * heights.sum())
+    places = heights.cumsum() - heights / 2
+    rows = zip(
+        labels, data.published.map("{:g}".format), data.ours.map("{:.3g}".format), strict=True
     )
+    for place, row in zip(places, [("", "Paper", "Ours"), *rows], strict=True):
+        for x, text, side in zip((0, 0.75, 0.9), row, ("left", "right", "right"), strict=True):
+            axes.text(x, place, text, ha=side, va="center", size="small")
+    axes.hlines(heights.cumsum(), 0, 1, color="0.85", linewidth=0.6)
+    scatter(axes, np.full(len(data), 0.96), places[1:], data.verdict)
+    axes.set(xlim=(0, 1), ylim=(heights.sum() + 0.1, 0))
+    axes.axis("off")
+    figure.key(verdict_handles(data.verdict))
+    caption = "The numbers in the paper's sentences beside ours, marked by their claim's verdict."
     output.figure("overview", figure, data, caption, output.runs.iloc[:0])
 
 
-def open_with_overview(output: Output) -> None:
+def overview(output: Drawing) -> None:
+    """Of a paper that has been judged."""
     (_numbers if output.verdicts else _stated)(output)
+
+
+def open_with_overview(output: Drawing) -> None:
+    overview(output)
     formats = dict.fromkeys(COLUMNS[1:], ".2f")
     table = controls(output.comparisons)
     output.table("controls", table, CAPTION, output.runs.iloc[:0], formats, plain_csv=True)

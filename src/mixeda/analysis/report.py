@@ -7,10 +7,13 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from mixeda.analysis.filed import CLAIM, changed, verdicts_in
+from mixeda.analysis.provenance import origin
 from mixeda.analysis.tables import numeric_columns
+from mixeda.analysis.verdicts import NOT_RUN
 from mixeda.grids.definitions import paper
 from mixeda.support.files import write_text
-from mixeda.support.locations import ROOT
+from mixeda.support.locations import RECORDED, ROOT
 
 
 def _embedded(path: str) -> str:
@@ -23,18 +26,36 @@ def _take(parts: list[dict[str, Any]], name: str) -> dict[str, Any] | None:
     return parts.pop(places[0]) if places else None
 
 
+def _beside_recorded(section: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """What the whole grid found, and the verdicts that this run has otherwise."""
+    ours, recorded = verdicts_in(folder), verdicts_in(RECORDED / section["name"])
+    judged = {key: own for key, own in ours.items() if own.verdict != NOT_RUN and key in recorded}
+    claims = {key[1]: own for key, own in recorded.items() if key[1].startswith(CLAIM)}
+    return {
+        "whole_numbers": [own.verdict for key, own in recorded.items() if key[1] not in claims],
+        "whole_claims": claims,
+        "judged": len(judged),
+        "otherwise": [(key, recorded[key], ours[key]) for key in changed(recorded, judged)],
+        "identical": section.get("identical"),
+    }
+
+
 def write_report(output: Path, summaries: list[Path]) -> None:
     """The parts of a paper follow its summary."""
     sections: list[dict[str, Any]] = []
-    for part in (json.loads(path.read_text(encoding="utf-8")) for path in summaries):
-        if "name" in part:
+    folders = {}
+    for path in summaries:
+        if "name" in (part := json.loads(path.read_text(encoding="utf-8"))):
             sections.append(part)
+            folders[part["name"]] = path.parent
         else:
             sections[-1]["tables"] += part["tables"]
             sections[-1]["figures"] += part["figures"]
     for section in sections:
         section["paper"] = paper(section["name"]) if section["claims"] else None
         section["overview"] = _take(section["figures"], "overview") if section["paper"] else None
+        if section["paper"]:
+            section |= _beside_recorded(section, folders[section["name"]])
         section["controls"] = _take(section["tables"], "controls")
     templates = Environment(
         loader=FileSystemLoader(ROOT / "workflow" / "report"),
@@ -44,4 +65,6 @@ def write_report(output: Path, summaries: list[Path]) -> None:
         lstrip_blocks=True,
     )
     templates.filters |= {"embedded": _embedded, "numeric_columns": numeric_columns}
-    write_text(output, templates.get_template("report.html.j2").render(sections=sections))
+    write_text(
+        output, templates.get_template("report.html.j2").render(sections=sections, **origin())
+    )

@@ -1,60 +1,111 @@
-"""One look for all figures, and one colour for each algorithm."""
+"""One look for all figures, and one for each algorithm."""
 
-from collections.abc import Iterable
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
-PALETTE = [  # seaborn's for the colour-blind
-    *("#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc"),
-    *("#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"),
-]
-BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE
-INK = "#333333"
-ALGORITHMS = {
-    "normal": ("Normal EDA", BLUE),
-    "avs": ("AVS", ORANGE),
-    "avs_ct": ("AVS with trigger", GREEN),
-    "cmaes": ("CMA-ES", PURPLE),
-    "emda": ("EMDA", BROWN),
-    "amalgam": ("AMaLGaM", PINK),
-    "global": ("CAMaLGaM, global selection", SKY),
-    "local": ("CAMaLGaM, local selection", RED),
-    "auto": ("auto", INK),
-}
+# Okabe and Ito's colours for the colour-blind, the strongest first, and two more.
+PALETTE = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c510a", "#777777"]
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BROWN, GREY = range(len(PALETTE))
+INK = -1
+LINES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (2.2, 1)))
+MARKERS = "os^DvPX*<>d"  # their number is prime to those of the colours and the lines
 HOUSE = {
-    "font.size": 9.6,
+    "font.size": 8,
     "font.sans-serif": ["DejaVu Sans"],
     "axes.titlesize": "medium",
-    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8.8),
+    "axes.titlepad": 4,
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), "small"),
     **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor"), ".15"),
     **dict.fromkeys(("xtick.color", "ytick.color"), ".15"),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
+    **dict.fromkeys(("xtick.major.pad", "ytick.major.pad", "axes.labelpad"), 2),
     "axes.prop_cycle": f"cycler(color={PALETTE})",
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.linewidth": 0.7,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#ececec",
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4.8,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.2,
     "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "legend.columnspacing": 1.2,
+    "savefig.dpi": 170,
     "pdf.fonttype": 42,
+    "svg.hashsalt": "mixeda",
 }
 
 
-def house_style() -> AbstractContextManager[None]:
-    """On Matplotlib's own defaults, so that no `matplotlibrc` has a say."""
-    return matplotlib.style.context(["default", HOUSE])
+def house_style(*own: Any) -> AbstractContextManager[None]:
+    """On Matplotlib's defaults, so that no `matplotlibrc` has a say. A user's `own` styles win."""
+    return matplotlib.style.context(["default", HOUSE, *own])
 
 
-def colour(algorithm: str) -> str:
-    return ALGORITHMS[algorithm][1]
+def shade(number: int) -> Any:
+    """A colour of the style in force."""
+    if number == INK:
+        return matplotlib.rcParams["text.color"]
+    colours = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color", PALETTE)
+    return colours[number % len(colours)]
+
+
+class Look(NamedTuple):
+    """Series differ in all three, so that they survive grey print."""
+
+    color: Any
+    marker: str
+    linestyle: Any
+
+    def handle(self, label: str, **changes: Any) -> Line2D:
+        # A leading space keeps a label that starts with an underscore in the legend.
+        return Line2D([], [], label=f" {label}", **self._asdict() | changes)
+
+
+def look(place: int, colour: Any = None) -> Look:
+    colour = shade(place) if colour is None else colour
+    return Look(colour, MARKERS[place % len(MARKERS)], LINES[place % len(LINES)])
+
+
+# The name in a legend, the colour, and the place among the lines and markers.
+ALGORITHMS = {
+    "normal": ("Normal EDA", BLUE, 0),
+    "avs": ("AVS", ORANGE, 1),
+    "avs_ct": ("AVS with trigger", GREEN, 3),
+    "cmaes": ("CMA-ES", INK, 2),
+    "em": ("Ten normals by EM", ORANGE, 1),
+    "kmeans": ("k-means", GREEN, 2),
+    "leader": ("Leader", RED, 3),
+    "umda": ("UMDA", BLUE, 1),
+    "umdac": ("UMDAc", SKY, 4),
+    "ebna": ("EBNA", ORANGE, 2),
+    "egna": ("EGNA", GREEN, 3),
+    "emda": ("EMDA", INK, 0),
+    "amalgam": ("AMaLGaM", INK, 0),
+    "global": ("CAMaLGaM, global selection", BLUE, 1),
+    "local": ("CAMaLGaM, local selection", RED, 3),
+}
+
+
+def looks(names: list[str]) -> dict[str, Look]:
+    """A paper's algorithms keep theirs, whichever are shown. Other series go by their place."""
+    if set(names) <= ALGORITHMS.keys():
+        known = {name: look(ALGORITHMS[name][2], shade(ALGORITHMS[name][1])) for name in names}
+        if len({own.marker for own in known.values()}) == len(known) or "emda" in names:
+            return known
+    return {name: look(place) for place, name in enumerate(names)}
+
+
+def long_name(name: str) -> str:
+    return ALGORITHMS[name][0] if name in ALGORITHMS else name
 
 
 def plain(text: str) -> str:
@@ -62,39 +113,39 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def panels(rows: int, columns: int, size: tuple[float, float] = (2.6, 2.1), **shared: Any) -> Any:
-    """A figure and its (rows, columns) axes."""
-    inches = max(size[0] * columns, 4.5), size[1] * rows + 0.6
-    figure = Figure(figsize=inches, layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+def band(axes: Axes, data: pd.DataFrame, x: str, y: str, own: Look, **line: Any) -> None:
+    """A line with a few marks, inside a band from the columns `low` to `high`."""
+    axes.fill_between(data[x], data["low"], data["high"], color=own.color, alpha=0.13, linewidth=0)
+    every = max(len(data) // 5, 1) if len(data) > 12 else 1
+    marks: dict[str, Any] = {"markevery": (MARKERS.index(own.marker) * every // 4 % every, every)}
+    axes.plot(data[x], data[y], **own._asdict() | marks | line)
 
 
-def legend(figure: Figure, colours: dict[str, str], **marks: Any) -> None:
-    handles = [Line2D([], [], color=shade, **marks) for shade in colours.values()]
-    inches = 0.7 + 0.06 * max(map(len, colours))  # of one entry
-    columns = max(1, min(len(colours), int(figure.get_figwidth() / inches)))
-    figure.legend(handles, map(plain, colours), loc="outside upper center", ncols=columns)
+class _Decades(LogLocator):
+    """Powers of ten, and their threefold too where fewer than two of those show."""
 
-
-def algorithm_legend(figure: Figure, algorithms: Iterable[str]) -> None:
-    legend(figure, dict(ALGORITHMS[name] for name in algorithms))
-
-
-def band(axes: Axes, data: pd.DataFrame, x: str, y: str, shade: Any, **line: Any) -> None:
-    """A line, inside a band from the columns `low` to `high`."""
-    axes.fill_between(data[x], data["low"], data["high"], color=shade, alpha=0.18, linewidth=0)
-    axes.plot(data[x], data[y], color=shade, **line)
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        low, high = sorted((vmin, vmax))
+        room = cast(Any, self.axis).get_tick_space()
+        self.set_params(numticks=min(max(room, 3), 5))
+        for steps in ((1,), (1, 3), (1, 2, 5)):
+            self.set_params(subs=steps)
+            ticks = np.asarray(super().tick_values(vmin, vmax))
+            if not 0 < high < 100 * low or ((ticks >= low) & (ticks <= high)).sum() > 1:
+                break
+        return ticks
 
 
 def log_axis(axes: Axes, which: str) -> None:
     """A logarithmic axis with a few plain labels, which draw faster than mathematics."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
-    axis.get_major_locator().set_params(numticks=5)
+    axis.set_major_locator(_Decades())
     axis.set_major_formatter(_power_of_ten)
     axis.minorticks_off()
 
 
 def _power_of_ten(value: float, position: int) -> str:
-    exponent = str(round(np.log10(value)))
-    return "10" + exponent.translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    factor, exponent = f"{value:.0e}".split("e")
+    power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return power if factor == "1" else f"{factor}·{power}"

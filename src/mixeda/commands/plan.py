@@ -9,7 +9,7 @@ from mixeda.workflow.plan import Plan
 from mixeda.workflow.recovery import say
 
 
-def _expansion(cells: list[Cell]) -> list[str]:
+def expansion(cells: list[Cell]) -> list[str]:
     """What a study's lists were expanded into, as lines."""
     problems, algorithms = [], []
     for cell in cells:
@@ -68,5 +68,5 @@ def show(plan: Plan, as_json: bool) -> int:
     if settings.changes():
         print(f"Changed: {', '.join(settings.changes())}. The results go to {plan.report.parent}.")
     if settings.study:
-        print("\n".join(_expansion(plan.targets[0].cells)))
+        print("\n".join(expansion(plan.targets[0].cells)))
     return 0

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from mixeda.grids.definitions import BEST, paper
 from mixeda.grids.jobs import STORE
-from mixeda.grids.recorded import NEXT, files_in, newest_files, recorded_anywhere, reference_cells
+from mixeda.grids.recorded import recorded_anywhere, reference_cells
 from mixeda.runs.repeat import outdated, replays_exactly, without
 from mixeda.runs.setting import Cell
 from mixeda.runs.storage import TAKEN_OVER, run_ids, schema, write
@@ -18,7 +18,7 @@ from mixeda.runs.store import Key, Store, keys_in, keys_of, with_labels
 from mixeda.support.arithmetic import LEVEL, arithmetic
 from mixeda.support.errors import InputError
 from mixeda.support.files import replacing
-from mixeda.support.locations import RECORDED
+from mixeda.support.locations import NEXT, RECORDED, files_in, newest_files
 
 
 def _job_files(wanted: set[Key]) -> list[Path]:

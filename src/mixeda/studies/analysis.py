@@ -6,12 +6,15 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from mixeda.analysis.drawing import Drawing
 from mixeda.analysis.output import Output, published
 from mixeda.studies.figures import convergence, dots, runtime_distribution
 from mixeda.studies.iohanalyzer import export
 from mixeda.studies.looks import add_fonts_for, looks
 from mixeda.studies.summary import MEASURES, TASK, measure_of, ranking, summarise, with_contenders
 
+FIGURES = ("scores", "success_rate", "convergence", "runtime_distribution")
+_INTERVALS = {"success_rate": "With exact 95% intervals."}
 _RESERVED = (
     *TASK,
     "measure",
@@ -67,7 +70,7 @@ def _overview(output: Output, scores: pd.DataFrame) -> None:
     output.table("overview", frame, caption, output.runs, formats, users_columns=names)
 
 
-def _warn(output: Output, runs: pd.DataFrame) -> None:
+def _warn(output: Drawing, runs: pd.DataFrame) -> None:
     failed = (runs.best == np.inf).groupby(runs.problem, sort=False).agg(["sum", "size"])
     for problem, (count, total) in failed[failed["sum"] > 0].iterrows():
         output.warnings.append(f"On {problem}, {count} of {total} runs found no finite value.")
@@ -89,7 +92,7 @@ def analyse(output: Output) -> None:
         " and the others by their best value. Leads counts the problems that it leads alone."
     )
     output.table("ranking", ranking(summary), caption, runs, {"mean_rank": ".2f"})
-    _overview(output, scores := _scores(runs, summary))
+    _overview(output, _scores(runs, summary))
     formats = dict.fromkeys(summary.select_dtypes(float), ".3g")
     formats |= {"ert": ",.0f", "median_best": ".6g"}
     caption = (
@@ -100,13 +103,33 @@ def analyse(output: Output) -> None:
         " close result on another seed."
     )
     output.table("summary", summary, caption, runs, formats)
-
-    shown = looks(scores.algorithm.unique().tolist())
-    dots(output, "scores", scores, {m: f"{t.capitalize()}." for m, t in MEASURES.items()}, shown)
-    shown = {name: shown[name] for name in runs.contender.unique()}
-    rates = summary[[*TASK, "algorithm", "success_rate"]].assign(measure="success_rate")
-    rates = rates.assign(low=summary.success_low, high=summary.success_high)
-    dots(output, "success_rate", rates, {"success_rate": "With exact 95% intervals."}, shown)
-    convergence(output, runs, shown)
-    runtime_distribution(output, runs, shown)
+    for name in FIGURES:
+        _draw(output, name, runs, summary)
     export(runs, output.name, output.results / "iohanalyzer.zip")
+
+
+def _draw(output: Drawing, name: str, runs: pd.DataFrame, summary: pd.DataFrame | None) -> None:
+    everyone = looks(runs.contender.unique().tolist())  # the same look whichever are shown
+    if name in ("convergence", "runtime_distribution"):
+        rows = runs.assign(algorithm=runs.contender)
+    elif name == "scores":
+        rows = _scores(runs, summarise(runs) if summary is None else summary)
+        everyone = looks(rows.algorithm.unique().tolist()) | everyone
+    else:
+        rates = summarise(runs) if summary is None else summary
+        rows = rates[[*TASK, "algorithm", "success_rate"]].assign(measure="success_rate")
+        rows = rows.assign(low=rates.success_low, high=rates.success_high)
+    shown = {name: everyone[name] for name in output.algorithms(everyone)}
+    rows = rows[rows.algorithm.isin(list(shown))]
+    rows = rows[pd.MultiIndex.from_frame(rows[TASK]).isin(output.tasks(rows))]
+    if name in ("scores", "success_rate"):
+        captions = {measure: f"{text.capitalize()}." for measure, text in MEASURES.items()}
+        dots(output, name, rows, captions if name == "scores" else _INTERVALS, shown)
+    else:
+        (convergence if name == "convergence" else runtime_distribution)(output, rows, shown)
+
+
+def draw(output: Drawing, name: str) -> None:
+    """One of the `FIGURES`."""
+    _warn(output, runs := with_contenders(output.runs))
+    _draw(output, name, runs, None)

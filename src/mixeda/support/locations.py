@@ -1,8 +1,26 @@
 """Where the workflow's own files are: in a checkout, or inside an installed wheel."""
 
+from pathlib import Path
+
 from mixeda.support.sources import PACKAGE
 
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 CONFIG = ROOT / "config"
 PUBLISHED = CONFIG / "published"
 RECORDED = ROOT / "results" / "recorded"
+NEXT = "next"  # a paper's folder of runs that will replace its recorded ones, once they are whole
+
+
+def files_in(folder: Path) -> list[Path]:
+    """`runs.parquet` has the reference scale; the others were added to it."""
+    return sorted(folder.glob("runs*.parquet"), key=lambda path: path.stem)
+
+
+def run_files(name: str) -> list[Path]:
+    """The runs behind the tables. A new paper has none."""
+    return files_in(RECORDED / name)
+
+
+def newest_files(name: str) -> list[Path]:
+    """The runs of today's code."""
+    return files_in(RECORDED / name / NEXT) or run_files(name)

@@ -1,14 +1,16 @@
 """From the runs of a paper or a study to its tables, figures and verdicts."""
 
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
 import pyarrow as pa
 
-from mixeda.analysis.output import Findings, Output, runs_in
-from mixeda.analysis.overview import open_with_overview
+from mixeda.analysis.drawing import Drawing
+from mixeda.analysis.findings import Findings, runs_in
+from mixeda.analysis.output import Output
+from mixeda.analysis.overview import open_with_overview, overview
+from mixeda.analysis.provenance import identical_runs
 from mixeda.analysis.style import house_style
 
 VERDICTS = "verdicts"  # as a part: the verdicts, the claims, the controls and the overview
@@ -25,36 +27,41 @@ def of_study(name: str, runs: Path, results: Path, figures: Path) -> None:
     output.finish()
 
 
-def _maker(name: str, part: str) -> Callable[[Output], None]:
-    """A paper that lists no `PARTS` makes them all in `analyse`."""
-    module = _analysis(name)
-    return getattr(module, "PARTS", {}).get(part) or module.analyse
+def draw(output: Drawing, part: str) -> None:
+    """One table or figure of a paper. One that lists no `PARTS` makes them all in `analyse`."""
+    module = _analysis(output.name)
+    if part in (VERDICTS, "overview"):
+        module.judge(output)
+        (open_with_overview if part == VERDICTS else overview)(output)
+    else:
+        (getattr(module, "PARTS", {}).get(part) or module.analyse)(output)
 
 
 def make(folder: str, part: str, origin: dict[str, str], files: list[Path]) -> None:
-    """One table or figure of a paper, or its verdicts."""
+    """A step of the workflow: one table or figure of a paper, or its verdicts."""
     name, places = Path(folder).name, (Path("results", folder), Path("figures", folder))
-    kept = ("overview", "controls") if part == VERDICTS else (part,)
-    output = Output(name, runs_in(files, origin), *places, kept)
+    runs, is_recorded = runs_in(files, origin), folder.startswith("recorded")
+    if is_recorded and part == "convergence":
+        from mixeda.grids.recorded import with_traces
+
+        runs = with_traces(name, runs)
+    output = Output(name, runs, *places, ("overview", "controls") if part == VERDICTS else (part,))
     with house_style():
-        if part == VERDICTS:
-            _analysis(name).judge(output)
-            open_with_overview(output)
-            output.finish()
-        else:
-            _maker(name, part)(output)
-            output.finish_part(part)
+        draw(output, part)
+    if part != VERDICTS:
+        output.finish_part(part)
+    else:
+        output.finish(identical=None if is_recorded else identical_runs(name, output.runs))
 
 
 def of_paper(name: str, runs: Path | pa.Table, results: Path, figures: Path) -> None:
     """All of a paper's tables, figures and verdicts at once."""
-    output, module = Output(name, runs, results, figures), _analysis(name)
+    output = Output(name, runs, results, figures)
     with house_style():
-        module.judge(output)
-        for part, draw in module.PARTS.items():
+        draw(output, VERDICTS)
+        for part in _analysis(name).PARTS:
             if not part.startswith("table"):
-                draw(output)
-        open_with_overview(output)
+                draw(output, part)
     output.finish()
 
 

@@ -15,7 +15,7 @@ from mixeda.grids.values import MOST_RUNS
 from mixeda.runs.fingerprint import package_fingerprint
 from mixeda.runs.setting import Cell, digest
 from mixeda.support.errors import InputError
-from mixeda.support.locations import CONFIG, PUBLISHED
+from mixeda.support.locations import CONFIG, PUBLISHED, newest_files
 from mixeda.workflow.collect import Gathering
 from mixeda.workflow.settings import JUDGED, Settings
 
@@ -54,7 +54,9 @@ class Target:
 
     @property
     def run_files(self) -> list[Path]:
-        return recorded_files(self.folder.partition("/")[2]) if self.recorded else [self.runs]
+        name = self.folder.partition("/")[2]
+        recorded = dict.fromkeys(recorded_files(name) + newest_files(name)) if self.recorded else []
+        return list(recorded) or [self.runs]
 
     @property
     def summary(self) -> Path:

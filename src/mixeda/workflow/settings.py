@@ -58,8 +58,12 @@ class Settings:
 
     def origin(self, notes: list[str] | None = None) -> dict[str, str]:
         """What every file of runs, every table and every figure says about itself."""
-        changes = ", ".join(self.changes())
-        said = [*(notes or []), *([f"Changed: {changes}."] if changes else [])]
+        changes, said = ", ".join(self.changes()), list(notes or [])
+        said += [f"The base seed is {self.seed}."] if self.seed else []
+        said += [f"Every cell has {self.runs} runs."] if self.runs else []
+        for method, options in self.options.items():
+            pairs = ", ".join(f"{key}={value}" for key, value in options.items())
+            said.append(f"Every {method} was run with the options {pairs}.")
         named = {"scale": self.scale, "reading": self.reading}
         return named | {"changes": changes, "notes": json.dumps(said)}
 

@@ -8,6 +8,7 @@ import json
 import math
 import os
 import pickle
+import shlex
 import sys
 from functools import cached_property
 from pathlib import Path
@@ -58,6 +59,8 @@ class Call:
             return
         runs = workflow.execution_settings is not None and not (workflow.dryrun or workflow.touch)
         self._tell(runs=runs)
+        given = shlex.join(self.plan.settings.for_snakemake())
+        os.environ.setdefault("MIXEDA_COMMAND", f"snakemake --config {given}")
         if not runs:
             return
         from mixeda.workflow.locks import hold_locks

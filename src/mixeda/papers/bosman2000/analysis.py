@@ -4,7 +4,7 @@ from functools import partial
 
 from mixeda.analysis.output import Findings, published
 from mixeda.papers.bosman2000.claims import claims
-from mixeda.papers.bosman2000.figures import at_a_glance
+from mixeda.papers.bosman2000.figures import at_a_glance, mixed_convergence, success_by_clustering
 from mixeda.papers.bosman2000.illustrations import DENSITIES, clusterings, densities
 from mixeda.papers.bosman2000.point_sets import DESCRIPTIONS
 from mixeda.papers.bosman2000.tables import FORMATS, NOTE, compare
@@ -30,4 +30,6 @@ PARTS = {
     **{f"figure{6 + k}": partial(clusterings, number=k) for k in range(len(DESCRIPTIONS))},
     **{f"figure{number}": partial(densities, number=number) for number in DENSITIES},
     **{f"figure{k}": partial(at_a_glance, number=k, problem=name) for k, name in TABLES.items()},
+    "convergence": mixed_convergence,
+    "success_rate": success_by_clustering,
 }

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Output
-from mixeda.analysis.style import PALETTE, panels
+from mixeda.analysis.drawing import Drawing
+from mixeda.analysis.style import MARKERS, shade
 from mixeda.clustering.partition import Partition
 from mixeda.models.mixture import NormalMixture, fit_mixture, normal_kernels, one_normal
 from mixeda.papers.bosman2000.point_sets import DESCRIPTIONS, point_set
@@ -22,27 +22,26 @@ DENSITIES = {
     16: ("Ten normals by EM", lambda points: fit_mixture(points, 10, 30, np.random.default_rng(0))),
 }
 EXTENTS = {2: (5, 5), 3: (5, 5), 5: (10, 4)}  # of the paper's axes, where not 10
-MARKERS = "os^Dv"
+STEPS = {14: 49, 15: 49, 16: 97}  # of a density's mesh: EM's components are narrow
 
 
-def clusterings(output: Output, number: int) -> None:
+def clusterings(output: Drawing, number: int) -> None:
     points = point_set(number)
     data = pd.DataFrame(points.round(4), columns=["y0", "y1"])
     x, y = EXTENTS.get(number, (10, 10))
-    figure, [row] = panels(1, 4, (2.1, 1.95), sharex=True, sharey=True)
-    for axes, (title, partition) in zip(row, CLUSTERINGS.items(), strict=True):
-        data[title] = labels = partition.labels(points, np.random.default_rng(0))
-        for cluster in np.unique(labels):
-            marker, shade = MARKERS[cluster // 10 % len(MARKERS)], PALETTE[cluster % 10]
-            axes.plot(*points[labels == cluster].T, marker, color=shade, markersize=2)
-        axes.set(title=f"{title}: {len(set(labels))}", xlabel="y₀")
-        axes.set(
-            xlim=(-1.1 * x, 1.1 * x), ylim=(-1.1 * y, 1.1 * y), xticks=[-x, 0, x], yticks=[-y, 0, y]
-        )
-    row[0].set_ylabel("y₁")
-    caption = (
-        f"Set {number}, {DESCRIPTIONS[number]}: four clusterings and their numbers of clusters."
-    )
+    for title, partition in CLUSTERINGS.items():
+        data[title] = partition.labels(points, np.random.default_rng(0))
+    figure = output.sheet()
+    titles = [f"{title}\n{data[title].nunique()} clusters" for title in CLUSTERINGS]
+    grid = figure.panels(titles, 4, 0.9, sharex=True, sharey=True)
+    for axes, title in zip(grid, CLUSTERINGS, strict=True):
+        for cluster, own in data.groupby(title):
+            marker = MARKERS[cluster % 7]
+            axes.plot(own.y0, own.y1, marker, color=shade(cluster), markersize=2, markeredgewidth=0)
+    grid[0].set(xlim=(-1.1 * x, 1.1 * x), ylim=(-1.1 * y, 1.1 * y))
+    grid[0].set(xticks=[-x, 0, x], yticks=[-y, 0, y])
+    figure.label("y₀", "y₁")
+    caption = f"Set {number}, {DESCRIPTIONS[number]}, under four clusterings."
     output.figure(f"figure{6 + number}", figure, data, caption, None)
 
 
@@ -52,16 +51,18 @@ def density_on_grid(mixture: NormalMixture, steps: int) -> tuple[Floats, Floats,
     return x, y, np.exp(terms).sum(axis=0).reshape(x.shape)
 
 
-def densities(output: Output, number: int) -> None:
+def densities(output: Drawing, number: int) -> None:
     title, fit = DENSITIES[number]
-    figure, [row] = panels(1, 2, (3.6, 2.8), subplot_kw={"projection": "3d"})
-    frames = []
+    figure, frames, steps = output.sheet(), [], STEPS[number]
+    row = figure.panels(["Set 0", "Set 1"], 2, 0.75, 2.6, subplot_kw={"projection": "3d"})
     for which, axes in enumerate(row):
-        x, y, density = density_on_grid(fit(point_set(which)), 37)
-        axes.plot_surface(x, y, 1000 * density, cmap="viridis", linewidth=0, rasterized=True)
-        axes.set(title=f"Set {which}", xlabel="y₀", ylabel="y₁", zlabel="Density (‰)")
+        x, y, density = density_on_grid(fit(point_set(which)), steps)
+        surface = {"cmap": "viridis", "antialiased": False, "rcount": steps, "ccount": steps}
+        axes.plot_surface(x, y, 1000 * density, linewidth=0, rasterized=True, **surface)
+        axes.locator_params(axis="z", nbins=4)
+        axes.set(xlabel="y₀", ylabel="y₁", zlabel="Density (‰)")
         axes.set(xticks=[-10, 0, 10], yticks=[-10, 0, 10])
-        axes.set_box_aspect(None, zoom=0.82)
+        axes.set_box_aspect(None, zoom=0.86)
         columns = {
             "y0": x.ravel().round(3),
             "y1": y.ravel().round(3),

@@ -2,10 +2,10 @@
 
 from mixeda.analysis.output import Findings
 from mixeda.papers.bosman2008.claims import claims
-from mixeda.papers.bosman2008.convergence import figure7
+from mixeda.papers.bosman2008.convergence import at_printed_populations, figure7, sweeps
 from mixeda.papers.bosman2008.figures import figure6, figure8
 from mixeda.papers.bosman2008.illustrations import figure1, figure4, one_dimension
-from mixeda.papers.bosman2008.tables import chosen_runs, table1, table2, table3
+from mixeda.papers.bosman2008.tables import table1, table2, table3
 
 
 def judge(output: Findings) -> None:
@@ -23,6 +23,8 @@ PARTS = {
     "figure4": figure4,
     "figure5": lambda output: one_dimension(output, "figure5", "avs_ct", [0, 1, 2, 4, 6, 8]),
     "figure6": figure6,
-    "figure7": lambda output: figure7(output, chosen_runs(output.experiment("table3"))),
+    "figure7": figure7,
     "figure8": figure8,
+    "convergence": at_printed_populations,
+    "success_rate": sweeps,
 }

@@ -3,77 +3,93 @@
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Output
-from mixeda.analysis.style import ALGORITHMS, BLUE, GREY, INK, ORANGE, colour, panels
+from mixeda.analysis.drawing import Drawing
+from mixeda.analysis.style import ALGORITHMS, BLUE, GREY, INK, long_name, look, shade
 from mixeda.models.mixture import one_normal
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 from mixeda.problems.registry import problem
+from mixeda.support.arrays import Floats
 from mixeda.support.ranks import rank_correlation
 
 TAU = 0.3
 
 
-def figure1(output: Output) -> None:
+def figure1(output: Drawing) -> None:
     tau = np.linspace(0.005, 0.995, 199)
     data = pd.DataFrame({"tau": tau, "c": variance_factor(tau), "d": mean_step(tau)})
-    figure, [[axes]] = panels(1, 1, (4.5, 2.6))
-    axes.plot(tau, data.d, color=BLUE, label="d: step of the mean, in deviations")
-    axes.plot(tau, data.c, color=ORANGE, label="c: factor on the variance")
+    figure = output.sheet()
+    (axes,) = figure.panels([""], 1, 0.6)
+    labels = {"d": "d: step of the mean, in deviations", "c": "c: factor on the variance"}
+    for place, (column, label) in enumerate(labels.items()):
+        axes.plot(tau, data[column], label=label, **look(place)._replace(marker="")._asdict())
     axes.set(xlabel="Share selected, τ", ylabel="Value", xlim=(0, 1), ylim=(0, 3))
-    axes.legend()
+    figure.key(axes.lines)
     output.figure(
         "figure1", figure, data, "One generation of truncation selection on a slope.", None
     )
 
 
-def one_dimension(output: Output, name: str, algorithm: str, generations: list[int]) -> None:
+def _arrival(best: Floats) -> float:
+    """The first generation with a cost below 0.01."""
+    return float(np.argmax(best < 0.01)) if best[-1] < 0.01 else np.inf
+
+
+def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[int]) -> None:
     runs = output.experiment("one_dimension").query("algorithm == @algorithm")
-    run, x, frames = runs.iloc[0], np.linspace(-11, 6, 600), []
-    later = ""
+    runs = runs.assign(arrival=runs.history_best.map(_arrival))
+    run = runs.sort_values(["arrival", "best", "run"]).iloc[len(runs) // 2]
+    last, x, frames = len(run.population_sums) - 2, np.linspace(-11, 6, 600), []
+    chosen = f" It is the median of {len(runs)} runs, by when they reach a cost of 0.01."
     if algorithm != "normal":
-        nearest = np.array([abs(points[0]) for points in run.population_sums[:-1]])
-        arrival = int(np.argmax(nearest <= max(nearest.min(), 0.1)))
-        generations = [*generations, arrival - 8, arrival - 4, arrival]
-        later = " The first two rows are the paper's generations; the last shows the run"
-        later += " arrive." if nearest.min() <= 0.1 else " stalled. Most other runs arrive."
-    figure, grid = panels(len(generations) // 3, 3, (2.6, 1.8), sharex=True, sharey=True)
-    for axes, generation in zip(grid.flat, generations, strict=True):
+        arrival = int(min(run.arrival, last))
+        generations = [*generations, (generations[-1] + arrival) // 2, arrival - 4, arrival]
+        chosen += " The last three panels go beyond the paper's generations."
+    generations = [min(max(generation, 0), last) for generation in generations]
+    scales = [run.history_multiplier[k] if run.history_scaled[k + 1] else 1 for k in generations]
+    titles = [f"Generation {k}, c = {c:.2f}" for k, c in zip(generations, scales, strict=True)]
+    figure, colour = output.sheet(), shade(ALGORITHMS[algorithm][1])
+    grid = figure.panels(titles, 3, 0.6, sharex=True, sharey=True)
+    for axes, generation, scale in zip(grid, generations, scales, strict=True):
         points = run.population_sums[generation].astype(float)
         selected = points[: int(TAU * len(points))]
-        scale = run.history_multiplier[generation] if run.history_scaled[generation + 1] else 1
         mean, deviation = selected.mean(), selected.std() * np.sqrt(scale)
-        near = mean + deviation * np.linspace(-4, 4, 101)
-        density = 100 * np.exp(-0.5 * ((near - mean) / deviation) ** 2)
-        axes.plot(x, x**2, color=GREY)
-        axes.fill_between(near, density, color=colour(algorithm), alpha=0.35, linewidth=0.8)
-        axes.plot(points, points**2, "o", color=INK, markersize=2.5)
-        axes.set(title=f"Generation {generation}, multiplier {scale:.2f}", xlim=(-11, 6))
+        standard = np.linspace(-4, 4, 101)
+        near, density = mean + deviation * standard, 100 * np.exp(-0.5 * standard**2)
+        axes.plot(x, x**2, color=shade(GREY))
+        axes.fill_between(near, density, color=colour, alpha=0.5, linewidth=0.8)
+        axes.plot(points, points**2, "o", color=shade(INK), markersize=2)
         model = {"mean": mean, "deviation": deviation, "multiplier": scale}
         frames.append(pd.DataFrame({"generation": generation, "x": points} | model))
-    figure.supxlabel("x", size="medium")
-    figure.supylabel("Cost, and rescaled density", size="medium")
+    grid[0].set_xlim(-11, 6)
+    figure.label("x", "Cost")
     caption = (
-        f"{ALGORITHMS[algorithm][0]} on the sphere in one variable, started in [-10, -5]: the"
-        f" population, and the density that its offspring are drawn from.{later}"
+        f"{long_name(algorithm)} on the sphere in one variable, started in [-10, -5]: the"
+        f" population, and the density of its offspring, rescaled. c multiplies the variance."
+        f"{chosen}"
     )
     output.figure(name, figure, pd.concat(frames), caption, runs)
 
 
-def figure4(output: Output) -> None:
-    figure, [row] = panels(1, 2, (3.4, 2.6))
-    frames = []
-    for axes, (low, high, printed) in zip(row, [(-10, -5, -0.329), (-3, 2, -0.973)], strict=True):
+def figure4(output: Drawing) -> None:
+    frames, titles = [], []
+    for low, high, printed in [(-10, -5, -0.329), (-3, 2, -0.973)]:
         sphere = problem("sphere", dimension=5, low=low, high=high)
         points = sphere.space.sample(500, np.random.default_rng(0))
         selected = points[np.argsort(sphere(points))[: int(TAU * len(points))]]
         density, costs = np.exp(one_normal(selected).log_density(selected)), sphere(selected)
-        ends = np.array([density.min(), density.max()])
-        axes.plot(density, costs, "o", color=colour("normal"), markersize=3)
-        axes.plot(ends, np.polyval(np.polyfit(density, costs, 1), ends), color=INK)
         r = rank_correlation(density, costs)
-        axes.set(title=f"Start in [{low}, {high}]: r = {r:.2f} (printed {printed:.2f})")
-        axes.set(xlabel="Density", ylabel="Cost")
-        axes.locator_params(axis="x", nbins=5)
+        titles.append(f"Start in [{low}, {high}]\nr = {r:.2f} (printed {printed:.2f})")
         frames.append(pd.DataFrame({"low": low, "high": high, "density": density, "cost": costs}))
-    caption = "A first selection on the sphere at l = 5: on a slope, and around the optimum."
+    figure = output.sheet()
+    for axes, own in zip(figure.panels(titles, 2, narrowest=2.2), frames, strict=True):
+        along = np.linspace(own.density.min(), own.density.max(), 200)
+        line = np.polyval(np.polyfit(own.density, own.cost, 1), along)
+        within = line >= own.cost.min()
+        axes.plot(1000 * own.density, own.cost, "o", color=shade(BLUE), markersize=2.5)
+        axes.plot(1000 * along[within], line[within], color=shade(INK))
+    figure.label("Density (‰)", "Cost")
+    caption = (
+        "A first selection on the sphere at l = 5: on a slope, and around the optimum. r is the"
+        " rank correlation. The regression line is drawn as far as the costs reach."
+    )
     output.figure("figure4", figure, pd.concat(frames), caption, None)

@@ -4,7 +4,14 @@ import pandas as pd
 
 from mixeda.analysis.output import Findings, published
 from mixeda.papers.maree2017.claims import claims
-from mixeda.papers.maree2017.figures import figure1, figure2, figure3, figure4
+from mixeda.papers.maree2017.figures import (
+    figure1,
+    figure2,
+    figure3,
+    figure4,
+    in_figure2s_setting,
+    side_by_side,
+)
 from mixeda.problems.cec2013 import ENTRIES
 
 
@@ -32,3 +39,4 @@ def judge(output: Findings) -> None:
 
 
 PARTS = {part.__name__: part for part in (table1, figure1, figure2, figure3, figure4)}
+PARTS |= {"convergence": in_figure2s_setting, "success_rate": side_by_side}

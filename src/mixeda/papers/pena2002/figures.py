@@ -1,12 +1,18 @@
-"""Figures 4.2 to 4.4."""
+"""Figures 4.2 to 4.4, and those that we add."""
 
 import numpy as np
 import pandas as pd
+from matplotlib.patches import Patch
 
-from mixeda.analysis.output import Output
-from mixeda.analysis.style import BLUE, GREY, INK, ORANGE, colour, panels
+from mixeda.analysis.drawing import Drawing
+from mixeda.analysis.standard_figures import OURS, convergence
+from mixeda.analysis.style import BLUE, GREY, INK, ORANGE, SKY, long_name, shade
+from mixeda.papers.pena2002.tables import table_runs
 from mixeda.problems.bisection import STAR, caterpillar_edges, grid_edges
 from mixeda.support.arrays import Floats
+
+FAMILIES = (("umda", "umdac"), ("ebna", "egna"), ("emda",))  # on bits, and on reals
+DOMAINS = {"binary": "bits", "continuous": "reals"}
 
 
 def _caterpillar_places(nodes: int) -> Floats:
@@ -17,20 +23,22 @@ def _caterpillar_places(nodes: int) -> Floats:
     )
 
 
-def graphs(output: Output) -> None:
+def graphs(output: Drawing) -> None:
     drawings = {
         "grid16": (grid_edges(4), np.column_stack(np.divmod(np.arange(16), 4))),
         "cat28": (caterpillar_edges(28), _caterpillar_places(28)),
     }
-    figure, [row] = panels(1, 2, (3.4, 1.7), width_ratios=[1, 3])
-    frames = []
+    figure, frames = output.sheet(), []
+    row = figure.panels(list(drawings), 2, 0.45, 0.5, width_ratios=[1, 3])
     for axes, (name, (edges, places)) in zip(row, drawings.items(), strict=True):
         sides = np.arange(len(places)) >= len(places) // 2
         for edge in edges:
-            axes.plot(*places[list(edge)].T, color=GREY, zorder=1)
-        axes.scatter(*places.T, 40, np.where(sides, ORANGE, BLUE), zorder=2)
-        axes.axvline(places[:, 0].mean(), color=INK, linestyle="--", linewidth=0.9)
-        axes.set(title=name, aspect="equal")
+            axes.plot(*places[list(edge)].T, color=shade(GREY), zorder=1)
+        for side, marker, colour in ((~sides, "o", BLUE), (sides, "s", ORANGE)):
+            size = 2 + figure.get_figwidth() / 2
+            axes.plot(*places[side].T, marker, color=shade(colour), markersize=size)
+        axes.axvline(places[:, 0].mean(), color=shade(INK), linestyle="--", linewidth=0.9)
+        axes.set(aspect="equal")
         axes.axis("off")
         frames.append(pd.DataFrame(edges, columns=["node", "other_node"]).assign(graph=name))
     caption = "Two of the graphs as we read them, with the optimal cut dashed."
@@ -38,19 +46,77 @@ def graphs(output: Output) -> None:
 
 
 def dynamics(
-    output: Output, name: str, dimension: int, bins: Floats, middle: int, label: str
+    output: Drawing, name: str, dimension: int, bins: Floats, middle: int, label: str
 ) -> None:
     runs = output.experiment("dynamics").query("dimension == @dimension")
     populations = runs.population_sums.iloc[0]
     last = len(populations) - 1
-    figure, [row] = panels(1, 3)
-    frames = []
-    for axes, generation in zip(row, (0, min(middle, last), last), strict=True):
+    figure, frames, generations = output.sheet(), [], (0, min(middle, last), last)
+    row = figure.panels([f"Generation {generation}" for generation in generations], 3, sharex=True)
+    for axes, generation in zip(row, generations, strict=True):
         counts = np.histogram(populations[generation], bins)[0]
-        axes.stairs(counts, bins, fill=True, color=colour("emda"))
-        axes.set(title=f"Generation {generation}", xlabel=label)
+        axes.stairs(counts, bins, fill=True, color=shade(BLUE))
         centres = (bins[1:] + bins[:-1]) / 2
         frames.append(pd.DataFrame({"generation": generation, "sum": centres, "points": counts}))
-    row[0].set_ylabel("Individuals")
+    figure.label(label, "Individuals")
     caption = f"EMDA's population on two-max in {dimension} variables, first to last generation."
     output.figure(name, figure, pd.concat(frames), caption, runs)
+
+
+def _panels(output: Drawing) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    runs = table_runs(output)
+    shown = output.algorithms(name for names in FAMILIES for name in names)
+    tasks = output.tasks(runs[runs.algorithm.isin(shown)], by="experiment")
+    cells = runs.groupby(["problem", "experiment"])
+    return {f"{p}, {DOMAINS[kind]}": cells.get_group((p, kind)) for p, kind in tasks}, shown
+
+
+def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
+    optimum = runs.optimum.iloc[0]
+    return (costs - optimum) / abs(optimum), 1e-3
+
+
+def against_baselines(output: Drawing) -> None:
+    caption = (
+        "The gap between the best point and the optimum, as a share of the optimum, down to 0.001."
+        " One optimum is enough here; the success rates show who keeps them all."
+    )
+    convergence(output, *_panels(output), _gap, "Relative gap", caption)
+
+
+def optima_kept(output: Drawing) -> None:
+    panels, shown = _panels(output)
+    runs = pd.concat(own.assign(panel=title) for title, own in panels.items())
+    runs = runs[runs.algorithm.isin(shown)]
+    kept = {
+        "all": runs.found_all,
+        "some": (runs.found > 0) & ~runs.found_all,
+        "none": runs.found == 0,
+    }
+    cells = runs.assign(**kept).groupby(["panel", "problem", "algorithm", "population"], sort=False)
+    data = cells[list(kept)].mean().assign(runs=cells.size()).reset_index()
+    families = [own for names in FAMILIES if (own := [name for name in names if name in shown])]
+    figure, colours = output.sheet(), {"all": shade(BLUE), "some": shade(SKY), "none": "0.92"}
+    grid = figure.panels(
+        ["\n".join(map(long_name, own)) for own in families], 3, 0, 0.3, sharey=True
+    )
+    figure.grow(1.15 * len(panels) + 2)
+    for axes, names in zip(grid, families, strict=True):
+        own, left = data[data.algorithm.isin(names)], 0.0
+        places = own.panel.map(list(panels).index)
+        for column, colour in colours.items():
+            axes.barh(
+                places, own[column], 0.75, left, color=colour, alpha=0.6 if column == "some" else 1
+            )
+            left = left + own[column]
+        axes.set(xlim=(0, 1.04))
+        axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+        axes.grid(False)
+    sizes = data.groupby("panel").population.first()
+    grid[0].set_yticks(range(len(panels)), [f"{title}, n = {sizes[title]}" for title in panels])
+    grid[0].set_ylim(len(panels) - 0.4, -0.6)
+    grid[len(grid) // 2].set_xlabel("Share of runs")
+    handles = [Patch(color=c, label=k, alpha=0.6 if k == "some" else 1) for k, c in colours.items()]
+    figure.key(handles, "Global optima in a run's last population")
+    caption = f"Which of a problem's two or three global optima each algorithm keeps. {OURS}"
+    output.figure("success_rate", figure, data, caption, runs)

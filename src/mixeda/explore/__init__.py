@@ -1,0 +1,1 @@
+"""Stored runs and their figures, in the caller's own process."""

@@ -1,0 +1,32 @@
+"""Wrote 1dfe21e/ when run at that commit: optimisers with what it added to format 1."""
+
+import pickle
+from pathlib import Path
+
+import mixeda
+
+FOLDER = Path(__file__).parent / "1dfe21e"
+SMALL = {"population": 40}
+CASES = {
+    "idea": ("idea", "sphere", {"population": 60, "scaling": "avs_ct"}),
+    "idea-leader": ("idea", "sphere", {"clustering": "leader", "smallest_cluster": 3}),
+    **{name: (name, "sphere", SMALL) for name in ("umda", "egna", "amalgam", "camalgam")},
+    "camalgam-local": ("camalgam", "sphere", {"selection": "local", "edge_length": "weighted"}),
+    "ebna": ("ebna", "twomax", SMALL),
+    "emda": ("emda", "sphere", {"population": 100}),
+    "cmaes": ("cmaes", "sphere", {}),
+    "cmaes-compiled": ("cmaes", "sphere", {"engine": "compiled"}),
+    "auto": ("auto", "sphere", {}),
+    "auto-all": ("auto", "sphere", {"optima": "all"}),
+    "auto-bits": ("auto", "twomax", {}),
+}
+
+for name, (method, problem_name, options) in CASES.items():
+    size = {"dimension": 3 if problem_name == "sphere" else 30}
+    problem = mixeda.problem(problem_name, **size)
+    optimizer = mixeda.optimizer(method, problem.space, 1, **options)
+    for _ in range(3):
+        optimizer.tell(points := optimizer.ask(), problem(points))
+    asked = optimizer.ask()
+    stored = {"optimizer": optimizer, "problem": (problem_name, size), "asked": asked}
+    (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(stored))
