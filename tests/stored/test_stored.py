@@ -1,6 +1,7 @@
 """What users stored with earlier releases still opens, and goes on."""
 
 import pickle
+import shutil
 from importlib import import_module
 
 import numpy as np
@@ -21,7 +22,8 @@ PICKLES = sorted(ROOT.glob("tests/stored/*/*.pickle"))
 @pytest.mark.parametrize("release", ["format1", "1dfe21e"])
 def test_every_method_is_stored(release):
     own = (path for path in PICKLES if path.parent.name == release)
-    kinds = {type(pickle.loads(path.read_bytes())["optimizer"]) for path in own}
+    optimizers = (pickle.loads(path.read_bytes())["optimizer"] for path in own)
+    kinds = {type(vars(each).get("inner", each)) for each in optimizers}
     assert kinds == set(map(method_class, METHODS))
 
 
@@ -46,6 +48,16 @@ def test_a_run_file_opens_whole_and_its_settings_run():
         assert row["trace_best"][-1] == row["best"]
         again = run_once(Setting.from_key(row["setting"]), row["run"])
         assert (again["run_id"], again["seed"]) == (row["run_id"], row["seed"])
+
+
+def test_a_papers_runs_of_1dfe21e_load_and_draw(tmp_path):
+    (folder := tmp_path / "results/smoke/pena2002").mkdir(parents=True)
+    shutil.copy(ROOT / "tests/stored/1dfe21e/runs.parquet", folder)
+    source = {"scale": "smoke", "directory": tmp_path}
+    assert len(mixeda.load_runs("pena2002", **source)) == 44
+    assert len(mixeda.figure("pena2002/success_rate", **source).axes) == 3
+    with pytest.raises(mixeda.InputError, match="no traces"):
+        mixeda.figure("pena2002/convergence", **source)
 
 
 @pytest.mark.parametrize("former", MOVED)

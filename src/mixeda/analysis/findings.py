@@ -12,6 +12,7 @@ import pyarrow as pa
 from mixeda.analysis.resampling import CELL
 from mixeda.analysis.verdicts import Claim, Comparison, Verdict, decide
 from mixeda.runs.storage import REPEATED, read, schema
+from mixeda.support.errors import InputError
 from mixeda.support.locations import PUBLISHED
 
 
@@ -62,6 +63,8 @@ class Findings:
         return self.runs[self.runs.experiment == name]
 
     def traced(self) -> pd.DataFrame:
+        if "trace_best" not in self.runs:
+            raise InputError(f"these runs of {self.name} have no traces; compute them again")
         return self.runs[self.runs.trace_best.notna()]
 
     def compare(self, comparison: Comparison) -> Verdict:

@@ -22,7 +22,8 @@ def add_fonts_for(labels: Iterable[str]) -> list[str]:
         return {character for character in characters if ord(character) not in known}
 
     missing = lacking(
-        font_manager.findfont(font_manager.FontProperties(families[:1])), set("".join(labels))
+        font_manager.findfont(font_manager.FontProperties(family=families[:1])),
+        set("".join(labels)),
     )
     for font in font_manager.fontManager.ttflist:
         usable = missing and font.style == "normal" and not font.name.startswith("Last Resort")

@@ -77,6 +77,7 @@ def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
 
 
 def against_baselines(output: Drawing) -> None:
+    output.traced()  # refuses runs without traces
     caption = (
         "The gap between the best point and the optimum, as a share of the optimum, down to 0.001."
         " One optimum is enough here; the success rates show who keeps them all."
