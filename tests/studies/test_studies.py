@@ -132,7 +132,7 @@ def test_a_failed_rerun_leaves_no_old_report(copy):
     (copy / "model.py").write_text("cost = lambda x: 1 / 0")
     jobs = modified(copy / "results/jobs", "*.parquet")
     mixeda(copy, *WHOLE, code=1)
-    assert not [*copy.rglob("report.html"), *copy.rglob("summary.*"), *copy.glob(RUNS)]
+    assert not [*copy.rglob("report.html"), *copy.rglob("summary.*")]
     assert modified(copy / "results/jobs", "*.parquet") == jobs
 
 

@@ -2,7 +2,6 @@
 # mixeda itself is not in it: a job loads the code that planned it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

@@ -21,6 +21,7 @@ from mixeda.support.errors import InputError
 from mixeda.support.files import is_writable, write_text
 from mixeda.support.locations import ROOT
 from mixeda.support.processes import allowed_cores, end_all, end_with_parent
+from mixeda.workflow.locks import another_is_running
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.recovery import say
 from mixeda.workflow.snakefile import NEWS
@@ -51,6 +52,8 @@ def _command(plan: Plan, cores: str, arguments: list[str]) -> list[str]:
     ours = ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(config.resolve())]
     if not any(word.startswith("--workflow-profile") for word in arguments):
         ours += ["--workflow-profile", str(ROOT / "profiles/default")]
+    if another_is_running():  # Snakemake's lock on their one report would keep two papers apart
+        ours.append("--nolock")
     return [sys.executable, "-m", "snakemake", *ours, "--cores", cores, *arguments]
 
 

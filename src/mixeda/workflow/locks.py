@@ -25,14 +25,22 @@ def _lock(descriptor: int, kind: int) -> bool | None:
     return True
 
 
-def try_lock(name: str, held: list[int]) -> bool:
+def _try_lock(name: str, held: list[int]) -> bool:
     """Adds the descriptor to `held`."""
     held.append(os.open(_LOCKS / digest(name)[:16], os.O_RDWR | os.O_CREAT, 0o666))
     return _lock(held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB) is not False
 
 
+def another_is_running() -> bool:
+    """Whether a live workflow works in this folder."""
+    if not _FOLDER_LOCK.is_file():
+        return False
+    with _FOLDER_LOCK.open("r+") as file:
+        return _lock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB) is False
+
+
 def hold_locks(names: Iterable[str]) -> list[int]:
-    """Lock for as long as this process, or a child that inherits the descriptors, lives.
+    """Lock for as long as this process lives.
 
     Snakemake's own locks outlive a killed workflow, and vanish when any workflow in the folder
     ends. They are cleared here when no other workflow is alive.
@@ -44,7 +52,7 @@ def hold_locks(names: Iterable[str]) -> list[int]:
         _SNAKEMAKES.mkdir(exist_ok=True)
     _lock(held[0], fcntl.LOCK_SH)
     for name in names:
-        if not try_lock(name, held):
+        if not _try_lock(name, held):
             for descriptor in held:
                 os.close(descriptor)
             raise InputError(f"another workflow is running {name} in this folder; wait for it")

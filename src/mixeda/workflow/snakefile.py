@@ -148,8 +148,9 @@ class Call:
             return bool(why.updated_input or why.params_changed or why.input_changed)
 
         for job in dag.bfs(dag.depending, *filter(is_outdated, scheduled)):
-            for path in job.output if dag.needrun(job) else ():
-                Path(path).unlink(missing_ok=True)
+            for path in map(Path, job.output if dag.needrun(job) else ()):
+                if path.suffix != ".parquet":  # it may be the only copy of its runs
+                    path.unlink(missing_ok=True)
 
     def start(self) -> None:
         """Snakemake has chosen the jobs. Tell them what to do."""
