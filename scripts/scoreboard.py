@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from sweep_tables import ladders, lengths, model_of, ties
 
+from mixeda.analysis.controls import ROW
 from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import paper, paper_names
@@ -21,6 +22,7 @@ from mixeda.support.blocks import block_names, with_blocks
 from mixeda.support.locations import RECORDED, ROOT
 from mixeda.workflow.analyses import judged
 
+COPIED = "bosman2001"  # its printed rows are rows of bosman2000
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -52,14 +54,30 @@ def scales() -> pd.DataFrame:
 
 
 def whole_grids() -> pd.DataFrame:
-    def row(title: str, about: str, names: Sequence[str]) -> dict[str, str]:
+    def agreeing(names: Sequence[str], table: str) -> str:
+        verdicts = [verdict for name in names for verdict in recorded(name, table).verdict]
+        return f"{verdicts.count(AGREES)} of {len(verdicts)}" if verdicts else "-"
+
+    def control(names: Sequence[str], column: str) -> str:
+        """The share of all their rows."""
+        sizes = {name: size for name in names if (size := len(recorded(name, "rows")))}
+        shares = [recorded(name, "controls").set_index("quantity")[column][ROW] for name in sizes]
+        return f"{np.average(shares, weights=list(sizes.values())):.0%}" if sizes else "-"
+
+    def row(
+        title: str, about: str, names: Sequence[str], with_rows: Sequence[str]
+    ) -> dict[str, str]:
         runs = {run_id for name in names for run_id, _ in planned(name, "full")}
-        columns = {"paper": title, "about": about, "runs": f"{len(runs):,}"}
-        for kind, table in (("numbers", "verdicts"), ("claims", "claims")):
-            verdicts = [verdict for name in names for verdict in recorded(name, table).verdict]
-            agreeing = f"{verdicts.count(AGREES)} of {len(verdicts)}"
-            columns[f"{kind} that agree"] = agreeing if verdicts else "-"
-        return columns
+        return {
+            "paper": title,
+            "about": about,
+            "runs": f"{len(runs):,}",
+            "rows that agree": agreeing(with_rows, "rows"),
+            "share": control(with_rows, "agrees"),
+            "floor": control(with_rows, "wrong_algorithm"),
+            "ceiling": control(with_rows, "own_rerun"),
+            "claims that agree": agreeing(names, "claims"),
+        }
 
     whole = [
         name
@@ -67,8 +85,9 @@ def whole_grids() -> pd.DataFrame:
         if {run_id for run_id, _ in planned(name, "full")}
         <= {run_id for path in recorded_files(name) for run_id in run_ids(path)}
     ]
-    rows = [row(f"[{name}](docs/{name}.md)", paper(name).title, [name]) for name in whole]
-    return pd.DataFrame([*rows, row("all", "Runs that papers share count once", whole)])
+    rows = [row(f"[{name}](docs/{name}.md)", paper(name).title, [name], [name]) for name in whole]
+    once = [name for name in whole if name != COPIED]
+    return pd.DataFrame([*rows, row("all", "Shared runs and rows count once", whole, once)])
 
 
 def scoreboard() -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pytest
 from mixeda.analysis.controls import controls
 from mixeda.analysis.resampling import all_of, lower, rarer
 from mixeda.analysis.sweeps import Sweep
-from mixeda.analysis.verdicts import Comparison, Judge
+from mixeda.analysis.verdicts import Comparison, Judge, Source, of_row
 from mixeda.papers.bosman2000.tables import best_population
 
 JUDGE = Judge("cell", 10)
@@ -70,8 +70,8 @@ def test_comparisons_are_significant_at_five_percent(rng):
 @pytest.mark.parametrize(("spacing", "floor"), [(10, 0), (0, 1)])
 def test_controls_tell_a_sharp_rule_from_a_blunt_one(spacing, floor, rng):
     means = spacing * np.arange(5) + 1e-4 * np.arange(5)
-    rows = [Comparison(JUDGE, "p", "best", m, rng.normal(m, 1, 60), 6) for m in means]
-    (row,) = controls(rows).itertuples()
+    rows = [Comparison(Judge(str(m), 10), "p", "best", m, rng.normal(m, 1, 60), 6) for m in means]
+    row, _ = controls(rows).itertuples()
     assert (row.agrees, row.wrong_row) == (1, floor)
     assert row.own_rerun > 0.9
     assert row.rank_correlation == 1 or not spacing
@@ -79,4 +79,37 @@ def test_controls_tell_a_sharp_rule_from_a_blunt_one(spacing, floor, rng):
 
 def test_own_reruns_are_judged_against_other_runs():
     values = np.repeat([0.0, 100], 10)
-    assert controls([Comparison(JUDGE, "p", "best", 50, values)]).own_rerun.item() == 0
+    assert controls([Comparison(JUDGE, "p", "best", 50, values)]).own_rerun[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("numbers", "row"),
+    [
+        (["agrees", "agrees"], "agrees"),
+        (["agrees", "unclear"], "unclear"),
+        (["agrees", "not run"], "not run"),
+        (["unclear", "differs", "agrees"], "differs"),
+    ],
+)
+def test_a_row_agrees_only_if_all_its_numbers_do(numbers, row):
+    assert of_row(numbers) == row
+
+
+def test_a_wrong_algorithm_stands_in_at_the_printed_population():
+    """a and b cost the same at 100, and spend the same at 200. c has run at neither."""
+
+    def numbers(name, printed, ends):
+        runs = pd.concat(
+            cell([cost] * 10, n).assign(evaluations=e) for n, (cost, e) in ends.items()
+        )
+        for column, value in zip(("best", "evaluations"), ends[printed], strict=True):
+            source = Source.of(column, printed, runs)
+            yield Comparison(
+                Judge(name, 10), "p", column, value, source.values(source), source=source
+            )
+
+    a = numbers("a", 100, {100: (1, 1000), 200: (5, 7000)})
+    b = numbers("b", 200, {100: (1, 3000), 200: (9, 7000)})
+    table = controls([*a, *b, *numbers("c", 400, {400: (1, 1000)})]).set_index("quantity")
+    assert table.wrong_algorithm.to_dict() == {"best": 0.5, "evaluations": 0.5, "row": 0}
+    assert set(table.agrees) == {1}

@@ -49,7 +49,8 @@ use rule make_table as judge_paper with:
     output:
         figure_files("overview"),
         table_files("controls"),
-        [update(f"results/{{folder}}/{name}.csv") for name in ("verdicts", "claims", "untestable")],
+        [update(f"results/{{folder}}/{name}.csv") for name in ("verdicts", "rows")],
+        [update(f"results/{{folder}}/{name}.csv") for name in ("claims", "untestable")],
         update("results/{folder}/summary.json"),
         caption=update("results/{folder}/parts/summary.rst"),
     log:

@@ -2,9 +2,11 @@
 
 import csv
 import json
+from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mixeda.analysis.verdicts import of_row
 from mixeda.support.errors import InputError
 
 CLAIM = "claim"
@@ -47,6 +49,15 @@ def verdicts_in(folder: Path) -> Filed:
         }
     except (KeyError, TypeError, ValueError, csv.Error) as error:
         raise InputError(f"the verdicts in {folder} cannot be read: {error!r}") from None
+
+
+def rows_of(filed: Filed) -> list[str]:
+    """The verdict on each printed row."""
+    rows = defaultdict(set)
+    for (paper, item, _), own in filed.items():
+        if not item.startswith(CLAIM):
+            rows[paper, item].add(own.verdict)
+    return list(map(of_row, rows.values()))
 
 
 def changed(before: Filed, after: Filed) -> list[tuple[str, str, str]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from mixeda.analysis.filed import CLAIM, changed, verdicts_in
+from mixeda.analysis.filed import CLAIM, changed, rows_of, verdicts_in
 from mixeda.analysis.provenance import origin
 from mixeda.analysis.tables import numeric_columns
 from mixeda.analysis.verdicts import NOT_RUN
@@ -33,6 +33,7 @@ def _beside_recorded(section: dict[str, Any], folder: Path) -> dict[str, Any]:
     claims = {key[1]: own for key, own in recorded.items() if key[1].startswith(CLAIM)}
     return {
         "whole_numbers": [own.verdict for key, own in recorded.items() if key[1] not in claims],
+        "whole_rows": rows_of(recorded),
         "whole_claims": claims,
         "judged": len(judged),
         "otherwise": [(key, recorded[key], ours[key]) for key in changed(recorded, judged)],

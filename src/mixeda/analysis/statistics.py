@@ -22,6 +22,11 @@ def rate_interval(successes: int, runs: int, confidence: float = 0.95) -> tuple[
 
 def fishers_p(counts: list[list[int]]) -> float:
     """Of Fisher's exact test, two-sided."""
+    return _fishers_p(tuple(map(tuple, counts)))
+
+
+@lru_cache(maxsize=4096)
+def _fishers_p(counts: tuple[tuple[int, ...], ...]) -> float:
     from scipy.stats import fisher_exact
 
     return float(fisher_exact(counts).pvalue)
@@ -40,11 +45,11 @@ def prediction_interval(values: ArrayLike, runs: int) -> tuple[float, float]:
     return _prediction_interval(sample.tobytes(), runs)
 
 
-@lru_cache(maxsize=64)  # the controls judge many printed values against the same runs
+@lru_cache(maxsize=1024)  # the controls judge many printed values against the same runs
 def _prediction_interval(data: bytes, runs: int) -> tuple[float, float]:
     sample = np.frombuffer(data)
-    means = sample[_two_stage_draws(len(sample), runs)].mean(axis=1)
-    low, high = np.quantile(means, [0.005, 0.995])
+    means = sample.take(_two_stage_draws(len(sample), runs)).mean(axis=1)
+    low, high = np.quantile(np.sort(means), [0.005, 0.995])  # sorted, it is quicker
     return float(low), float(high)
 
 

@@ -34,6 +34,10 @@ class Sweep:
         return self.runs[self.runs.population == self.winner]
 
     @cached_property
+    def winning_costs(self) -> Floats:
+        return np.asarray(self.winning_runs.best, float)
+
+    @cached_property
     def winners(self) -> Integers:
         """Resample the runs of each population, and choose again."""
         cells = dict(iter(self.runs.groupby("population")))

@@ -1,10 +1,12 @@
 """The rules by which a printed number agrees with our runs. docs/verdicts.md states them."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from mixeda.analysis.statistics import fishers_p, prediction_interval, rate_interval
 from mixeda.analysis.sweeps import Sweep
@@ -77,11 +79,8 @@ class Judge(NamedTuple):
         self, printed: int, ours: int, runs: int, winners: ArrayLike | None = None
     ) -> Verdict:
         """`winners` are the populations that the sweep chooses when its runs are resampled."""
-        low, high = np.quantile(
-            np.asarray([ours] if winners is None else winners, float),
-            [0.005, 0.995],
-            method="nearest",
-        )
+        ordered = np.sort(np.asarray([ours] if winners is None else winners, float))
+        low, high = (ordered[round(share * (len(ordered) - 1))] for share in (0.005, 0.995))
         holds: bool | None = ours / 2 <= printed <= 2 * ours
         if not holds and low <= printed <= high:
             holds = None
@@ -106,6 +105,24 @@ def _meets(printed: float, decimals: int, low: float, high: float) -> bool:
     return bool(low <= printed + half and printed - half <= high)
 
 
+class Source(NamedTuple):
+    """Where a comparison's values come from, so that another algorithm's can stand in."""
+
+    column: str
+    population: int  # the printed one
+    runs: Mapping[str, NDArray[Any]]  # of the algorithm on the problem, by column
+
+    @classmethod
+    def of(cls, column: str, population: int, runs: pd.DataFrame, *alike: str) -> "Source":
+        """`alike` has the columns by which other rows judge the same quantity."""
+        names = {column, "population", *alike}
+        return cls(column, population, {name: runs[name].to_numpy(float) for name in names})
+
+    def values(self, other: "Source") -> Floats:
+        """Of these runs, as the other source takes its own. There may be none."""
+        return self.runs[other.column][self.runs["population"] == other.population]
+
+
 @dataclass(frozen=True)
 class Comparison:
     """A printed number beside our runs at the printed population. The controls vary its parts."""
@@ -118,6 +135,10 @@ class Comparison:
     decimals: int = 0
     optimum: float = 0.0  # that a picture shows costs above
     sweep: Sweep | None = None
+    source: Source | None = None
+
+    def agrees(self) -> bool:
+        return self.verdict().verdict == AGREES
 
     def verdict(self) -> Verdict:
         judge, sweep = self.judge, self.sweep
@@ -126,11 +147,16 @@ class Comparison:
         if self.quantity == "evaluations":
             return judge.evaluations(self.printed, self.values)
         if self.quantity == "best":
-            winner = sweep.winning_runs.best if sweep else None
+            winner = sweep.winning_costs if sweep else None
             return judge.best(self.printed, self.values, self.decimals, winner)
         assert sweep is not None
-        runs = len(sweep.winning_runs)
+        runs = len(sweep.winning_costs)
         return judge.population(int(self.printed), sweep.winner, runs, sweep.winners)
+
+
+def of_row(verdicts: Collection[str]) -> str:
+    """A printed row agrees if all its numbers do, and differs if any does."""
+    return next((v for v in (DIFFERS, UNCLEAR, NOT_RUN) if v in verdicts), AGREES)
 
 
 def always(rate: float, paper_runs: int) -> bool:

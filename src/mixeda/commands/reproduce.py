@@ -164,5 +164,6 @@ def launch(plan: Plan, cores: str, arguments: list[str], fresh: bool = False) ->
         return 0
     for cause in explain(plan, "".join(chatter.lines)):
         say(cause)
-    say(f"the workflow is incomplete; see {LOG}. The same command goes on from here.")
+    if "jobs" in chatter.news:
+        say(f"the workflow is incomplete; see {LOG}. The same command goes on from here.")
     return 1

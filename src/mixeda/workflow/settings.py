@@ -14,7 +14,7 @@ from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError, choice, flag, whole
 from mixeda.support.locations import CONFIG
 
-JUDGED = ("verdicts", "claims", "controls", "overview")  # of a paper: they need all its runs
+JUDGED = ("verdicts", "rows", "claims", "controls", "overview")  # they need all a paper's runs
 LONGEST_NAME = 60
 
 

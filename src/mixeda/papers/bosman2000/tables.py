@@ -1,6 +1,7 @@
 """The tables of both Mixed IDEAs papers: a variant a row."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from mixeda.analysis.output import Findings
 from mixeda.analysis.sweeps import at_population, sweep_of, winning_runs
-from mixeda.analysis.verdicts import Comparison, Judge, always
+from mixeda.analysis.verdicts import Comparison, Judge, Source, always
 from mixeda.support.arrays import Floats, Integers
 
 PAPER_RUNS = 10
@@ -71,7 +72,9 @@ def comparisons(runs: pd.DataFrame, printed: pd.DataFrame) -> Iterator[Row]:
         ]
         if sweep:
             numbers.append(Comparison(*names, "population", row.population, costs, sweep=sweep))
-        yield Row(row, own, numbers)
+        columns = ("best", "evaluations", "best")
+        sources = (Source.of(column, row.population, all_runs) for column in columns)
+        yield Row(row, own, [replace(n, source=s) for n, s in zip(numbers, sources, strict=False)])
 
 
 def compare(output: Findings, runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:

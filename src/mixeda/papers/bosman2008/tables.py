@@ -1,11 +1,13 @@
 """Tables 1 to 3."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings, published
 from mixeda.analysis.sweeps import at_population, sweep_of, winning_runs
-from mixeda.analysis.verdicts import Comparison, Judge
+from mixeda.analysis.verdicts import Comparison, Judge, Source
 from mixeda.problems.registry import problem
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats, Integers
@@ -69,7 +71,9 @@ def table3(output: Findings) -> None:
         sweep = sweep_of(cells.get_group(key), best_population, PAPER_RUNS)
         judge = Judge("{} {} l={}".format(*key), PAPER_RUNS, at_budget(runs))
         names, outcomes = (judge, "{1} l={2}".format(*key)), runs.success.to_numpy(float)
-        success = output.compare(Comparison(*names, "success", printed.success_rate, outcomes))
+        source = Source.of("success", printed.population, cells.get_group(key))
+        rate = Comparison(*names, "success", printed.success_rate, outcomes, source=source)
+        success = output.compare(rate)
         row = dict(zip(CELL, key, strict=True)) | {
             "printed_population": printed.population,
             "population": sweep.winner if sweep else int(runs.population.iloc[0]),
@@ -81,7 +85,7 @@ def table3(output: Findings) -> None:
             "verdict": success.verdict,
         }
         if sweep:
-            size = Comparison(*names, "population", printed.population, outcomes, sweep=sweep)
+            size = replace(rate, quantity="population", printed=printed.population, sweep=sweep)
             row["population_verdict"] = output.compare(size).verdict
             row["success_at_ours"] = sweep.winning_runs.success.mean()
         rows.append(row)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings, published
-from mixeda.analysis.verdicts import Comparison, Judge
+from mixeda.analysis.verdicts import Comparison, Judge, Source
 
 PAPER_RUNS = 10
 CELL = ["experiment", "problem", "algorithm"]
@@ -13,7 +13,9 @@ CELL = ["experiment", "problem", "algorithm"]
 def table_runs(output: Findings) -> pd.DataFrame:
     runs = output.runs[output.runs.experiment != "dynamics"]
     found = runs.points_at_optima.map(np.count_nonzero)
-    return runs.assign(found=found, found_all=found == runs.points_at_optima.map(len))
+    return runs.assign(
+        found=found, found_any=found > 0, found_all=found == runs.points_at_optima.map(len)
+    )
 
 
 def table(output: Findings, name: str, domain: str) -> None:
@@ -29,16 +31,23 @@ def table(output: Findings, name: str, domain: str) -> None:
         counts = [int(count) for count in row.runs_finding_each_optimum.split()]
         # Which optimum a baseline finds is a coin toss, so it is judged on finding any.
         count, found = (
-            (min(counts), own.found_all)
-            if row.algorithm == "emda"
-            else (sum(counts), own.found > 0)
+            (min(counts), "found_all") if row.algorithm == "emda" else (sum(counts), "found_any")
         )
-        names = judge, f"{domain} {row.problem}"
-        success = output.compare(
-            Comparison(*names, "success", count / PAPER_RUNS, found.to_numpy(float))
-        )
-        evaluations = output.compare(
-            Comparison(*names, "evaluations", row.mean_evaluations, own.evaluations.to_numpy())
+        names, size = (judge, f"{domain} {row.problem}"), own.population.iloc[0]
+        success, evaluations = (
+            output.compare(
+                Comparison(
+                    *names,
+                    quantity,
+                    value,
+                    own[column].to_numpy(float),
+                    source=Source.of(column, size, own, "found_all", "found_any"),
+                )
+            )
+            for quantity, value, column in (
+                ("success", count / PAPER_RUNS, found),
+                ("evaluations", row.mean_evaluations, "evaluations"),
+            )
         )
         each = np.count_nonzero(np.stack(own.points_at_optima), axis=0)
         rows.append(
