@@ -1,13 +1,14 @@
 """A paper's runs, and the verdicts on them."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from mixeda.analysis.resampling import CELL
 from mixeda.analysis.verdicts import Claim, Comparison, Verdict, decide
@@ -28,9 +29,20 @@ def cell_sizes(runs: pd.DataFrame) -> pd.Series:
     return runs.groupby(CELL, dropna=False).size()
 
 
-def runs_in(files: list[Path], origin: dict[str, str]) -> pa.Table:
+def _of_experiments(path: Path, wanted: Collection[str]) -> pa.Table:
+    """From a file that has each experiment in row groups of its own."""
+    with pq.ParquetFile(path, read_dictionary=REPEATED) as file:
+        groups = range(file.num_row_groups)
+        names = [file.read_row_group(k, ["experiment"])["experiment"][0].as_py() for k in groups]
+        return file.read_row_groups([k for k in groups if names[k] in wanted], use_threads=False)
+
+
+def runs_in(
+    files: list[Path], origin: dict[str, str], only: Collection[str] | None = None
+) -> pa.Table:
     """The runs of some files, which may be none. `origin` stands in for their metadata."""
-    tables = [read(path) for path in files] or [schema([], labelled=True).empty_table()]
+    own = [read(path) if only is None else _of_experiments(path, only) for path in files]
+    tables = own or [schema([], labelled=True).empty_table()]
     said = {key.decode(): text.decode() for key, text in tables[0].schema.metadata.items()}
     joined = pa.concat_tables(tables, promote_options="default")
     return joined.replace_schema_metadata(origin | said)

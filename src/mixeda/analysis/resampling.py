@@ -16,14 +16,18 @@ LEVEL = 0.05
 Outcome = bool | None
 
 
-def cell_means(cell: pd.DataFrame, columns: list[str]) -> Floats:
-    """(columns, REPLICATES) means of a cell's resampled runs. Its first run's id seeds them."""
-    rng = np.random.default_rng(zlib.crc32(cell.run_id.min().encode()))
-    drawn = rng.integers(len(cell), size=(REPLICATES, len(cell)))
-    order = np.argsort(cell.run.to_numpy())  # sorting the frame would move all its columns
-    values = np.array([cell[column].to_numpy(float)[order] for column in columns])
+def resampled_means(first_id: str, values: Floats) -> Floats:
+    """(columns, REPLICATES) means of a cell's (columns, runs) values. Its least id seeds them."""
+    rng = np.random.default_rng(zlib.crc32(first_id.encode()))
+    drawn = rng.integers(values.shape[1], size=(REPLICATES, values.shape[1]))
     means: Floats = values.take(drawn, axis=1).mean(axis=2)  # `[:, drawn]` is far slower
     return means
+
+
+def cell_means(cell: pd.DataFrame, columns: list[str]) -> Floats:
+    order = np.argsort(cell.run.to_numpy())  # sorting the frame would move all its columns
+    values = np.array([cell[column].to_numpy(float)[order] for column in columns])
+    return resampled_means(cell.run_id.min(), values)
 
 
 def replicates(runs: pd.DataFrame, column: str) -> Floats:

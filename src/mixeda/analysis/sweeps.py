@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.resampling import cell_means
+from mixeda.analysis.resampling import resampled_means
 from mixeda.support.arrays import Floats, Integers
 
 # Gets the mean best, success and evaluations of ascending populations, along the last axis.
@@ -40,9 +40,14 @@ class Sweep:
     @cached_property
     def winners(self) -> Integers:
         """Resample the runs of each population, and choose again."""
-        cells = dict(iter(self.runs.groupby("population")))
-        means = np.stack([cell_means(cell, _COLUMNS) for cell in cells.values()], axis=-1)
-        return np.array(list(cells))[self.rule(*means)]
+        runs = self.runs[["population", "run", "run_id", *_COLUMNS]].sort_values(
+            ["population", "run"]
+        )
+        sizes, starts = np.unique(runs.population, return_index=True)
+        ids, values = runs.run_id.tolist(), runs[_COLUMNS].to_numpy(float).T
+        cells = map(slice, starts, [*starts[1:], None])
+        means = np.stack([resampled_means(min(ids[c]), values[:, c]) for c in cells], axis=-1)
+        return np.asarray(sizes[self.rule(*means)])
 
 
 def winning_runs(runs: pd.DataFrame, rule: Rule, paper_runs: int) -> pd.DataFrame:

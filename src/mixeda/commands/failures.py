@@ -83,4 +83,6 @@ def explain(plan: Plan, chatter: str) -> list[str]:
     lines = [cause + f"\n  log: {log}" * Path(log).is_file() for cause, log in logs.items()]
     if not lines and re.search(r"^mixeda: .*\n?\Z|InputFunctionException", chatter, re.MULTILINE):
         return []  # the workflow has said why
-    return lines[:MOST_SHOWN] or [_from_slurm(chatter) or "\n".join(chatter.strip().splitlines()[-12:])]
+    return lines[:MOST_SHOWN] or [
+        _from_slurm(chatter) or "\n".join(chatter.strip().splitlines()[-12:])
+    ]

@@ -1,5 +1,6 @@
 """From the runs of a paper or a study to its tables, figures and verdicts."""
 
+import json
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -40,7 +41,8 @@ def draw(output: Drawing, part: str) -> None:
 def make(folder: str, part: str, origin: dict[str, str], files: list[Path]) -> None:
     """A step of the workflow: one table or figure of a paper, or its verdicts."""
     name, places = Path(folder).name, (Path("results", folder), Path("figures", folder))
-    runs, is_recorded = runs_in(files, origin), folder.startswith("recorded")
+    is_recorded, needs = folder.startswith("recorded"), json.loads(origin.get("needs", "{}"))
+    runs = runs_in(files, origin, needs.get(part))
     if is_recorded and part == "convergence":
         from mixeda.grids.recorded import with_traces
 

@@ -1,5 +1,6 @@
 """Everything that one call of the workflow is to make, fixed before any job starts."""
 
+import json
 import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -217,11 +218,11 @@ class Plan:
             raise InputError(f"only the shipped studies have recorded runs: {', '.join(shipped)}")
         if papers == paper_names() and s.reading == BEST and not s.only:
             studies = list(shipped)
-        origin = {"reading": s.reading}
-        targets = [
-            Target(name, f"{s.folder}/{name}", False, True, [], [], origin, s.parts_of(name))
-            for name in papers
-        ]
+        targets = []
+        for name in papers:
+            origin = {"reading": s.reading, "needs": json.dumps(paper(name).needs)}
+            folder, only = f"{s.folder}/{name}", s.parts_of(name)
+            targets.append(Target(name, folder, False, True, [], [], origin, only))
         targets += [
             Target(name, f"recorded/studies/{name}", True, True, [], []) for name in studies
         ]
