@@ -48,6 +48,7 @@ def _numbers(output: Drawing) -> None:
     solved = (data.quantity == "best") & (values.published < floor)
     figure, quantities = output.sheet(), data.quantity.unique()
     grid = figure.panels([_TITLES[name] for name in quantities], 3, 0.85)
+    title = "Each mark is a number that the paper prints. On the line, our rerun gives the same."
     for axes, quantity in zip(grid, quantities, strict=True):
         own = values[(data.quantity == quantity) & ~solved].clip(lower=floor * (quantity == "best"))
         limits = -0.05, 1.05
@@ -60,10 +61,8 @@ def _numbers(output: Drawing) -> None:
         axes.set(xlim=limits, ylim=limits)
         if quantity == "best" and solved.any():
             agreeing = (data.verdict[solved] == AGREES).sum()
-            note = f"Not drawn: {solved.sum()}\nprinted as solved,\nof which {agreeing} agree"
-            axes.text(0.04, 0.97, note, size="small", va="top", transform=axes.transAxes)
+            title += f"\nNot drawn: {solved.sum()} costs printed as solved; {agreeing} agree."
     figure.label("In the paper", "In our rerun")
-    title = "Each mark is a number that the paper prints. On the line, our rerun gives the same."
     figure.key(verdict_handles(data.verdict), title)
     caption = "Every printed number against ours. Costs and evaluations are means over the runs."
     output.figure("overview", figure, data, caption, output.runs.iloc[:0])

@@ -9,9 +9,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from mixeda.commands.closing import summarise
 from mixeda.commands.failures import explain
@@ -69,19 +68,20 @@ def _environment() -> dict[str, str]:
 class _Chatter(threading.Thread):
     """Snakemake's messages. If it runs jobs they go to the log, and otherwise to the screen."""
 
-    def __init__(self, stream: Iterable[str]) -> None:
+    def __init__(self, stream: IO[str]) -> None:
         super().__init__(daemon=True)
         self.stream, self.lines, self.news = stream, list[str](), dict[str, Any]()
         self._passed = 0
 
     def run(self) -> None:
-        for line in self.stream:
-            if line.startswith(NEWS):
-                self.news |= json.loads(line.removeprefix(NEWS))
-            else:
-                self.lines.append(line)
-            if "runs" in self.news:
-                self.pass_on()
+        with self.stream:
+            for line in self.stream:
+                if line.startswith(NEWS):
+                    self.news |= json.loads(line.removeprefix(NEWS))
+                else:
+                    self.lines.append(line)
+                if "runs" in self.news:
+                    self.pass_on()
 
     def pass_on(self) -> None:
         lines, self._passed = self.lines[self._passed :], len(self.lines)
@@ -147,7 +147,8 @@ def launch(plan: Plan, cores: str, arguments: list[str], fresh: bool = False) ->
         env=_environment(),
         preexec_fn=_stop_with_parent,
     )
-    (chatter := _Chatter(process.stderr or ())).start()
+    assert process.stderr is not None
+    (chatter := _Chatter(process.stderr)).start()
     try:
         _follow(plan, allowed_cores() if cores == "all" else int(cores), process, chatter)
     except KeyboardInterrupt:

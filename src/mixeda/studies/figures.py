@@ -112,6 +112,8 @@ def dots(
         for place in range(1, len(shown), 2):
             axes.axhspan(place - 0.5, place + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
         axes.set(xlabel=measure.replace("_", " ").capitalize(), ylim=(len(shown) - 0.5, -0.5))
+        if measure == "success_rate":
+            axes.set_xlim(-0.03, 1.03)
         if not np.isfinite(rows[measure].astype(float)).any():
             why = "No target" if measure == "success_rate" else "No finite value"
             axes.text(0.5, 0.5, why, ha="center", transform=axes.transAxes)

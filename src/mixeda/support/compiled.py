@@ -1,5 +1,6 @@
 """The decorators that turn loops into compiled kernels, and where those are cached."""
 
+import atexit
 import hashlib
 import os
 import platform
@@ -70,4 +71,6 @@ def cache_root() -> Path:
 
 @cache
 def _private_folder() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="mixeda-")
+    folder = tempfile.TemporaryDirectory(prefix="mixeda-")
+    atexit.register(folder.cleanup)  # an implicit clean-up warns
+    return folder
