@@ -195,3 +195,8 @@ def test_an_installed_wheel_works_in_an_empty_folder_with_spaces(smoke, tmp_path
     assert str(site / "mixeda/bundle") in (work / "logs/snakemake.log").read_text()
     assert_same_runs(work / RUNS, smoke / RUNS)
     assert not list(site.rglob("*.nb[ic]"))
+    (empty := tmp_path / "empty").mkdir()
+    words = "bosman2008/figure7 --only avs,cmaes --panels rosenbrock --width 8.5cm --no-stamp"
+    mixeda(empty, "figure", *words.split(), "-o", "f.svg", env=environment)
+    assert [path.name for path in empty.iterdir()] == ["f.svg"]
+    assert "Rosenbrock" in (empty / "f.svg").read_text()
