@@ -131,5 +131,10 @@ def test_many_algorithms_look_different():
     assert len({str(look) for look in looks([f"a{k}" for k in range(30)]).values()}) == 30
 
 
+@pytest.mark.parametrize("names", [["emda", "amalgam"], ["umda", "avs", "emda"]])
+def test_algorithms_of_different_papers_look_different(names):
+    assert len({look.marker for look in looks(names).values()}) == len(names)
+
+
 def test_a_label_without_a_font_is_reported():
     assert add_fonts_for(["plain", "\U0010fffd"]) == ["\U0010fffd"]

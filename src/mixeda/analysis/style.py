@@ -99,7 +99,7 @@ def looks(names: list[str]) -> dict[str, Look]:
     """A paper's algorithms keep theirs, whichever are shown. Other series go by their place."""
     if set(names) <= ALGORITHMS.keys():
         known = {name: look(ALGORITHMS[name][2], shade(ALGORITHMS[name][1])) for name in names}
-        if len({own.marker for own in known.values()}) == len(known) or "emda" in names:
+        if len({own.marker for own in known.values()}) == len(known):
             return known
     return {name: look(place) for place, name in enumerate(names)}
 
