@@ -4,17 +4,16 @@ import json
 from collections import Counter
 
 from mixeda.analysis.filed import CLAIM, Filed, verdicts_in
+from mixeda.analysis.verdicts import NOT_RUN, VERDICTS
 from mixeda.grids.definitions import BEST
 from mixeda.support.locations import RECORDED
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.recovery import say
 
-_VERDICTS = ("agrees", "differs", "unclear", "not run")
-
 
 def _counted(filed: Filed) -> str:
     counts = Counter(each.verdict for each in filed.values())
-    return ", ".join(f"{counts[name]} {name}" for name in _VERDICTS if counts[name]) or "none"
+    return ", ".join(f"{counts[name]} {name}" for name in VERDICTS if counts[name]) or "none"
 
 
 def summarise(plan: Plan) -> None:
@@ -35,7 +34,7 @@ def summarise(plan: Plan) -> None:
         claims = {key: filed.pop(key) for key in [*filed] if key[1].startswith(CLAIM)}
         print(f"{target.name}: numbers {_counted(filed)}; claims {_counted(claims)}")
         if not target.recorded and plan.settings.reading == BEST:
-            judged = (key for key in filed.keys() & recorded if filed[key].verdict != "not run")
+            judged = (key for key in filed.keys() & recorded if filed[key].verdict != NOT_RUN)
             same += [filed[key].verdict == recorded[key].verdict for key in judged]
     if same:
         print(f"{sum(same)} of these {len(same)} verdicts on numbers equal the recorded ones.")

@@ -35,10 +35,6 @@ def _job_files(wanted: set[Key]) -> list[Path]:
     return files
 
 
-def _only(store: Store, kept: list[bool]) -> Store:
-    return Store(store.table.filter(pa.array(kept, pa.bool_())))
-
-
 def _replayable(store: Store) -> list[bool]:
     texts = store.table["environment"].to_pylist()
     exact = {text: replays_exactly(text) for text in set(texts)}
@@ -47,7 +43,7 @@ def _replayable(store: Store) -> list[bool]:
 
 def _usable(store: Store, wanted: set[Key]) -> Store:
     rows = zip(store.keys, _replayable(store), strict=True)
-    return _only(store, [key in wanted and exact for key, exact in rows])
+    return store.only([key in wanted and exact for key, exact in rows])
 
 
 def _valid_runs(name: str, stored: Store, wanted: set[Key]) -> Store:
@@ -55,13 +51,13 @@ def _valid_runs(name: str, stored: Store, wanted: set[Key]) -> Store:
     new = Store.of(_job_files(wanted))
     codes = new.table["fingerprint"].to_pylist()
     rows = zip(new.keys, codes, strict=True)
-    new = _only(new, [key in wanted and not code.startswith(TAKEN_OVER) for key, code in rows])
+    new = new.only([key in wanted and not code.startswith(TAKEN_OVER) for key, code in rows])
     if native := len(set(new.keys) - set(compress(new.keys, exact := _replayable(new)))):
         raise InputError(
             f"{native:,} runs of {name} under {STORE} lack the fixed arithmetic ({LEVEL}) or"
             " today's libraries, so they would not repeat; delete them, and compute them again"
         )
-    new = _only(new, exact)
+    new = new.only(exact)
     old = _usable(stored, wanted)
     shared = _usable(recorded_anywhere(wanted - old.places.keys(), except_in=name), wanted)
     store = Store(pa.concat_tables([old.table, shared.table, new.table]))

@@ -15,7 +15,7 @@ from mixeda.analysis.style import house_style
 from mixeda.explore.runs import RECORDED_SCALE, known_name, stored_runs, study_names
 from mixeda.grids.definitions import BEST, paper, paper_names
 from mixeda.grids.recorded import with_traces
-from mixeda.support.errors import InputError, choice, flag, unknown
+from mixeda.support.errors import InputError, choice, flag, keyword_defaults, unknown
 from mixeda.workflow.analyses import draw
 from mixeda.workflow.snakefile import STUDY_FIGURES
 
@@ -126,7 +126,7 @@ def figure(
     stamp: whether a line says which scale, reading and runs made the figure.
     The other keywords are those of `load_runs`.
     """
-    for key in runs.keys() - (known := {"experiment", "reading", "scale", "directory"}):
-        raise unknown("keyword", key, {*known, "only", "panels", "width", "style", "stamp"})
-    wishes: dict[str, Any] = {"only": only, "panels": panels, "width": width, "style": style}
-    return drawn(name, stamp=stamp, **wishes, **runs).figure
+    for key in runs.keys() - (known := keyword_defaults(drawn)):
+        raise unknown("keyword", key, known)
+    made = drawn(name, only=only, panels=panels, width=width, style=style, stamp=stamp, **runs)
+    return made.figure

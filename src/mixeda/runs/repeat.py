@@ -154,4 +154,4 @@ def without(store: Store, unwanted: Callable[[str, str], bool]) -> Store:
     settings, codes = (store.table[name].to_pylist() for name in ("setting", "fingerprint"))
     methods = {key: Setting.from_key(key).method for key in set(settings)}
     kept = [not unwanted(methods[key], code) for key, code in zip(settings, codes, strict=True)]
-    return Store(store.table.filter(pa.array(kept, pa.bool_())))
+    return store.only(kept)

@@ -42,6 +42,9 @@ class Store:
         tables = [layout.empty_table(), *(fitted(read(path), layout) for path in paths)]
         return cls(pa.concat_tables(tables).combine_chunks())
 
+    def only(self, kept: list[bool]) -> "Store":
+        return Store(self.table.filter(pa.array(kept, pa.bool_())))
+
     @cached_property
     def keys(self) -> list[Key]:
         """Of each row."""

@@ -36,9 +36,7 @@ class Target:
     cells: list[Cell]
     jobs: list[Job]
     metadata: dict[str, str] = field(default_factory=dict)  # of its runs' files
-    only: tuple[
-        str, ...
-    ] = ()  # the tables, figures and experiments that were asked for, if not all
+    only: tuple[str, ...] = ()  # the tables, figures and experiments asked for, if not all
 
     @property
     def results(self) -> Path:

@@ -16,6 +16,7 @@ from mixeda.papers.bosman2000.tables import FORMATS, NOTE, compare
 from mixeda.papers.bosman2001.claims import claims
 
 TABLES = (2, 3, 4)
+COMPARED = ("normal", "em", "kmeans", "leader")
 
 
 def figure1(output: Drawing) -> None:
@@ -62,7 +63,7 @@ def judge(output: Findings) -> None:
 
 def sweeps(output: Drawing) -> None:
     runs = output.experiment("tables")
-    series = {name: [name] for name in output.algorithms(("normal", "em", "kmeans", "leader"))}
+    series = {name: [name] for name in output.algorithms(COMPARED)}
     panels = {problem_title(p): runs[runs.problem == p] for p in output.panels(runs.problem)}
     success_rate(output, panels, series, "The share of runs that end within 5e-7 of the optimum.")
 
@@ -70,6 +71,6 @@ def sweeps(output: Drawing) -> None:
 PARTS = {
     **{f"table{number}": partial(table, number=number) for number in TABLES},
     "figure1": figure1,
-    "convergence": partial(mixed_convergence, usual=("normal", "em", "kmeans", "leader")),
+    "convergence": partial(mixed_convergence, usual=COMPARED),
     "success_rate": sweeps,
 }
