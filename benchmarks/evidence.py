@@ -23,11 +23,13 @@ from mixeda.analysis.output import published
 from mixeda.analysis.verdicts import AGREES, Judge
 from mixeda.grids.definitions import paper
 from mixeda.library.loop import drive
+from mixeda.papers.bosman2008.illustrations import CORRELATIONS, first_selection
 from mixeda.runs.runner import build_problem, run_once
 from mixeda.runs.setting import Cell, Setting
 from mixeda.support.blocks import write_blocks
 from mixeda.support.errors import InputError, choice
 from mixeda.support.locations import ROOT
+from mixeda.support.ranks import rank_correlation
 
 Variants = dict[str, dict[str, Any]]  # by label, what is changed in the reading `best`
 Measure = Callable[[Cell, pd.DataFrame], str]
@@ -246,16 +248,40 @@ def table3_cells() -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
+def _arrival(setting: Setting, run: int, multiplier: float, **changes: Any) -> float:
+    """The first generation with a cost below 0.01."""
+    task = build_problem(setting.problem, setting.problem_options, run, "")
+    idea: Any = optimizer("idea", task.space, setting.seed(run), **setting.options | changes)
+    idea.avs.multiplier = multiplier
+    state = drive(idea, task, 100 * idea.size, 0.01)
+    return state.generations - 1 if state.best <= 0.01 else np.inf
+
+
 def arrival() -> pd.DataFrame:
+    variants: Variants = {
+        "nothing": {"multiplier": 1},
+        "n = 500, not 50": {"multiplier": 1, "population": 500},
+        "the multiplier starts at 10, not 1": {"multiplier": 10},
+    }
     table = []
     for cell in cells("bosman2008", "one_dimension", "avs"):
-        courses = runs_of(cell, {}, 100).history_best
-        counts = {
-            f"by generation {last}": sum(course[: last + 1][-1] < 0.01 for course in courses)
-            for last in (16, 50, 99)
-        }
-        table.append({"runs at the optimum": cell.algorithm} | counts)
+        for label, changes in variants.items():
+            ends = np.array([_arrival(cell.setting, run, **changes) for run in range(100)])
+            counts = {f"by generation {last}": (ends <= last).sum() for last in (8, 16, 50, 99)}
+            table.append({"algorithm": cell.algorithm, "changed": label} | counts)
     return pd.DataFrame(table)
+
+
+def correlations() -> pd.DataFrame:
+    def spread(start: tuple[int, int], size: int) -> str:
+        own = [rank_correlation(*first_selection(*start, seed, size)) for seed in range(400)]
+        return "{:.2f} to {:.2f}".format(*np.quantile(own, [0.005, 0.995]))
+
+    return pd.DataFrame(
+        {"population": size}
+        | {f"printed {r}": spread(start, size) for start, r in CORRELATIONS.items()}
+        for size in (100, 250, 500, 1000, 2000)
+    )
 
 
 def hgml() -> pd.DataFrame:
@@ -325,7 +351,7 @@ TRIALS = {
     trial.__name__: trial
     for trial in (
         *(ebna, egna, umdac, stalls, stopping, epsilon, printed_runs),
-        *(engines, table3_cells, arrival, hgml, amalgam, recentre),
+        *(engines, table3_cells, arrival, correlations, hgml, amalgam, recentre),
     )
 }
 

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 from sweep_tables import ladders, lengths, model_of, ties
 
+from mixeda import load_runs
 from mixeda.analysis.controls import ROW
-from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR
+from mixeda.analysis.findings import published
+from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR, VERDICTS, Judge, of_row
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import paper, paper_names
 from mixeda.grids.recorded import as_recorded, recorded_files, reference_cells
@@ -23,6 +25,7 @@ from mixeda.support.locations import RECORDED, ROOT
 from mixeda.workflow.analyses import judged
 
 COPIED = "bosman2001"  # its printed rows are rows of bosman2000
+LONGEST_LIST = 15
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -91,19 +94,16 @@ def whole_grids() -> pd.DataFrame:
 
 
 def scoreboard() -> pd.DataFrame:
-    def counts(rows: pd.DataFrame) -> dict[str, str]:
-        sums = rows.groupby("reading").sum()
-        return {
-            f"{kind} that agree: `{reading}`": (
-                f"{own[f'{kind}_agree']} of {total}" if (total := own[f"{kind}_judged"]) else "-"
-            )
-            for kind in ("numbers", "claims")
-            for reading, own in sums.sort_index(ascending=False).iterrows()
-        }
-
-    readings = {name: recorded(name, "readings") for name in paper_names()}
-    readings["all"] = pd.concat(readings.values())
-    return pd.DataFrame({"paper": name} | counts(own) for name, own in readings.items()).fillna("-")
+    """Each reading at `reference`."""
+    table = pd.concat({name: recorded(name, "readings") for name in paper_names()}, names=["paper"])
+    table = table.reset_index("paper")
+    for kind in ("rows", "numbers", "claims"):
+        agree, judged = table.pop(f"{kind}_agree"), table.pop(f"{kind}_judged")
+        table[f"{kind} that agree"] = [
+            f"{count} of {total}" if total else "-"
+            for count, total in zip(agree, judged, strict=True)
+        ]
+    return table.assign(reading=table.reading.map("`{}`".format))
 
 
 def by_quantity() -> pd.DataFrame:
@@ -136,7 +136,63 @@ def controls() -> pd.DataFrame:
 
 def claims(name: str) -> pd.DataFrame:
     table = recorded(name, "claims")
-    return table[[table.columns[0], "section", "statement", "verdict", "evidence"]]
+    marks = table.fitted.map(lambda own: "" if pd.isna(own) else f" *Fitted: {own}.*")
+    table = table.assign(statement=table.statement + marks)
+    return table[["claim", "section", "statement", "verdict", "evidence"]]
+
+
+def readings(name: str) -> pd.DataFrame:
+    """The numbers of the claims that get each verdict."""
+    table = recorded(name, "claims_by_reading").astype({"claim": str})
+    listed = table.groupby(["reading", "verdict"], sort=False).claim.agg(", ".join).unstack()
+    listed = listed.loc[table.reading.unique(), [v for v in VERDICTS if v in listed]].fillna("-")
+    return listed.rename("`{}`".format).reset_index()
+
+
+def stability(name: str) -> pd.DataFrame | str:
+    """The rows and claims whose verdict turns on the seed."""
+    if not (RECORDED / name / "stability.csv").is_file():
+        return "\nThis paper has not yet been judged with other seeds.\n"
+    by_seed = recorded(name, "stability").groupby(["item", "seed"], sort=False).verdict
+    table = by_seed.agg(set).map(of_row).unstack().add_prefix("seed ").rename_axis(columns=None)
+    rows = table[~table.index.str.startswith("claim")]
+    counts = ((rows == AGREES).sum().astype(str) + f" of {len(rows)}").rename("rows that agree")
+    turning = table[table.nunique(axis=1) > 1]
+    if len(turning) > LONGEST_LIST:
+        count = len(turning) - len(turning := turning[turning.index.str.startswith("claim")])
+        counts.name += f"; {count} turn"
+    table = pd.concat([turning, counts.to_frame().T]) if len(rows) else turning
+    return table.rename_axis("item").reset_index() if len(table) else "\nNo verdict turns.\n"
+
+
+def slips() -> pd.DataFrame:
+    """EMDA beside EBNA, with and without the slip."""
+    runs = {each: load_runs("pena2002", reading=each) for each in ("best", "corrected")}
+    columns = {"EMDA": ("best", "emda"), "EBNA, `best`": ("best", "ebna")}
+    table = {}
+    for title, (reading, name) in (columns | {"EBNA, `corrected`": ("corrected", "ebna")}).items():
+        own = runs[reading].query(f"experiment == 'binary' and algorithm == '{name}'")
+        both = own.points_at_optima.map(np.all).groupby(own.problem, observed=True, sort=False)
+        means = own.groupby("problem", observed=True, sort=False).evaluations.mean()
+        table[title] = means.map("{:,.0f}".format) + both.sum().map(" ({})".format)
+    return pd.DataFrame(table).reset_index()
+
+
+def one_optimum() -> pd.DataFrame:
+    """EBNA's counts for each optimum, if a run had to name the one with most of its points."""
+    printed = published("pena2002_tables4.1-4.2").query("algorithm == 'ebna'")
+    runs, table = load_runs("pena2002", experiment="binary"), []
+    for row in printed.itertuples():
+        own = runs[(runs.algorithm == "ebna") & (runs.problem == row.problem)]
+        points = np.stack(own.points_at_optima)
+        named = (points > 0) & (points.argmax(axis=1)[:, None] == np.arange(2))
+        counts = list(map(int, row.runs_finding_each_optimum.split()))
+        table.append({"problem": row.problem, "printed, of 10": row.runs_finding_each_optimum})
+        for title, found in (("holds it, of 30", points > 0), ("has most points there", named)):
+            verdicts = map(Judge("", 10).success, counts, found.T)
+            shown = " ".join(map(str, found.sum(axis=0)))
+            table[-1][title] = f"{shown}: {of_row([each.verdict for each in verdicts])}"
+    return pd.DataFrame(table)
 
 
 def untestable(name: str) -> pd.DataFrame:
@@ -230,6 +286,7 @@ def peak_ratio() -> str:
 TABLES: tuple[Callable[..., pd.DataFrame | str], ...]
 TABLES = scoreboard, controls, claims, untestable, differences, families, families_by_reading
 TABLES += scales, whole_grids, by_quantity, ladders, lengths, ties, targets, niching, peak_ratio
+TABLES += readings, stability, slips, one_optimum
 
 
 def current(page: Path) -> str:

@@ -77,6 +77,12 @@ experiments:
     problems: *rosenbrock
     algorithms: {<<: *leader, threshold: 0.2}
 
+  # Section 6 says that one normal fails beyond the sweep too, and names no population.
+  - <<: *tables
+    name: larger_populations
+    problems: [*michalewicz, *rosenbrock]
+    algorithms: {<<: *normal, population: {smoke: 200, quick: 10000, default: [10000, 20000, 40000]}}
+
   # The unit of the relative run time: the budget ends inside the first, uniform, population.
   - name: random_evaluations
     runs: {smoke: 1, default: 5}

@@ -112,6 +112,16 @@ experiments:
       - {name: idea, label: normal, population: [400, 800]}
       - {name: idea, label: "{scaling}", scaling: [avs, avs_ct], population: [400, 800]}
 
+  # Claims 22 and 23: other thresholds on the two slopes, at the triggered EDA's printed population.
+  - name: thresholds
+    runs: {smoke: 1, quick: 2, default: 100}
+    max_evaluations: {smoke: 500, quick: 1e5, default: 1e6}
+    problems:
+      - {name: parabolic_ridge, dimension: 5, target: -1e10}
+      - {name: rosenbrock, dimension: 5, target: 1e-10}
+    algorithms:
+      {name: idea, label: "trigger {trigger}", scaling: avs_ct, trigger: [-0.6, -0.5, -0.4, 0.5], population: 50}
+
   # Claim 1. The ridge in one variable is a straight line. The theory replaces the whole population,
   # which `idea` never does.
   - name: slope

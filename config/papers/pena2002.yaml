@@ -21,6 +21,10 @@ readings:
     ebna: {table_order: sampling}
     egna: {start: normal, outside: clip_each, lone_parent: ignore}
     emda: {outside: clip_each}
+  corrected:  # `best` without the two slips of the historical programs
+    umda: {start: normal}
+    egna: {start: normal, outside: clip_each}
+    emda: {outside: clip_each}
 
 # Each problem carries its schedule, and EMDA's clusters: the number of its global optima.
 # The chapter sets no budget. Ours is five times its largest mean, and only ends stalled runs.

@@ -24,7 +24,7 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("papers", nargs="*", metavar="PAPER[/NAME]", help="default: all five; or pena2002/table4.1")
     add("--scale", help="smoke, quick (default), reference or full")
-    add("--reading", help="best (default), or text: the paper as printed")
+    add("--reading", help="best (default), text (as printed), or corrected (pena2002)")
     add("--study", metavar="FILE", help="a study's YAML file, or a shipped one")
     add("--recorded", action="store_true", help="only draw, from recorded runs")
     add("--reuse-recorded", action="store_true", help="compute only the runs that are not recorded")
@@ -56,7 +56,7 @@ def _add_readers(commands: Any) -> list[argparse.ArgumentParser]:
     add("--no-stamp", dest="stamp", action="store_false", help="leave out the line on the runs")
     for command in (export, figure):
         command.add_argument("--scale", help="recorded (default), or a folder such as quick")
-        command.add_argument("--reading", help="best (default), or text")
+        command.add_argument("--reading", help="best (default), text, or corrected")
     return [export, figure]
 
 

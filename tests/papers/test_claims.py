@@ -1,6 +1,7 @@
-"""Every claim can fail: it differs on the recorded runs once they are doctored against it."""
+"""Every claim can go both ways, on the reference runs once they are doctored for or against it."""
 
 import copy
+import re
 from functools import cache
 from importlib import import_module
 
@@ -10,7 +11,8 @@ import pytest
 
 from mixeda.analysis.output import Findings
 from mixeda.grids.definitions import paper_names
-from mixeda.support.locations import RECORDED
+from mixeda.papers.bosman2008 import illustrated_claims
+from mixeda.support.locations import RECORDED, newest_files
 
 
 def where(query, **values):
@@ -33,10 +35,23 @@ def like(pattern, problem=""):
     return f"algorithm.str.contains('{pattern}') and problem.str.startswith('{problem}')"
 
 
-def swept(runs):
-    """A second population for each cell of Table 3, which only the EDAs do better with."""
+def both(first, second):
+    return lambda runs: second(first(runs))
+
+
+def at_the_largest_population(**values):
+    def doctor(runs):
+        moved = (runs.dimension == 20) & (runs.population == 2**7 * 21)
+        runs = runs.assign(population=runs.population.mask(moved, 2**11 * 21))
+        return where("population == 43008", success=False, **values)(runs)
+
+    return doctor
+
+
+def swept(runs, cmaes_alone=False):
+    """A small population for each cell of Table 3, with which only the EDAs succeed."""
     table = runs[runs.experiment == "table3"].assign(borrowed=False, success=True, best=0.0)
-    small = table.assign(population=4, success=table.algorithm != "cmaes", evaluations=1)
+    small = table.assign(population=4, success=(table.algorithm == "cmaes") == cmaes_alone)
     return pd.concat([runs[runs.experiment != "table3"], table, small], ignore_index=True)
 
 
@@ -61,6 +76,9 @@ AGAINST = {
         where(like("leader 5 euclidean", "rosenbrock"), **SOLVES),
         where(like("euclidean", "rosenbrock"), **FAILS),
         where(like("mahalanobis", "griewank"), **SOLVES),
+        where(like("leader"), **FAILS),
+        where(like("none, mixture", "rosenbrock"), **SOLVES),
+        where(like(", conditional", "michalewicz"), **FAILS),
     ],
     "bosman2001": [
         where(like("", "michalewicz"), **FAILS),
@@ -70,6 +88,8 @@ AGAINST = {
         where(like("leader", "griewank"), **SOLVES),
         where(like("em", "rosenbrock"), **SOLVES),
         where("experiment == 'lower_threshold'", **SLOW),
+        where(like("em", "michalewicz"), **FAILS),
+        where("population == 20000 and problem == 'rosenbrock'", **SOLVES),
     ],
     "pena2002": [
         where(f"{EMDA} and problem == 'mix1'", points_at_optima=only_first),
@@ -88,7 +108,7 @@ AGAINST = {
         where(like("avs", "parabolic"), **FAILS),
         where(like("avs", "griewank"), **FAILS),
         where(like("avs", "michalewicz"), **FAILS),
-        where(like("cmaes", "sphere"), **SLOW),
+        where(like("cmaes"), **SLOW),
         where(like("avs_ct"), **FAILS, **SLOW),
         swept,
         where(like("avs_ct", "rosenbrock"), **FAILS),
@@ -97,6 +117,17 @@ AGAINST = {
         where("algorithm == 'trigger -0.55' and dimension == 80", scaled_share=0.9),
         where("algorithm == 'trigger -0.8' and dimension == 80", scaled_share=0.0),
         where("experiment == 'figure8'", history_scaled=np.zeros_like),
+        where(like("avs_ct", "parabolic"), **SLOW),
+        where(like("avs_ct"), **FAILS),
+        where(like("normal"), **SOLVES, evaluations=1),
+        where(like("normal", "sphere"), **SLOW),
+        where(like("normal") + " and dimension == 1", history_best=np.zeros_like),
+        where("dimension == 1 and algorithm == 'avs_ct'", history_best=np.ones_like),
+        None,
+        where(like("trigger -0.4", "rosenbrock"), success=False),
+        both(
+            where("experiment == 'thresholds'", success=False), where(like("r 0.5"), success=True)
+        ),
     ],
     "maree2017": [
         where(like("local", "40 peaks"), success=False),
@@ -113,19 +144,49 @@ AGAINST = {
         where(like("local"), success=True),
         where("algorithm == 'one run'", peaks=np.zeros_like),
         where("experiment == 'figure4' and dimension < 5", peaks=np.zeros_like),
+        where(like("global", "40 peaks"), success=False),
+        where(like("global") + " and dimension == 20", success=False),
+        where(like("global") + " and population > 1000", success=False),
+        at_the_largest_population(evaluations=1),
     ],
+}
+EVEN = where(
+    f"{EMDA} and experiment != 'dynamics'", points_at_optima=lambda counts: 0 * counts + 500
+)
+FOR = {  # the others agree as they are
+    ("bosman2000", 12): where(like("mahalanobis", "rosenbrock"), **FAILS),
+    ("bosman2000", 13): where(like("mahalanobis"), **FAILS),
+    ("pena2002", 2): EVEN,
+    ("pena2002", 3): where(f"not {EMDA}", points_at_optima=only_first),
+    ("pena2002", 5): where(like("ebna"), **SLOW),
+    ("bosman2008", 7): where(like("cmaes"), **SLOW),
+    ("bosman2008", 8): lambda runs: swept(runs, cmaes_alone=True),
+    ("bosman2008", 9): where("algorithm == 'avs' and experiment == 'table3'", **FAILS),
+    ("bosman2008", 12): where("algorithm == 'trigger -0.55'", scaled_share=0.2),
+    ("bosman2008", 18): where(like("avs_ct", "sphere"), **SLOW),
+    ("bosman2008", 20): where("dimension == 1", history_best=np.zeros_like),
+    ("maree2017", 2): where(like("amalgam"), success=False),
+    ("maree2017", 4): where(like("global"), success=False),
+    ("maree2017", 10): where(like("amalgam") + " and population > 40", success=False),
+    ("maree2017", 12): both(
+        where(like("amalgam|local"), success=False), where(like("global"), success=True)
+    ),
+    ("maree2017", 13): where("algorithm == 'restarts'", peaks=np.zeros_like),
+    **{("maree2017", k): where(like("amalgam"), success=False) for k in (15, 16, 17)},
+    ("maree2017", 18): at_the_largest_population(evaluations=10**8),
 }
 
 
 @cache
 def recorded(name):
-    return Findings(name, RECORDED / name / "runs.parquet")
+    return Findings(name, newest_files(name)[0])
 
 
-def claims_on(name, *doctors):
+@cache
+def claims_on(name, doctor):
     findings = copy.copy(recorded(name))
     findings.claims, findings.untestable, findings.stated = [], [], []
-    for doctor in doctors:
+    if doctor:
         findings.runs = doctor(findings.runs)
     import_module(f"mixeda.papers.{name}.claims").claims(findings)
     return findings.claims
@@ -138,8 +199,34 @@ def test_each_claim_cites_its_section_and_has_a_doctor(name):
     assert claims.section.notna().all()
 
 
-@pytest.mark.parametrize(
-    ("name", "number"), [(name, k + 1) for name, own in AGAINST.items() for k in range(len(own))]
-)
+DOCTORED = [(name, k + 1) for name, own in AGAINST.items() for k in range(len(own)) if own[k]]
+
+
+@pytest.mark.parametrize(("name", "number"), DOCTORED)
 def test_a_claim_differs_on_runs_that_contradict_it(name, number):
     assert claims_on(name, AGAINST[name][number - 1])[number - 1].verdict == "differs"
+
+
+@pytest.mark.parametrize(("name", "number"), DOCTORED)
+def test_a_claim_agrees_on_runs_that_bear_it_out(name, number):
+    assert claims_on(name, FOR.get((name, number)))[number - 1].verdict == "agrees"
+
+
+@pytest.mark.parametrize(("printed", "verdict"), [(-0.2, "agrees"), (-0.5, "differs")])
+def test_the_correlations_of_figure_4_need_no_runs_and_go_both_ways(printed, verdict, monkeypatch):
+    monkeypatch.setitem(illustrated_claims.CORRELATIONS, (-10, -5), printed)
+    assert claims_on.__wrapped__("bosman2008", None)[20].verdict == verdict
+
+
+@pytest.mark.parametrize("name", paper_names())
+def test_a_statement_shows_the_rule_of_each_loose_phrase(name):
+    shown = {
+        r"always|\bsolves?\b": r"% of runs (or more|at most)",
+        "never": "% of runs at most",
+        r"\babout\b": "within 25%",
+        "no worse|no different|no more often|competitive": r"\((within|10 points)",
+    }
+    for claim in claims_on(name, None):
+        for phrase, rule in shown.items():
+            if re.search(phrase, claim.statement) and "less often" not in claim.statement:
+                assert re.search(rule, claim.statement), claim.statement

@@ -69,7 +69,7 @@ def test_a_sample_of_a_studys_runs_replays(name):
 @pytest.mark.parametrize("name", paper_names())
 def test_the_newest_runs_repeat_exactly_and_have_labels_and_traces(name):
     files, references = newest_files(name), reference_cells(name)
-    assert [Store.of(files).has(cells) for cells in references.values()] == [True, True]
+    assert [Store.of(files).has(cells) for cells in references.values()] == [True] * len(references)
     for path in files:
         table = read(path)
         assert not any(table[label].null_count for label in LABELS), path
@@ -84,7 +84,7 @@ def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
     mixeda(tmp_path, "reproduce", "--recorded")
     assert not (tmp_path / "results/jobs").exists()
     tables = [*RECORDED.rglob("*.md"), *RECORDED.rglob("*.tex"), *RECORDED.rglob("claims.csv")]
-    tables += RECORDED.rglob("readings.csv")
+    tables += RECORDED.rglob("*reading*.csv")
     assert len(tables) > 30
     for path in tables:
         assert (tmp_path / path.relative_to(ROOT)).read_text() == path.read_text(), path
@@ -96,7 +96,7 @@ def test_the_recorded_runs_are_small_and_so_are_those_that_will_replace_them():
 
 
 @pytest.mark.parametrize("name", paper_names())
-def test_the_recorded_runs_are_exactly_full_and_both_readings_of_reference(name):
+def test_the_recorded_runs_are_exactly_full_and_all_readings_of_reference(name):
     stored = {run_id for path in recorded_files(name) for run_id in run_ids(path)}
     planned = keys_in(*reference_cells(name).values(), paper(name).cells("full", 0, {}))
     assert len(stored ^ {run_id for run_id, _ in planned}) == 0

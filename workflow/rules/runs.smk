@@ -104,6 +104,7 @@ rule lay_out_recorded:
     output:
         runs=update(".snakemake/mixeda/{folder}.parquet"),
         readings=update("results/{folder}/readings.csv"),
+        claims=update("results/{folder}/claims_by_reading.csv"),
     log:
         "logs/{folder}/lay_out.log",
     wildcard_constraints:

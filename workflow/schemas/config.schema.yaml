@@ -11,7 +11,7 @@ properties:
     type: [string, array]
     items: {type: string}
   reading:
-    description: best, or text for the paper as printed.
+    description: best, text for the paper as printed, or corrected for best without its slips.
     type: string
   seed:
     description: The base seed, which enters every run's id and seed.

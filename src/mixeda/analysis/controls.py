@@ -35,7 +35,7 @@ def _own_reruns(own: Comparison) -> Iterator[bool]:
         for start in range(0, len(own.values) - STAND_INS + 1, STAND_INS):
             taken = slice(start, start + STAND_INS)
             printed = own.values[taken].mean()
-            printed = printed if own.quantity == "success" else round(printed, own.decimals)
+            printed = printed if own.is_rate else round(printed, own.decimals)
             rerun = replace(own, judge=judge, printed=printed, values=np.delete(own.values, taken))
             yield rerun.agrees()
 

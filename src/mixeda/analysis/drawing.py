@@ -1,6 +1,6 @@
 """What a figure's function gets: the runs, the reader's wishes, and a place for its result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -137,3 +137,16 @@ class Drawing(Findings):
 
     def keep(self, name: str, drawn: Drawn) -> None:
         self.drawn[name] = drawn
+
+
+def everything(
+    judge: Callable[[Findings], None], parts: Mapping[str, Any]
+) -> Callable[[Drawing], None]:
+    """A paper's `analyse`, which makes its verdicts and tables, and then its figures."""
+
+    def analyse(output: Drawing) -> None:
+        judge(output)
+        for name in (name for name in parts if not name.startswith("table")):
+            parts[name](output)
+
+    return analyse

@@ -94,13 +94,15 @@ class Findings:
         comparable: bool = True,
         section: str = "",
         stated: dict[str, tuple[float, float]] | None = None,
+        fitted: str = "",
     ) -> None:
         """Claims are numbered in the order that they are made.
 
         `holds` is None where the runs cannot tell. `stated` has the sentence's numbers and ours.
         """
         verdict = decide(holds, fewest_runs(runs), comparable and self.scale != "smoke")
-        self.claims.append(Claim(len(self.claims) + 1, statement, evidence, verdict, section))
+        number = len(self.claims) + 1
+        self.claims.append(Claim(number, statement, evidence, verdict, section, fitted))
         for item, (printed, ours) in (stated or {}).items():
             self.stated.append(
                 {"item": item, "published": printed, "ours": ours, "verdict": verdict}

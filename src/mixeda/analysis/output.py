@@ -13,7 +13,7 @@ import pyarrow as pa
 from mixeda.analysis.drawing import Drawing, Drawn
 from mixeda.analysis.findings import Findings, fewest_runs, published
 from mixeda.analysis.tables import latex, markdown
-from mixeda.analysis.verdicts import Verdict, of_row
+from mixeda.analysis.verdicts import Verdict, by_row
 from mixeda.runs.storage import TAKEN_OVER
 from mixeda.support.files import replacing, write_text
 
@@ -142,10 +142,7 @@ class Output(Drawing):
         if self.claims:
             numbers = pd.DataFrame(self.verdicts, columns=Verdict._fields)
             self._write("verdicts", numbers)
-            self._write(
-                "rows",
-                numbers.groupby("item", sort=False).verdict.agg(set).map(of_row).reset_index(),
-            )
+            self._write("rows", by_row(numbers))
             self._write("claims", pd.DataFrame(self.claims))
             untestable = pd.DataFrame(self.untestable, columns=["section", "statement", "reason"])
             self._write("untestable", untestable)

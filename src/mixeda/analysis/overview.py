@@ -8,13 +8,14 @@ import pandas as pd
 from mixeda.analysis.controls import CAPTION, COLUMNS, controls
 from mixeda.analysis.drawing import Drawing
 from mixeda.analysis.style import BLUE, GREY, INK, RED, Look, log_axis, shade
-from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR
+from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, OPTIMUM, UNCLEAR
 
 _MARKS = {AGREES: (BLUE, "o"), DIFFERS: (RED, "x"), UNCLEAR: (INK, "D"), NOT_RUN: (GREY, ".")}
 _TITLES = {
     "best": "Cost above the optimum",
     "evaluations": "Evaluations",
     "success": "Success rate",
+    OPTIMUM: "Finding a given optimum",
     "population": "Best population",
 }
 
@@ -46,13 +47,13 @@ def _numbers(output: Drawing) -> None:
     values = data[["published", "ours"]].sub(optima.where(data.quantity == "best", 0), axis=0)
     # A gap of 0 has no place on a logarithmic axis, so those rows are counted instead.
     solved = (data.quantity == "best") & (values.published < floor)
-    figure, quantities = output.sheet(), data.quantity.unique()
-    grid = figure.panels([_TITLES[name] for name in quantities], 3, 0.85)
+    figure, quantities = output.sheet(), data.quantity.str.split().str[0]
+    grid = figure.panels([_TITLES[name] for name in quantities.unique()], 3, 0.85)
     title = "Each mark is a number that the paper prints. On the line, our rerun gives the same."
-    for axes, quantity in zip(grid, quantities, strict=True):
-        own = values[(data.quantity == quantity) & ~solved].clip(lower=floor * (quantity == "best"))
+    for axes, quantity in zip(grid, quantities.unique(), strict=True):
+        own = values[(quantities == quantity) & ~solved].clip(lower=floor * (quantity == "best"))
         limits = -0.05, 1.05
-        if quantity != "success" and len(own):
+        if quantity not in ("success", OPTIMUM) and len(own):
             limits = own.min(axis=None) / 2, own.max(axis=None) * 2
             log_axis(axes, "x")
             log_axis(axes, "y")

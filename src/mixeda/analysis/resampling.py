@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -25,14 +26,21 @@ def resampled_means(first_id: str, values: Floats) -> Floats:
 
 
 def cell_means(cell: pd.DataFrame, columns: list[str]) -> Floats:
-    order = np.argsort(cell.run.to_numpy())  # sorting the frame would move all its columns
-    values = np.array([cell[column].to_numpy(float)[order] for column in columns])
-    return resampled_means(cell.run_id.min(), values)
+    """(columns, REPLICATES), of one cell."""
+    return np.array([replicates(cell, column) for column in columns])
+
+
+@lru_cache(maxsize=2048)  # many claims rest on the same cells
+def _of_one_cell(first_id: str, data: bytes) -> Floats:
+    return np.asarray(resampled_means(first_id, np.frombuffer(data)[None])[0])
 
 
 def replicates(runs: pd.DataFrame, column: str) -> Floats:
     """The mean over the cells of their means, with each cell's runs resampled."""
-    cells = [cell_means(cell, [column])[0] for _, cell in runs.groupby(CELL, dropna=False)]
+    ordered = runs[list({*CELL, "run", "run_id", column})].sort_values("run", kind="stable")
+    ids, values = ordered.run_id.to_numpy(), ordered[column].to_numpy(float)
+    places = ordered.groupby(CELL, dropna=False).indices.values()
+    cells = [_of_one_cell(ids[own].min(), values[own].tobytes()) for own in places]
     return np.mean(cells, axis=0) if cells else np.full(REPLICATES, np.nan)
 
 

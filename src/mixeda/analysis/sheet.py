@@ -78,6 +78,8 @@ class Sheet(Figure):
 
     def key(self, handles: Sequence[Any], title: str = "") -> None:
         """A legend above the panels, in as many columns as fit."""
+        if not handles:
+            return
         labels = [self.wrapped(handle.get_label(), 0.8, 0.85) for handle in handles]
         lengths = [max(map(len, label.splitlines())) + 8 for label in labels]
         letters = self.get_figwidth() / (0.85 * self.points * _LETTER)

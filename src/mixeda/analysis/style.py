@@ -1,5 +1,6 @@
 """One look for all figures, and one for each algorithm."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, cast
 
@@ -7,13 +8,15 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 # Okabe and Ito's colours for the colour-blind, the strongest first, and two more.
 PALETTE = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c510a", "#777777"]
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BROWN, GREY = range(len(PALETTE))
-INK = -1
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BROWN, GREY = PALETTE
+INK, PINK, YELLOW = "#333333", "#fbafe4", "#f0e442"
 LINES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (2.2, 1)))
 MARKERS = "os^DvPX*<>d"  # their number is prime to those of the colours and the lines
 HOUSE = {
@@ -50,10 +53,11 @@ def house_style(*own: Any) -> AbstractContextManager[None]:
     return matplotlib.style.context(["default", HOUSE, *own])
 
 
-def shade(number: int) -> Any:
-    """A colour of the style in force."""
-    if number == INK:
+def shade(which: int | str) -> Any:
+    """What the style in force has at this place, or in place of this colour of ours."""
+    if which == INK:
         return matplotlib.rcParams["text.color"]
+    number = PALETTE.index(which) if isinstance(which, str) else which
     colours = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color", PALETTE)
     return colours[number % len(colours)]
 
@@ -76,7 +80,7 @@ def look(place: int, colour: Any = None) -> Look:
 
 
 # The name in a legend, the colour, and the place among the lines and markers.
-ALGORITHMS = {
+_SERIES = {
     "normal": ("Normal EDA", BLUE, 0),
     "avs": ("AVS", ORANGE, 1),
     "avs_ct": ("AVS with trigger", GREEN, 3),
@@ -93,12 +97,17 @@ ALGORITHMS = {
     "global": ("CAMaLGaM, global selection", BLUE, 1),
     "local": ("CAMaLGaM, local selection", RED, 3),
 }
+ALGORITHMS = {name: own[:2] for name, own in _SERIES.items()} | {"auto": ("auto", INK)}
+
+
+def colour(algorithm: str) -> Any:
+    return shade(ALGORITHMS[algorithm][1])
 
 
 def looks(names: list[str]) -> dict[str, Look]:
     """A paper's algorithms keep theirs, whichever are shown. Other series go by their place."""
-    if set(names) <= ALGORITHMS.keys():
-        known = {name: look(ALGORITHMS[name][2], shade(ALGORITHMS[name][1])) for name in names}
+    if set(names) <= _SERIES.keys():
+        known = {name: look(_SERIES[name][2], colour(name)) for name in names}
         if len({own.marker for own in known.values()}) == len(known):
             return known
     return {name: look(place) for place, name in enumerate(names)}
@@ -113,12 +122,32 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def band(axes: Axes, data: pd.DataFrame, x: str, y: str, own: Look, **line: Any) -> None:
-    """A line with a few marks, inside a band from the columns `low` to `high`."""
+def band(axes: Axes, data: pd.DataFrame, x: str, y: str, shade: Any, **line: Any) -> None:
+    """A line inside a band from the columns `low` to `high`. `shade` is a look or a colour."""
+    own = shade if isinstance(shade, Look) else Look(shade, "", "-")
     axes.fill_between(data[x], data["low"], data["high"], color=own.color, alpha=0.13, linewidth=0)
     every = max(len(data) // 5, 1) if len(data) > 12 else 1
     marks: dict[str, Any] = {"markevery": (MARKERS.index(own.marker) * every // 4 % every, every)}
-    axes.plot(data[x], data[y], **own._asdict() | marks | line)
+    axes.plot(data[x], data[y], **own._asdict() | marks | normalize_kwargs(line, Line2D))
+
+
+def panels(rows: int, columns: int, size: tuple[float, float] = (2.6, 2.1), **shared: Any) -> Any:
+    """A figure of a fixed size and its (rows, columns) axes. A `Sheet` fits any width instead."""
+    inches = max(size[0] * columns, 4.5), size[1] * rows + 0.6
+    figure = Figure(figsize=inches, layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+
+
+def legend(figure: Figure, colours: dict[str, Any], **marks: Any) -> None:
+    """For a figure of `panels`."""
+    handles = [Line2D([], [], color=own, **marks) for own in colours.values()]
+    inches = 0.7 + 0.06 * max(map(len, colours))  # of one entry
+    columns = max(1, min(len(colours), int(figure.get_figwidth() / inches)))
+    figure.legend(handles, map(plain, colours), loc="outside upper center", ncols=columns)
+
+
+def algorithm_legend(figure: Figure, algorithms: Iterable[str]) -> None:
+    legend(figure, {long_name(name): colour(name) for name in algorithms})
 
 
 class _Decades(LogLocator):

@@ -14,6 +14,7 @@ from mixeda.runs.setting import FEWEST_RUNS
 from mixeda.support.arrays import Floats
 
 AGREES, DIFFERS, UNCLEAR, NOT_RUN = VERDICTS = "agrees", "differs", "unclear", "not run"
+OPTIMUM = "optimum"  # with its number, as a quantity: the share of runs that find that one
 CLOSE = 0.25  # of our mean evaluations
 FAR = 3  # times our mean evaluations: beyond it, a wide interval proves nothing
 
@@ -35,6 +36,7 @@ class Claim(NamedTuple):
     evidence: str
     verdict: str
     section: str = ""
+    fitted: str = ""  # a choice of ours that was made with these results in view
 
 
 def decide(holds: object, runs: int, comparable: bool = True) -> str:
@@ -130,20 +132,25 @@ class Comparison:
     judge: Judge
     problem: str  # the rows of one problem are each other's wrong rows
     quantity: str
-    printed: float  # for `success`, a rate
+    printed: float  # a rate, where runs are counted
     values: Floats  # one for each run
     decimals: int = 0
     optimum: float = 0.0  # that a picture shows costs above
     sweep: Sweep | None = None
     source: Source | None = None
 
+    @property
+    def is_rate(self) -> bool:
+        return self.quantity == "success" or self.quantity.startswith(OPTIMUM)
+
     def agrees(self) -> bool:
         return self.verdict().verdict == AGREES
 
     def verdict(self) -> Verdict:
         judge, sweep = self.judge, self.sweep
-        if self.quantity == "success":
-            return judge.success(round(self.printed * judge.paper_runs), self.values)
+        if self.is_rate:
+            count = round(self.printed * judge.paper_runs)
+            return judge.success(count, self.values)._replace(quantity=self.quantity)
         if self.quantity == "evaluations":
             return judge.evaluations(self.printed, self.values)
         if self.quantity == "best":
@@ -159,10 +166,19 @@ def of_row(verdicts: Collection[str]) -> str:
     return next((v for v in (DIFFERS, UNCLEAR, NOT_RUN) if v in verdicts), AGREES)
 
 
-def always(rate: float, paper_runs: int) -> bool:
-    """A paper's "in every run": all but what its runs could have missed, and at least 90%."""
-    return rate >= max(0.9, 1 - 3 / paper_runs) - 1e-12
+def by_row(numbers: pd.DataFrame) -> pd.DataFrame:
+    return numbers.groupby("item", sort=False).verdict.agg(set).map(of_row).reset_index()
+
+
+def least_rate(paper_runs: int) -> float:
+    """Of a paper's "in every run": all but what its runs could have missed, and at least 90%."""
+    return max(0.9, 1 - 3 / paper_runs)
+
+
+def always(rate: Any, paper_runs: int) -> Any:
+    """Of one rate, or of each in a series."""
+    return rate >= least_rate(paper_runs) - 1e-12
 
 
 def never(rate: float, paper_runs: int) -> bool:
-    return always(1 - rate, paper_runs)
+    return bool(always(1 - rate, paper_runs))

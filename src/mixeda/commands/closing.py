@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 
-from mixeda.analysis.filed import CLAIM, Filed, verdicts_in
+from mixeda.analysis.filed import CLAIM, rows_of, verdicts_in
 from mixeda.analysis.verdicts import NOT_RUN, VERDICTS
 from mixeda.grids.definitions import BEST
 from mixeda.support.locations import RECORDED
@@ -11,8 +11,8 @@ from mixeda.workflow.plan import Plan
 from mixeda.workflow.recovery import say
 
 
-def _counted(filed: Filed) -> str:
-    counts = Counter(each.verdict for each in filed.values())
+def _counted(verdicts: list[str]) -> str:
+    counts = Counter(verdicts)
     return ", ".join(f"{counts[name]} {name}" for name in VERDICTS if counts[name]) or "none"
 
 
@@ -31,8 +31,8 @@ def summarise(plan: Plan) -> None:
             print(f"{target.name}: {summary['runs']:,} runs, {target.results / 'summary.csv'}")
             continue
         filed, recorded = verdicts_in(target.results), verdicts_in(RECORDED / target.name)
-        claims = {key: filed.pop(key) for key in [*filed] if key[1].startswith(CLAIM)}
-        print(f"{target.name}: numbers {_counted(filed)}; claims {_counted(claims)}")
+        claims = [filed.pop(key).verdict for key in [*filed] if key[1].startswith(CLAIM)]
+        print(f"{target.name}: rows {_counted(rows_of(filed))}; claims {_counted(claims)}")
         if not target.recorded and plan.settings.reading == BEST:
             judged = (key for key in filed.keys() & recorded if filed[key].verdict != NOT_RUN)
             same += [filed[key].verdict == recorded[key].verdict for key in judged]

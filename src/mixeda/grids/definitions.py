@@ -60,7 +60,7 @@ class Paper:
                 for row in filter(lambda row: "population" in row, csv.DictReader(file)):
                     key = row["algorithm"], row["problem"], int(row["dimension"])
                     printed.setdefault(key, int(row["population"]))
-        options = self.readings[choice("reading", reading, self.readings)]
+        options = self.readings[choice(f"reading of {self.name}", reading, self.readings)]
         return Context(str(CONFIG / "papers"), seed, overrides, printed, options)
 
     def cells(self, scale: str, seed: int, overrides: Options, reading: str = BEST) -> list[Cell]:

@@ -3,6 +3,7 @@
 import json
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 
 import pyarrow as pa
@@ -60,11 +61,18 @@ def of_paper(name: str, runs: Path | pa.Table, results: Path, figures: Path) -> 
     """All of a paper's tables, figures and verdicts at once."""
     output = Output(name, runs, results, figures)
     with house_style():
-        draw(output, VERDICTS)
-        for part in _analysis(name).PARTS:
-            if not part.startswith("table"):
-                draw(output, part)
+        _analysis(name).analyse(output)
+        open_with_overview(output)
     output.finish()
+
+
+def of_recorded_paper(name: str, reading: str, results: Path, figures: Path) -> None:
+    """The same from its recorded runs, with the verdicts under each reading."""
+    from mixeda.workflow.recorded import lay_out
+
+    with TemporaryDirectory() as folder:
+        lay_out(name, reading, runs := Path(folder, "runs.parquet"), results / "readings.csv")
+        of_paper(name, runs, results, figures)
 
 
 def judged(name: str, runs: pa.Table) -> Findings:

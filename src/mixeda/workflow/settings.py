@@ -189,6 +189,9 @@ def read_settings(
             values[key] = reader(given[key])
     with given["papers"].blamed():
         settings = Settings(**values, only=_only(given["papers"]))
+    if "all" in map(str.lower, _words(given["papers"])):  # not every paper has every reading
+        having = [name for name in settings.papers if settings.reading in paper(name).readings]
+        settings = replace(settings, papers=tuple(having))
     if settings.recorded and (settings.runs or settings.name):
         raise InputError("the recorded runs have no variants; leave out `runs` and `name`")
     unnamed = settings.runs and not settings.name

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from mixeda.analysis.drawing import everything
 from mixeda.analysis.output import Findings, published
 from mixeda.papers.bosman2000.claims import claims
 from mixeda.papers.bosman2000.figures import at_a_glance, mixed_convergence, success_by_clustering
@@ -33,3 +34,4 @@ PARTS = {
     "convergence": mixed_convergence,
     "success_rate": success_by_clustering,
 }
+analyse = everything(judge, PARTS)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.drawing import Drawing
+from mixeda.analysis.drawing import Drawing, everything
 from mixeda.analysis.findings import Findings, published
 from mixeda.analysis.standard_figures import problem_title, success_rate
 from mixeda.analysis.style import BLUE, INK, ORANGE, look, shade
@@ -74,3 +74,4 @@ PARTS = {
     "convergence": partial(mixed_convergence, usual=COMPARED),
     "success_rate": sweeps,
 }
+analyse = everything(judge, PARTS)

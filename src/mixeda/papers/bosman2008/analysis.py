@@ -1,5 +1,6 @@
 """Everything that is made from this paper's runs."""
 
+from mixeda.analysis.drawing import everything
 from mixeda.analysis.output import Findings
 from mixeda.papers.bosman2008.claims import claims
 from mixeda.papers.bosman2008.convergence import at_printed_populations, figure7, sweeps
@@ -28,3 +29,4 @@ PARTS = {
     "convergence": at_printed_populations,
     "success_rate": sweeps,
 }
+analyse = everything(judge, PARTS)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.style import ALGORITHMS, BLUE, GREY, INK, long_name, look, shade
+from mixeda.analysis.style import BLUE, GREY, INK, colour, long_name, look, shade
 from mixeda.models.mixture import one_normal
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 from mixeda.problems.registry import problem
@@ -12,6 +12,7 @@ from mixeda.support.arrays import Floats
 from mixeda.support.ranks import rank_correlation
 
 TAU = 0.3
+CORRELATIONS = {(-10, -5): -0.329, (-3, 2): -0.973}  # printed in Figure 4, by the start
 
 
 def figure1(output: Drawing) -> None:
@@ -29,14 +30,14 @@ def figure1(output: Drawing) -> None:
     )
 
 
-def _arrival(best: Floats) -> float:
+def arrival_of(best: Floats) -> float:
     """The first generation with a cost below 0.01."""
     return float(np.argmax(best < 0.01)) if best[-1] < 0.01 else np.inf
 
 
 def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[int]) -> None:
     runs = output.experiment("one_dimension").query("algorithm == @algorithm")
-    runs = runs.assign(arrival=runs.history_best.map(_arrival))
+    runs = runs.assign(arrival=runs.history_best.map(arrival_of))
     run = runs.sort_values(["arrival", "best", "run"]).iloc[len(runs) // 2]
     last, x, frames = len(run.population_sums) - 2, np.linspace(-11, 6, 600), []
     chosen = f" It is the median of {len(runs)} runs, by when they reach a cost of 0.01."
@@ -47,7 +48,7 @@ def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[
     generations = [min(max(generation, 0), last) for generation in generations]
     scales = [run.history_multiplier[k] if run.history_scaled[k + 1] else 1 for k in generations]
     titles = [f"Generation {k}, c = {c:.2f}" for k, c in zip(generations, scales, strict=True)]
-    figure, colour = output.sheet(), shade(ALGORITHMS[algorithm][1])
+    figure = output.sheet()
     grid = figure.panels(titles, 3, 0.6, sharex=True, sharey=True)
     for axes, generation, scale in zip(grid, generations, scales, strict=True):
         points = run.population_sums[generation].astype(float)
@@ -56,7 +57,7 @@ def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[
         standard = np.linspace(-4, 4, 101)
         near, density = mean + deviation * standard, 100 * np.exp(-0.5 * standard**2)
         axes.plot(x, x**2, color=shade(GREY))
-        axes.fill_between(near, density, color=colour, alpha=0.5, linewidth=0.8)
+        axes.fill_between(near, density, color=colour(algorithm), alpha=0.5, linewidth=0.8)
         axes.plot(points, points**2, "o", color=shade(INK), markersize=2)
         model = {"mean": mean, "deviation": deviation, "multiplier": scale}
         frames.append(pd.DataFrame({"generation": generation, "x": points} | model))
@@ -70,13 +71,18 @@ def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[
     output.figure(name, figure, pd.concat(frames), caption, runs)
 
 
+def first_selection(low: int, high: int, seed: int, size: int = 500) -> tuple[Floats, Floats]:
+    """Its densities and its costs, on the sphere."""
+    sphere = problem("sphere", dimension=5, low=low, high=high)
+    points = sphere.space.sample(size, np.random.default_rng(seed))
+    selected = points[np.argsort(sphere(points))[: int(TAU * size)]]
+    return np.exp(one_normal(selected).log_density(selected)), sphere(selected)
+
+
 def figure4(output: Drawing) -> None:
     frames, titles = [], []
-    for low, high, printed in [(-10, -5, -0.329), (-3, 2, -0.973)]:
-        sphere = problem("sphere", dimension=5, low=low, high=high)
-        points = sphere.space.sample(500, np.random.default_rng(0))
-        selected = points[np.argsort(sphere(points))[: int(TAU * len(points))]]
-        density, costs = np.exp(one_normal(selected).log_density(selected)), sphere(selected)
+    for (low, high), printed in CORRELATIONS.items():
+        density, costs = first_selection(low, high, 0)
         r = rank_correlation(density, costs)
         titles.append(f"Start in [{low}, {high}]\nr = {r:.2f} (printed {printed:.2f})")
         frames.append(pd.DataFrame({"low": low, "high": high, "density": density, "cost": costs}))

@@ -1,12 +1,12 @@
 """The conclusions of sections 5.3.1 and 5.3.3, on the correlation trigger."""
 
 from mixeda.analysis.output import Findings
-from mixeda.analysis.resampling import all_of, less, lower, replicates
+from mixeda.analysis.phrases import SAME_RATE, always_in, by_outcome
+from mixeda.analysis.resampling import all_of, less, lower, rarer, replicates
 from mixeda.analysis.verdicts import always
 from mixeda.papers.bosman2008.figures import applied_multipliers, with_threshold
 from mixeda.papers.bosman2008.tables import PAPER_RUNS
 
-CONSTANT_WITHIN = 0.1  # of the generations: what we take "rather constant" to mean
 SMALLER_THRESHOLD = -0.8
 
 
@@ -38,8 +38,10 @@ def _needless(output: Findings) -> None:
     statement = "At a threshold of -0.55 at most 25% of the generations trigger needlessly."
     holds = all_of(less(cell, 0.25) for cell in cells)
     output.claim(statement, holds, evidence, chosen, section="5.3.1")
-    statement = "At -0.55 that share is rather constant over the dimensions: within ten points."
-    holds = less(cells[shares.argmax()] - cells[shares.argmin()], CONSTANT_WITHIN)
+    statement = (
+        f"At -0.55 that share is no different in any dimension ({100 * SAME_RATE:.0f} points)."
+    )
+    holds = less(cells[shares.argmax()] - cells[shares.argmin()], SAME_RATE)
     evidence = f"From {shares.min():.0%} to {shares.max():.0%}"
     output.claim(statement, holds, evidence, chosen, section="5.3.1")
 
@@ -60,7 +62,7 @@ def _needed(output: Findings) -> None:
     runs = runs.assign(above=[(applied_multipliers(run) > 1).mean() for run in runs.itertuples()])
     cells = runs.groupby("population")
     output.claim(
-        "On Rosenbrock the multiplier is above 1 most of the time, at large populations too.",
+        "On Rosenbrock the multiplier is above 1 in most generations, at large populations too.",
         all_of(less(0.5, replicates(own, "above")) for _, own in cells),
         "Generations above 1: " + "; ".join(f"n={n}: {own.above.mean():.0%}" for n, own in cells),
         runs,
@@ -72,3 +74,23 @@ def trigger_claims(output: Findings) -> None:
     _saving(output)
     _needless(output)
     _needed(output)
+
+
+def threshold_claims(output: Findings) -> None:
+    runs = with_threshold(output.experiment("thresholds"))
+    cells = runs.groupby(["problem", "threshold"]).success
+    good = {key: own for key, own in cells if key[1] <= -0.4}
+    output.claim(
+        f"At thresholds of -0.6 to -0.4, AVS always solves both slopes ({always_in(PAPER_RUNS)}).",
+        all(always(own.mean(), PAPER_RUNS) for own in good.values()),
+        "; ".join(f"{p} at {threshold}: {own.mean():.2f}" for (p, threshold), own in good.items()),
+        runs,
+        section="5.3.1",
+    )
+    outcomes = {
+        f"{problem} ({own.mean():.2f})": rarer(own, good[problem, -0.5])
+        for (problem, threshold), own in cells
+        if threshold > 0
+    }
+    statement = "With a much larger threshold, 0.5, it solves them less often."
+    output.claim(statement, all_of(outcomes.values()), by_outcome(outcomes), runs, section="5.3.1")

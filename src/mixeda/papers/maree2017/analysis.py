@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from mixeda.analysis.drawing import everything
 from mixeda.analysis.output import Findings, published
 from mixeda.papers.maree2017.claims import claims
 from mixeda.papers.maree2017.figures import (
@@ -40,3 +41,4 @@ def judge(output: Findings) -> None:
 
 PARTS = {part.__name__: part for part in (table1, figure1, figure2, figure3, figure4)}
 PARTS |= {"convergence": in_figure2s_setting, "success_rate": side_by_side}
+analyse = everything(judge, PARTS)

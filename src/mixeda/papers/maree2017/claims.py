@@ -4,12 +4,16 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings
+from mixeda.analysis.phrases import ABOUT, about, always_in, by_outcome, most_of
 from mixeda.analysis.resampling import all_of, less, lower, rarer, replicates
 from mixeda.analysis.verdicts import always
+from mixeda.papers.maree2017.closing_claims import closing_claims
 from mixeda.papers.maree2017.measures import PAPER_RUNS, peak_ratios, rates, with_power, with_ratio
 
 PEAKS, FIRST_SPLIT = 10, 4  # in the setting of Figure 2
 AS_WELL = 0.05  # of the peak ratio
+ALWAYS = always_in(PAPER_RUNS)
+FITTED = "`edge_length`"
 
 
 def _rate(runs: pd.DataFrame) -> str:
@@ -22,23 +26,24 @@ def _gaussians(output: Findings) -> None:
     data = rates(output, "figure1").query("dimension <= 5")
     best = data.groupby(["algorithm", "problem", "dimension"]).success_rate.max()
     clustered, single = best[["global", "local"]], best["amalgam"]
+    sure, unsure = always(clustered, PAPER_RUNS).sum(), (~always(single, PAPER_RUNS)).sum()
     output.claim(
-        "For d = 2, 3 and 5 both CAMaLGaM schemes reach a success rate of 1.0.",
-        always(clustered.min(), PAPER_RUNS),
-        f"{(clustered == 1).sum()} of {len(clustered)} curves reach 1.0; the lowest reaches"
+        f"For d = 2, 3 and 5 both CAMaLGaM schemes always succeed ({ALWAYS}) at some population.",
+        sure == len(clustered),
+        f"{sure} of {len(clustered)} curves do; the lowest reaches"
         " {:.2f} ({}, {}, d = {})".format(clustered.min(), *clustered.idxmin()),
         runs,
         section="5.2",
-        stated={"CAMaLGaM's curves that reach 1.0": (len(clustered), (clustered == 1).sum())},
+        stated={"CAMaLGaM's curves that reach 1.0": (len(clustered), sure)},
     )
     output.claim(
-        "AMaLGaM reaches 1.0 on none of these problems.",
-        single.max() < 1,
-        f"Its best rates run from {single.min():.2f} to {single.max():.2f}; it stays below 1.0 on"
-        f" {(single < 1).sum()} of {len(single)} problems",
+        "AMaLGaM does so on none of these problems.",
+        unsure == len(single),
+        f"Its best rates run from {single.min():.2f} to {single.max():.2f}; it falls short on"
+        f" {unsure} of {len(single)} problems",
         runs,
         section="5.2",
-        stated={"AMaLGaM's curves that stay below 1.0": (len(single), (single < 1).sum())},
+        stated={"AMaLGaM's curves that stay below 1.0": (len(single), unsure)},
     )
     of = dict(iter(runs.groupby("algorithm")))
     small, large = (
@@ -59,7 +64,7 @@ def _gaussians(output: Findings) -> None:
         section="5.2, 6, 7",
     )
     output.claim(
-        "Local selection outperforms global selection there.",
+        "Over all populations, local selection succeeds more often there than global selection.",
         lower(of["global"], of["local"], "success"),
         f"Mean success over all populations: {_rate(of['local'])} against {_rate(of['global'])}",
         runs,
@@ -87,27 +92,29 @@ def _adaptive_clustering(output: Findings) -> None:
     histories = list(of["local"].history_clusters)
     first = np.median([np.argmax(np.r_[counts, 2] > 1) for counts in histories])
     output.claim(
-        "From a wide start there is one cluster for about four generations.",
-        abs(first - FIRST_SPLIT) <= 1,
+        f"From a wide start, one cluster lasts about four generations ({ABOUT}, or off by one).",
+        about(FIRST_SPLIT, first),
         f"The median is {first:g} generations",
         of["local"],
         section="5.3",
         stated={"Generations before the first split": (FIRST_SPLIT, first)},
+        fitted=FITTED,
     )
     keeping = np.array([(counts[-(len(counts) // 4) :] == PEAKS).all() for counts in histories])
     output.claim(
-        "Local selection converges to 10 clusters on the 10-peak problem, and keeps them.",
+        f"On 10 peaks, local selection always converges to 10 clusters and keeps them ({ALWAYS}).",
         always(keeping.mean(), PAPER_RUNS),
         f"{keeping.sum()} of {len(keeping)} runs hold 10 through their last quarter; the most that"
         f" any holds is {max(map(max, histories)):g}",
         of["local"],
-        section="5.3",
+        section="Abstract, 5.3, 7",
+        fitted=FITTED,
         stated={"Mean clusters at the end": (PEAKS, np.mean([counts[-1] for counts in histories]))},
     )
     clustered = runs[runs.algorithm != "amalgam"]
     least = clustered.groupby("algorithm").success.mean().min()
     output.claim(
-        "There CAMaLGaM always ends in the global optimum, and AMaLGaM less often.",
+        f"There CAMaLGaM always ends in the global optimum ({ALWAYS}), and AMaLGaM less often.",
         all_of([always(least, PAPER_RUNS), rarer(of["amalgam"].success, clustered.success)]),
         "Success: " + ", ".join(f"{name} {_rate(own)}" for name, own in of.items()),
         runs,
@@ -120,7 +127,7 @@ def _one_optimum(output: Findings) -> None:
     runs, data = with_power(output.experiment("figure3")), rates(output, "figure3")
     at_nine = data.query("algorithm == 'global' and p == 9").set_index("problem").success_rate
     output.claim(
-        "Global selection reaches 1.0 on problems 3, 6 and 8 at p = 9.",
+        f"At p = 9, global selection always succeeds on problems 3, 6 and 8 ({ALWAYS}).",
         always(at_nine.min(), PAPER_RUNS),
         "; ".join(f"problem {problem}: {rate:.2f}" for problem, rate in sorted(at_nine.items())),
         runs,
@@ -130,10 +137,10 @@ def _one_optimum(output: Findings) -> None:
     single = runs[runs.algorithm == "amalgam"]
     means = single.groupby("p").success.mean().astype(float)
     output.claim(
-        "There AMaLGaM is best near p = 3 and then declines.",
+        f"There AMaLGaM is best at about p = 3 ({ABOUT}, or off by one), and then declines.",
         all_of(
             [
-                abs(means.idxmax() - 3) <= 1,
+                about(3, means.idxmax()),
                 lower(single[single.p == single.p.max()], single[single.p == 3], "success"),
             ]
         ),
@@ -155,7 +162,7 @@ def _one_optimum(output: Findings) -> None:
     )
     worst = data[data.p >= min(9, data.p.max())].groupby("algorithm").success_rate.min()
     output.claim(
-        "Global selection is the only algorithm that always succeeds at large populations.",
+        f"Global selection is the only algorithm that always succeeds from p = 9 on ({ALWAYS}).",
         [name for name, rate in worst.items() if always(rate, PAPER_RUNS)] == ["global"],
         "The lowest success from p = 9 on: " + ", ".join(f"{a} {r:.2f}" for a, r in worst.items()),
         runs,
@@ -166,15 +173,22 @@ def _one_optimum(output: Findings) -> None:
 def _niching(output: Findings) -> None:
     runs, best = with_ratio(output.experiment("figure4")), peak_ratios(output)
     ratios = best.pivot(index="pid", columns="algorithm", values="peak_ratio")
-    close = (ratios["one run"] >= ratios["restarts"] - AS_WELL).sum()
+    chosen = runs.merge(best[["algorithm", "pid", "p"]])
+    draws = {
+        key: replicates(own, "peak_ratio") for key, own in chosen.groupby(["algorithm", "pid"])
+    }
+    outcomes = {
+        str(pid): less(draws["restarts", pid] - draws["one run", pid], AS_WELL)
+        for pid in ratios.index
+    }
+    ties = (ratios[["one run", "restarts"]].min(axis=1) == 1).sum()
     output.claim(
-        "On most problems one run does as well as restarts.",
-        close > len(ratios) / 2,
-        f"Within {AS_WELL} of the peak ratio with restarts on {close} of {len(ratios)} problems",
+        f"On most problems one run is no worse than restarts (within {AS_WELL} of the peak ratio).",
+        most_of(outcomes.values()),
+        f"{by_outcome(outcomes).replace(';', ',')}. On {ties} problems both find every optimum",
         runs,
         section="5.5",
     )
-    chosen = runs.merge(best[["algorithm", "pid", "p"]])
     low, high = chosen[chosen.dimension < 5], chosen[chosen.dimension >= 5]
     means = ratios.loc[high.pid.unique()].mean()
     weaker_peer = means.filter(like="published").min()
@@ -190,15 +204,10 @@ def _niching(output: Findings) -> None:
 
 
 def claims(output: Findings) -> None:
-    for part in (_gaussians, _adaptive_clustering, _one_optimum, _niching):
+    for part in (_gaussians, _adaptive_clustering, _one_optimum, _niching, closing_claims):
         part(output)
-    output.cannot_test(
-        "5.2",
-        "At d = 10 and 20 the budget limits the largest populations.",
-        "The paper's limit was also an hour a run, which belongs to its program and machine.",
-    )
     output.cannot_test(
         "5.5, 6",
         "Informed restarts, another selection or another core would do better.",
-        "The paper reports no experiment on them.",
+        "These are proposals. The paper gives no such algorithm, and no results.",
     )

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from mixeda.analysis.drawing import everything
 from mixeda.analysis.output import Findings
 from mixeda.papers.pena2002.claims import claims
 from mixeda.papers.pena2002.figures import against_baselines, dynamics, graphs, optima_kept
@@ -28,3 +29,4 @@ PARTS = {
         o, "figure4.4", 10, np.arange(-51.0, 52, 2), 10, "Sum of the variables"
     ),
 }
+analyse = everything(judge, PARTS)

@@ -4,41 +4,46 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings
+from mixeda.analysis.phrases import ABOUT, about, always_in, never_in
 from mixeda.analysis.resampling import all_of, lower
-from mixeda.analysis.verdicts import AGREES, Judge, always, never
+from mixeda.analysis.verdicts import always, never
 from mixeda.papers.pena2002.tables import CELL, PAPER_RUNS, table_runs
 
 BOTH = "5.2.2, 5.3.2"
 EXCEPTED = [("twomax", "umdac"), ("shekel2", "umdac"), ("shekel2", "egna")]
-EVEN = 0.75  # the smallest part of a population that is about evenly split, over an even part
 STUCK, CATERPILLAR_RUNS = 9, 30  # of each baseline, in the text
+ALWAYS, NEVER = always_in(PAPER_RUNS), never_in(PAPER_RUNS)
 
 
 def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> None:
     rates = emda.groupby(CELL[:2]).found_all.mean()
     output.claim(
-        "EMDA finds every global optimum in every run.",
+        f"On each problem EMDA always finds every global optimum ({ALWAYS}).",
         always(rates.min(), PAPER_RUNS),
         f"In {emda.found_all.sum()} of {len(emda)} runs; least often on {{}} {{}}, {{:.0%}}".format(
             *rates.idxmin(), rates.min()
         ),
         emda,
-        section=f"{BOTH}, 6",
+        section=f"Abstract, {BOTH}, 6",
     )
-    even = emda.points_at_optima.map(lambda counts: counts.min() >= EVEN * max(counts.mean(), 1))
+    even = emda.points_at_optima.map(
+        lambda counts: all(about(n, max(counts.mean(), 1)) for n in counts)
+    )
     shares = even.groupby([emda.experiment, emda.problem]).mean()
     output.claim(
-        "In every run, EMDA's last population is split about evenly between the optima.",
+        f"EMDA's last population is always ({ALWAYS}) split about evenly ({ABOUT}) between the"
+        " optima.",
         always(shares.min(), PAPER_RUNS),
-        f"The smallest part is at least three quarters of an even one in {even.sum()} of"
-        " {} runs; least often on {} {}, {:.0%}".format(len(even), *shares.idxmin(), shares.min()),
+        f"In {even.sum()} of {{}} runs; least often on {{}} {{}}, {{:.0%}}".format(
+            len(even), *shares.idxmin(), shares.min()
+        ),
         emda,
         section=BOTH,
     )
     several = (baselines.found > 1).groupby([baselines[name] for name in CELL]).mean()
     shares = several.groupby("algorithm").mean()
     output.claim(
-        "A baseline finds one global optimum at most.",
+        f"A baseline never ends with more than one global optimum ({NEVER}).",
         never(several.max(), PAPER_RUNS),
         "Runs that end with several: " + ", ".join(f"{a} {x:.0%}" for a, x in shares.items()),
         baselines,
@@ -52,6 +57,7 @@ def _fewer(
     statement: str,
     runs: pd.DataFrame,
     pairs: list[tuple[str, str, str]],
+    fitted: str,
 ) -> None:
     """Each pair is a problem, the algorithm said to need fewer evaluations, and the other."""
     cells = dict(iter(runs.groupby(["problem", "algorithm"])))
@@ -60,16 +66,19 @@ def _fewer(
     for outcome, word in ((False, "reversed"), (None, "too close to tell")):
         if named := [f"{b} on {p}" for (p, b), own in outcomes.items() if own is outcome]:
             evidence += f"; {word}: {', '.join(named)}"
-    output.claim(statement, all_of(outcomes.values()), evidence, runs, section=section)
+    output.claim(
+        statement, all_of(outcomes.values()), evidence, runs, section=section, fitted=fitted
+    )
 
 
 def _evaluations(output: Findings, runs: pd.DataFrame) -> None:
     binary, continuous = (runs[runs.experiment == name] for name in ("binary", "continuous"))
     pairs = [(p, "emda", b) for p in sorted(binary.problem.unique()) for b in ("umda", "ebna")]
     statement = "On bits, EMDA needs fewer evaluations than UMDA and EBNA on every problem."
-    _fewer(output, "5.2.2, 6", statement, binary, pairs)
+    _fewer(output, "Abstract, 5.2.2, 6", statement, binary, pairs, "`table_order`, the smoothing")
     pairs = [(p, "umda", "ebna") for p in sorted(binary.problem.unique()) if "twomax" not in p]
-    _fewer(output, "5.2.2", "On the graphs, UMDA needs fewer evaluations than EBNA.", binary, pairs)
+    statement = "On the graphs, UMDA needs fewer evaluations than EBNA."
+    _fewer(output, "5.2.2", statement, binary, pairs, "`table_order`")
     pairs = [
         (problem, "emda", baseline)
         for problem in sorted(continuous.problem.unique())
@@ -80,16 +89,16 @@ def _evaluations(output: Findings, runs: pd.DataFrame) -> None:
         "On reals, EMDA needs fewer evaluations than both baselines, except on Shekel2 and against"
         " UMDAc on two-max."
     )
-    _fewer(output, "5.3.2, 6", statement, continuous, pairs)
+    _fewer(output, "Abstract, 5.3.2, 6", statement, continuous, pairs, "the bounds, EMDA's start")
 
 
 def _failures(output: Findings, baselines: pd.DataFrame) -> None:
     caterpillars = baselines[baselines.problem.str.startswith("cat")]
     stuck = (caterpillars.found == 0).groupby(caterpillars.algorithm)
-    judge = Judge("", CATERPILLAR_RUNS)
     output.claim(
-        "On the caterpillars, each baseline is stuck in a local optimum in about 9 runs of 30.",
-        all(judge.success(STUCK, own).verdict == AGREES for _, own in stuck),
+        "On the caterpillars, each baseline is stuck in a local optimum in about 9 runs of 30"
+        f" ({ABOUT}).",
+        all(about(STUCK, CATERPILLAR_RUNS * own.mean()) for _, own in stuck),
         "Stuck: " + ", ".join(f"{name} {own.sum()} of {len(own)}" for name, own in stuck),
         caterpillars,
         section="5.2.2",
@@ -100,13 +109,13 @@ def _failures(output: Findings, baselines: pd.DataFrame) -> None:
         never(solved.mean(), PAPER_RUNS),
         f"It does in {solved.sum()} of {len(mix3)} runs",
     )
-    output.claim("UMDAc never solves mix3.", holds, evidence, mix3, section="5.3.2")
+    output.claim(f"UMDAc never solves mix3 ({NEVER}).", holds, evidence, mix3, section="5.3.2")
 
     shekel = baselines[baselines.problem == "shekel2"]
     middle_only = (np.stack(shekel.points_at_optima) > 0) == [False, True, False]
     shares = pd.Series(middle_only.all(axis=1)).groupby(shekel.algorithm.to_numpy()).mean()
     output.claim(
-        "On Shekel2 the baselines find only the middle optimum.",
+        f"On Shekel2 the baselines always find only the middle optimum ({ALWAYS}).",
         always(shares.min(), PAPER_RUNS),
         "Runs in which that is so: " + ", ".join(f"{a} {share:.0%}" for a, share in shares.items()),
         shekel,
@@ -124,4 +133,9 @@ def claims(output: Findings) -> None:
         BOTH,
         "In seconds, UMDA is the quickest and EBNA the slowest; on reals EMDA is mostly slowest.",
         "Times belong to a program and a machine, and are never judged. The tables show ours.",
+    )
+    output.cannot_test(
+        "Abstract, 6",
+        "Bayesian and conditional Gaussian networks give one framework for clustering in EDAs.",
+        "This describes the algorithm. One method here runs on both bits and reals.",
     )

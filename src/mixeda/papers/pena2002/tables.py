@@ -1,10 +1,12 @@
 """Tables 4.1 and 4.2."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings, published
-from mixeda.analysis.verdicts import Comparison, Judge, Source
+from mixeda.analysis.verdicts import OPTIMUM, Comparison, Judge, Source, Verdict, of_row
 
 PAPER_RUNS = 10
 CELL = ["experiment", "problem", "algorithm"]
@@ -18,6 +20,30 @@ def table_runs(output: Findings) -> pd.DataFrame:
     )
 
 
+def _numbers(output: Findings, row: Any, runs: pd.DataFrame) -> list[Verdict]:
+    """A printed row's success, its evaluations, and its count for each optimum."""
+    counts = [int(count) for count in row.runs_finding_each_optimum.split()]
+    names = [f"{OPTIMUM} {number + 1}" for number in range(len(counts))]
+    runs = runs.assign(**dict(zip(names, np.stack(runs.points_at_optima).T > 0, strict=True)))
+    count, found = (
+        (min(counts), "found_all") if row.algorithm == "emda" else (sum(counts), "found_any")
+    )
+    numbers = [
+        ("success", count / PAPER_RUNS, found),
+        ("evaluations", row.mean_evaluations, "evaluations"),
+        *((name, own / PAPER_RUNS, name) for name, own in zip(names, counts, strict=True)),
+    ]
+    problem = f"{row.domain} {row.problem}"
+    judge, verdicts = Judge(f"{problem}: {row.algorithm}", PAPER_RUNS), []
+    for quantity, printed, column in numbers:
+        source = Source.of(column, runs.population.iloc[0], runs, "found_all", "found_any")
+        values = runs[column].to_numpy(float)
+        verdicts.append(
+            output.compare(Comparison(judge, problem, quantity, printed, values, source=source))
+        )
+    return verdicts
+
+
 def table(output: Findings, name: str, domain: str) -> None:
     runs = table_runs(output)
     cells, printed = (
@@ -27,28 +53,7 @@ def table(output: Findings, name: str, domain: str) -> None:
     rows = []
     for row in printed.itertuples():
         own = cells.get_group((domain, row.problem, row.algorithm)).sort_values("run")
-        judge = Judge(f"{domain} {row.problem}: {row.algorithm}", PAPER_RUNS)
-        counts = [int(count) for count in row.runs_finding_each_optimum.split()]
-        # Which optimum a baseline finds is a coin toss, so it is judged on finding any.
-        count, found = (
-            (min(counts), "found_all") if row.algorithm == "emda" else (sum(counts), "found_any")
-        )
-        names, size = (judge, f"{domain} {row.problem}"), own.population.iloc[0]
-        success, evaluations = (
-            output.compare(
-                Comparison(
-                    *names,
-                    quantity,
-                    value,
-                    own[column].to_numpy(float),
-                    source=Source.of(column, size, own, "found_all", "found_any"),
-                )
-            )
-            for quantity, value, column in (
-                ("success", count / PAPER_RUNS, found),
-                ("evaluations", row.mean_evaluations, "evaluations"),
-            )
-        )
+        success, evaluations, *optima = _numbers(output, row, own)
         each = np.count_nonzero(np.stack(own.points_at_optima), axis=0)
         rows.append(
             {
@@ -57,16 +62,18 @@ def table(output: Findings, name: str, domain: str) -> None:
                 "printed_evaluations": row.mean_evaluations,
                 "evaluations": evaluations.ours,
                 "evaluations_verdict": evaluations.verdict,
-                "printed_found": f"{' '.join(map(str, counts))} / {PAPER_RUNS}",
+                "printed_found": f"{row.runs_finding_each_optimum} / {PAPER_RUNS}",
                 "found": f"{' '.join(map(str, each))} / {len(own)}",
                 "success_verdict": success.verdict,
+                "optima_verdict": of_row([each.verdict for each in optima]),
                 "printed_seconds": row.seconds,
                 "seconds": own.cpu_seconds.mean(),
             }
         )
     caption = (
         f"The {domain} problems: mean evaluations, and the runs that found each global optimum."
-        " EMDA is judged on finding all of them, a baseline on finding any."
+        " Success is finding all of them for EMDA, and any for a baseline. The verdict on the"
+        " optima judges each count by itself."
     )
     formats = {"printed_evaluations": ",", "evaluations": ",.0f", "seconds": ".2f"}
     shown = runs[runs.experiment == domain]

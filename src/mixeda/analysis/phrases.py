@@ -1,0 +1,59 @@
+"""One rule for each phrase of the papers' claims, and the words that show it in a statement."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mixeda.analysis.resampling import REPLICATES, Outcome, less, replicates
+from mixeda.analysis.verdicts import CLOSE, least_rate
+
+ABOUT = f"within {CLOSE:.0%}"
+NO_WORSE = 1 + CLOSE  # times the evaluations, or the cost above the optimum
+COMPETITIVE = 2  # likewise
+SAME_RATE = 0.1  # of success, or of any other share
+
+
+def always_in(paper_runs: int) -> str:
+    return f"in {least_rate(paper_runs):.0%} of runs or more"
+
+
+def never_in(paper_runs: int) -> str:
+    return f"in {1 - least_rate(paper_runs):.0%} of runs at most"
+
+
+def about(stated: float, ours: float) -> bool:
+    """A count, given as an `int`, may also be off by one."""
+    return bool(abs(stated - ours) <= max(CLOSE * abs(ours), isinstance(stated, int)))
+
+
+def most_of(outcomes: Iterable[Outcome]) -> Outcome:
+    """True of more than half. False where it is false of half or more."""
+    listed = list(outcomes)
+    if 2 * listed.count(True) > len(listed):
+        return True
+    return False if listed and 2 * listed.count(False) >= len(listed) else None
+
+
+def within(factor: float, first: pd.DataFrame, second: pd.DataFrame, column: str) -> Outcome:
+    """An equivalence test: whether one mean is significantly under `factor` times the other."""
+    return less(replicates(first, column), factor * replicates(second, column))
+
+
+def rate_replicates(outcomes: ArrayLike, seed: int) -> np.ndarray:
+    """From Jeffreys' posterior: resampling would take ten successes in ten for a certainty."""
+    successes, runs = int(np.sum(outcomes)), np.size(outcomes)
+    return np.random.default_rng(seed).beta(successes + 0.5, runs - successes + 0.5, REPLICATES)
+
+
+def no_rarer(first: ArrayLike, second: ArrayLike) -> Outcome:
+    """An equivalence test: whether the first runs succeed at most `SAME_RATE` less often."""
+    return less(rate_replicates(second, 0) - rate_replicates(first, 1), SAME_RATE)
+
+
+def by_outcome(outcomes: Mapping[str, Outcome], yes: str = "So", no: str = "Not so") -> str:
+    """As evidence: the cases on each side."""
+    words = {True: yes, False: no, None: "Too close to tell"}
+    named = {word: [k for k, own in outcomes.items() if own is key] for key, word in words.items()}
+    return ". ".join(f"{word}: {'; '.join(names)}" for word, names in named.items() if names)

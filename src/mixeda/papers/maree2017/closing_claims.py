@@ -1,0 +1,78 @@
+"""What the abstract and sections 6 and 7 say of CAMaLGaM against AMaLGaM, and of the budget."""
+
+import pandas as pd
+
+from mixeda.analysis.output import Findings
+from mixeda.analysis.phrases import SAME_RATE, by_outcome
+from mixeda.analysis.resampling import Outcome, all_of, less, lower, replicates
+from mixeda.papers.maree2017.measures import with_power
+
+LARGEST_POWER = 11
+
+
+def _more_often(cases: dict[str, pd.DataFrame]) -> dict[str, Outcome]:
+    """Whether global selection succeeds more often than AMaLGaM, over all populations."""
+    outcomes = {}
+    for name, runs in cases.items():
+        single, clustered = (runs[runs.algorithm == each] for each in ("amalgam", "global"))
+        rates = f"{clustered.success.mean():.2f} against {single.success.mean():.2f}"
+        outcomes[f"{name} ({rates})"] = lower(single, clustered, "success")
+    return outcomes
+
+
+def _against_amalgam(output: Findings, gaussians: pd.DataFrame) -> None:
+    shubert = output.experiment("figure3")
+    cases = {"40 peaks": gaussians[gaussians.problem == "40 peaks"]}
+    cases |= {f"Shubert, d = {d}": own for d, own in shubert.groupby("dimension") if d > 1}
+    outcomes = _more_often(cases)
+    output.claim(
+        "With many local optima, CAMaLGaM with global selection succeeds more often than AMaLGaM,"
+        " over all populations.",
+        all_of(outcomes.values()),
+        by_outcome(outcomes),
+        pd.concat(cases.values()),
+        section="Abstract, 6",
+    )
+    outcomes = _more_often({f"d = {d}": own for d, own in gaussians.groupby("dimension")})
+    statement = "On the sums of Gaussians it does so in every dimension up to 20."
+    holds, section = all_of(outcomes.values()), "Abstract, 7"
+    output.claim(statement, holds, by_outcome(outcomes), gaussians, section=section)
+
+
+def _populations(output: Findings, gaussians: pd.DataFrame) -> None:
+    powers = gaussians.groupby("dimension").p
+    middle = powers.transform(lambda own: sorted(set(own))[(own.nunique() - 1) // 2])
+    gains, said = {}, []
+    for name in ("global", "amalgam"):
+        own = gaussians.algorithm == name
+        sides = [gaussians[own & (gaussians.p == p)] for p in (middle, powers.transform("max"))]
+        before, after = (replicates(side, "success") for side in sides)
+        gains[name] = after - before
+        said.append(f"{name} {before.mean():.2f} to {after.mean():.2f}")
+    output.claim(
+        "From the middle population to the largest, CAMaLGaM succeeds more often there, and AMaLGaM"
+        f" no more often (within {100 * SAME_RATE:.0f} points).",
+        all_of([less(0, gains["global"]), less(gains["amalgam"], SAME_RATE)]),
+        "; ".join(said),
+        gaussians,
+        section="6, 7",
+    )
+    hard = gaussians[(gaussians.dimension >= 10) & (gaussians.problem != "2 peaks")]
+    largest = hard[hard.p == hard.p.max()]
+    failed = largest[~largest.success.astype(bool)]
+    failed = failed.assign(spent=failed.evaluations + failed.population > failed.budget)
+    output.claim(
+        "At d = 10 and 20 with 10 and 40 peaks, most failures of the largest population have spent"
+        " their budget.",
+        less(0.5, replicates(failed.assign(algorithm="", problem=""), "spent")),
+        f"{failed.spent.sum()} of {len(failed)} failures at p = {hard.p.max()}",
+        largest,
+        hard.p.max() == LARGEST_POWER,
+        "5.2",
+    )
+
+
+def closing_claims(output: Findings) -> None:
+    gaussians = with_power(output.experiment("figure1"))
+    _against_amalgam(output, gaussians)
+    _populations(output, gaussians)
