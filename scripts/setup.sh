@@ -19,12 +19,15 @@ if [ "$(cat "$VENV/.installed" 2>/dev/null)" != "$wanted" ]; then
     fi
     echo "Installing into $VENV; this takes a few minutes, once." >&2
     [ -x "$VENV/bin/pip" ] || "$python" -m venv "$VENV"
+    if [ -d "$ROOT/wheels" ]; then  # for a machine with no network
+        export PIP_NO_INDEX=1 PIP_FIND_LINKS="file://${ROOT// /%20}/wheels"
+    fi
     pip=("$VENV/bin/python" -m pip install --disable-pip-version-check)
     if ! { "${pip[@]}" --only-binary llvmlite,numba -r "$ROOT/requirements.txt" &&
         "${pip[@]}" --no-deps --no-build-isolation -e "$ROOT"; } >"$VENV/install.log" 2>&1; then
         echo "The pinned versions do not install here, so others are tried." \
             "Runs may then differ from the recorded ones in their last digits." >&2
-        if ! "${pip[@]}" --prefer-binary -e "$ROOT[dev,slurm]" >>"$VENV/install.log" 2>&1; then
+        if ! "${pip[@]}" --prefer-binary -e "$ROOT[dev,cluster]" >>"$VENV/install.log" 2>&1; then
             tail -n 15 "$VENV/install.log" >&2
             echo "The installation failed; see $VENV/install.log. Python 3.11, 3.12 and 3.13" \
                 "are known to work: delete $VENV, and set PYTHON to one of them." >&2

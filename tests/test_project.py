@@ -52,7 +52,7 @@ def test_the_pins_meet_the_requirements():
     lines = (ROOT / "requirements.txt").read_text().splitlines()[1:]
     pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines)}
     extras = PROJECT["optional-dependencies"]
-    for needed in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["slurm"]):
+    for needed in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["cluster"]):
         assert pins[canonicalize_name(needed.name)] in needed.specifier
 
 

@@ -50,4 +50,4 @@ def figure_files(name):
 
 
 def each_attempt(more):
-    return lambda wildcards, attempt: more * attempt
+    return lambda wildcards, attempt: more * min(attempt, 3)

@@ -4,10 +4,11 @@ import contextlib
 import time
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Column
 
 from mixeda.grids.jobs import Job
 from mixeda.runs.job import DONE, GOING
@@ -73,6 +74,7 @@ class Tracker:
     ) -> None:
         self.jobs, self.slots, self.steps = jobs, slots, list(map(Path, steps))  # by their logs
         self.total = total or sum(job.runs for job in jobs)
+        self.queue: dict[str, Any] | None = None  # on a cluster
         self._stored = stored_work([job for job in jobs if job.name not in forced])
         self._waiting, self._work, self._steps_done = jobs, dict[str, Work](), 0
         self._planned: dict[str, dict[str, tuple[float, int]]] = {}
@@ -82,7 +84,7 @@ class Tracker:
         self._bar = Progress(
             BarColumn(),
             TimeElapsedColumn(),
-            TextColumn("{task.description}"),
+            TextColumn("{task.description}", markup=False, table_column=Column(overflow="fold")),
             console=Console(stderr=True),
             transient=True,
         )
@@ -135,31 +137,42 @@ class Tracker:
 
     def outlook(self) -> str:
         runs, seconds = self.left()
-        text = f": {runs:,} runs, about {rounded(seconds)} of work, {rounded(self.seconds_left())}"
-        text += f" on {self.slots} core{'s' if self.slots > 1 else ''}"
+        text = f": {runs:,} runs, about {rounded(seconds)} of work"
+        if self.queue is None:
+            text += f", {rounded(self.seconds_left())} on {self.slots} core"
+            text += "s" if self.slots > 1 else ""
         if any(job.folder for job in self.jobs):
             text += ", if each run spends its budget"
         return text if runs else ""
+
+    def _on_the_cluster(self, finished: int) -> str:
+        queue, total = self.queue or {}, len(self.jobs) + len(self.steps)
+        text = ", ".join(f"{queue.get(state, 0)} {state}" for state in ("queued", "running"))
+        why = f"; waiting for: {', '.join(queue['why'])}" if queue.get("why") else ""
+        return f"jobs: {text}, {min(finished, total)} of {total} finished{why}"
 
     def update(self, chatter: Sequence[str] = ()) -> None:
         for job in self._waiting:
             self._read(job)
         self._waiting = [j for j in self._waiting if self._work.get(j.name, Work()).runs < j.runs]
-        finished = (line for line in chatter if line.startswith("Finished jobid"))
+        finished = [line for line in chatter if line.startswith("Finished jobid")]
         self._steps_done = sum("run_job" not in line for line in finished)
         self._course.append((time.time(), self._work_left()))
         runs_left, planned_left = self.left()
         share = 1 - planned_left / (self._seconds or 1)
         if self._waiting:
             text = f"{self.total - runs_left:,} of {self.total:,} runs done"
-            text += f" ({share:.1%} of the work), about {rounded(self.seconds_left())} left"
+            text += f" ({share:.1%} of the work)"
+            text += f", about {rounded(self.seconds_left())} left" if self.queue is None else ""
         else:
             done = min(self._steps_done, len(self.steps))
             pages = sum(self._new_text(log).count("drew ") for log in self.steps)
             text = f"drawing tables and figures: {done} of {len(self.steps)} steps, {pages} figures"
+        if self.queue is not None:
+            text += f"; {self._on_the_cluster(len(finished))}"
         self._bar.update(self._task, completed=share, description=text)
         if not self._bar.console.is_terminal and time.time() - self._printed > LINE_EVERY:
-            self._bar.console.print(text, highlight=False, soft_wrap=True)
+            self._bar.console.print(text, highlight=False, markup=False, soft_wrap=True)
             self._printed = time.time()
 
 

@@ -20,6 +20,7 @@ from mixeda.support.errors import InputError
 from mixeda.support.files import is_writable, write_text
 from mixeda.support.locations import ROOT
 from mixeda.support.processes import allowed_cores, end_all, end_with_parent
+from mixeda.workflow.ledger import Ledger
 from mixeda.workflow.locks import another_is_running
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.recovery import say
@@ -94,17 +95,23 @@ class _Chatter(threading.Thread):
         sys.stderr.writelines(lines)
 
 
-def _interrupt(process: subprocess.Popen[str], on_cluster: bool) -> None:
-    """Snakemake cancels a cluster's jobs, but only waits for local ones."""
+def _interrupt(process: subprocess.Popen[str], chatter: _Chatter) -> None:
+    """Snakemake only waits for local jobs, and misses any on a cluster while it polls them."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(1 if on_cluster else 0)  # Ctrl-C reaches it too, a signal to us alone does not
-    process.send_signal(signal.SIGINT)
-    if not on_cluster:
+    patience = 1.5
+    if folder := chatter.news.get("ledger"):
+        say("cancelling the jobs on the cluster")
+        (ledger := Ledger(Path(folder))).cancel()
+        patience = 3 if ledger.entries() else 60  # else it is up to the profile's own command
+        time.sleep(1)
+    # Ctrl-C reaches it too, and a second one would cut its cancelling off.
+    if not (folder and any(line.startswith("Terminating proc") for line in chatter.lines)):
+        process.send_signal(signal.SIGINT)
+    if not folder:
         end_all(process.pid, 1.5, with_itself=False)
     with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(60 if on_cluster else 1.5)
+        process.wait(patience)
     end_all(process.pid, 0)
     process.wait()
 
@@ -119,11 +126,13 @@ def _follow(plan: Plan, slots: int, process: subprocess.Popen[str], chatter: _Ch
     jobs = [plan.jobs[name] for name in names if name in plan.jobs]
     total = sum(job.runs for job in plan.jobs.values())
     with Tracker(jobs, slots, forced, chatter.news.get("steps", []), total) as tracker:
+        tracker.queue = {} if "ledger" in chatter.news else None
         if plan.jobs:
             print(
                 f"{len(jobs)} of {len(plan.jobs)} jobs to run{tracker.outlook()}", file=sys.stderr
             )
         while process.poll() is None:
+            tracker.queue = chatter.news.get("queue", tracker.queue)
             tracker.update(chatter.lines)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(0.3 + len(jobs) / 500)
@@ -152,7 +161,7 @@ def launch(plan: Plan, cores: str, arguments: list[str], fresh: bool = False) ->
     try:
         _follow(plan, allowed_cores() if cores == "all" else int(cores), process, chatter)
     except KeyboardInterrupt:
-        _interrupt(process, any("Provided remote nodes" in line for line in chatter.lines))
+        _interrupt(process, chatter)
         raise
     chatter.join(5)
     if not chatter.news.get("runs"):  # a question, or a refusal of Snakemake's own

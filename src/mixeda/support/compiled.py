@@ -6,7 +6,8 @@ import os
 import platform
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -50,7 +51,19 @@ def _compile(function: Function, **options: Any) -> Function:
         compiled = numba.njit(cache=True, error_model="numpy", **options)(function)
     finally:
         _config.CACHE_DIR = previous
+    if stored := getattr(compiled, "_cache", None):  # there is none where numba is switched off
+        stored.save_overload = partial(_save_alone, stored.save_overload)
     return cast(Function, compiled)
+
+
+def _save_alone(save: Callable[..., None], *arguments: Any) -> None:
+    """Two processes would give two signatures one file, and one would load the wrong code."""
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            fcntl.flock(stack.enter_context((cache_root() / "lock").open("a")), fcntl.LOCK_EX)
+        save(*arguments)
 
 
 @cache

@@ -31,6 +31,14 @@ def _try_lock(name: str, held: list[int]) -> bool:
     return _lock(held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB) is not False
 
 
+def lock_if_free(path: Path) -> bool:
+    """Hold it for as long as this process lives. False too where that cannot be told."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    if not (locked := bool(_lock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB))):
+        os.close(descriptor)
+    return locked
+
+
 def another_is_running() -> bool:
     """Whether a live workflow works in this folder."""
     if not _FOLDER_LOCK.is_file():

@@ -18,7 +18,7 @@ _INGREDIENTS = STORE / "ingredients.json"
 
 
 def say(message: str) -> None:
-    print(f"mixeda: {message}", file=sys.stderr, flush=True)
+    print(f"mixeda: {message}\n", end="", file=sys.stderr, flush=True)  # in one piece
 
 
 def describe(jobs: Iterable[Job], forced: Collection[str] = ()) -> None:

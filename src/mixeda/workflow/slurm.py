@@ -1,44 +1,111 @@
-"""Following jobs on SLURM, also where it keeps no accounts.
+"""SLURM's states and reasons: what each means for the workflow, and the remedy."""
 
-Snakemake's executor waits without end for a job that its status command no longer lists. `sacct`
-lists every job, but needs accounting. So two small scripts go first on the PATH: one remembers the
-submitted jobs; the other, where `sacct` fails, asks `squeue` and calls a job that is gone UNKNOWN.
-The executor then judges that job by its output.
-"""
+import re
+from typing import NamedTuple
 
-import atexit
-import os
-import shlex
-import shutil
-from pathlib import Path
+from mixeda.workflow.ledger import COMPLETED, FAILED, GONE, Ledger, answer
 
-from mixeda.support.files import write_text
+_MORE = "add `--set-resources {{rule}}:{}` after the `--`"
+_TIME, _MEMORY = _MORE.format("runtime=MINUTES"), _MORE.format("mem_mb=MEGABYTES")
+_CHOOSE = "`--default-resources slurm_{}=NAME`"
+ENDS = {  # the final states in `man squeue`, but for COMPLETED
+    "TIMEOUT": f"its time ran out; {_TIME}, or `--config runs_per_job=1`",
+    "OUT_OF_MEMORY": f"its memory ran out; {_MEMORY}",
+    "CANCELLED": "somebody cancelled it",
+    "PREEMPTED": f"another job took its place; if that goes on, try {_CHOOSE.format('partition')}",
+    "NODE_FAIL": "its node failed",
+    "BOOT_FAIL": "its node did not start",
+    "DEADLINE": "it could not end by its deadline; leave that out",
+    "REVOKED": "the federation withdrew it",
+    FAILED: "see .snakemake/slurm_logs",
+    GONE: "it left the queue unfinished, as after a time-out; try a longer `runtime`",
+}
+HELD = ("SPECIAL_EXIT", "REQUEUE_HOLD", "RESV_DEL_HOLD")  # ended, and kept until it is released
+_KNOWN_TO_THE_EXECUTOR = ("TIMEOUT", "OUT_OF_MEMORY", "CANCELLED", "BOOT_FAIL", "DEADLINE")
+_NEVER = {
+    "PartitionTimeLimit|MaxWall|Minutes?PerJob": (
+        f"it asks for more time than is allowed; {_TIME}, or {_CHOOSE.format('partition')}"
+    ),
+    "MaxMem(ory)?Per(Job|Node|Limit)": f"it asks for more memory than is allowed; {_MEMORY}",
+    "InvalidAccount|AccountNotAllowed|account not permitted": f"give {_CHOOSE.format('account')}",
+    "InvalidQOS|QOSNotAllowed|QOS not permitted|QOSMin": "choose another with `--slurm-qos`",
+    "Max\\w*Per(Job|Node)|PartitionConfig|BadConstraints|DependencyNeverSatisfied": (
+        f"no node may run it; change its resources, or give {_CHOOSE.format('partition')}"
+    ),
+}
+_NEEDS_A_PERSON = {
+    "JobHeld": "somebody holds it; see `scontrol release`",
+    "Partition(Down|Inactive|NodeLimit)|ReqNodeNotAvail|NodeDown|are DOWN": (
+        f"its nodes take no jobs now; wait, or stop and give {_CHOOSE.format('partition')}"
+    ),
+    "Grp\\w*(Minutes|Wall)|AssociationTimeLimit|QOSUsageThreshold": (
+        f"the account's allowance may be used up; ask for more, or give {_CHOOSE.format('account')}"
+    ),
+}
 
-_SBATCH = """#!/bin/sh
-answer=$({sbatch} "$@") || {{ status=$?; echo "$answer"; exit $status; }}
-echo "$answer"
-echo "$answer" | sed -n 's/^\\([0-9][0-9]*\\).*/\\1/p' >> {submitted}
-"""
-_SACCT = """#!/bin/sh
-accounts=$({sacct} "$@" 2>/dev/null) && {{ echo "$accounts"; exit; }}
-while [ $# -gt 0 ] && [ "$1" != --name ]; do shift; done
-[ $# -gt 1 ] || exit 0
-submitted=$(cat {submitted})
-listed=$(squeue --format='%i|%T' --states=all --noheader --name "$2") || exit
-for job in $submitted; do echo "$job|UNKNOWN"; done
-echo "$listed"
-"""
+
+class Listed(NamedTuple):
+    id: str
+    state: str
+    reason: str
+
+    def _remedy(self, remedies: dict[str, str]) -> str:
+        found = (text for reason, text in remedies.items() if re.search(reason, self.reason))
+        return next(found, "") if self.state == "PENDING" else ""
+
+    @property
+    def why_never(self) -> str:
+        return self._remedy(_NEVER)
+
+    @property
+    def advice(self) -> str:
+        return self._remedy(_NEEDS_A_PERSON)
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.state in HELD or bool(re.search("requeued.held", self.reason))
 
 
-def follow_jobs() -> None:
-    if not (sbatch := shutil.which("sbatch")):
-        return
-    folder = Path(".snakemake/mixeda/slurm", str(os.getpid())).resolve()
-    write_text(submitted := folder / "submitted", "")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    paths = {"sbatch": sbatch, "sacct": shutil.which("sacct") or "false", "submitted": submitted}
-    quoted = {name: shlex.quote(str(path)) for name, path in paths.items()}
-    for name, script in (("sbatch", _SBATCH), ("sacct", _SACCT)):
-        write_text(folder / name, script.format(**quoted))
-        (folder / name).chmod(0o755)
-    os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"
+def rule_of(name: str) -> str:
+    """From the executor's comment on a job."""
+    return name.removeprefix("rule_").partition("_wildcards_")[0]
+
+
+def queue(ledger: Ledger) -> list[Listed] | None:
+    """The workflow's jobs that SLURM still remembers. None if it does not answer."""
+    command = ["squeue", "--noheader", "--array", "--states=all", "--format=%i|%T|%r"]
+    if clusters := {entry.cluster for entry in ledger.entries()} - {""}:
+        command += ["--clusters", ",".join(clusters)]
+    text = answer([*command, "--name", ledger.read("name")])
+    if text is None:
+        return None
+    return [Listed(*line.split("|", 2)) for line in text.splitlines() if line.count("|") > 1]
+
+
+def for_the_executor(state: str) -> str:
+    """It waits for ever on a state that it does not know, such as `CANCELLED by 0` or PREEMPTED.
+
+    After NODE_FAIL it excludes a node for good, even the only one, or one named "None assigned".
+    """
+    return FAILED if state in ENDS and state not in _KNOWN_TO_THE_EXECUTOR else state
+
+
+def states(ledger: Ledger, accounts: str) -> dict[str, str]:
+    """Of all submitted jobs, since the executor also waits for ever on one that is not listed.
+
+    `sacct` needs accounting, and leaves out a job that was never eligible. `squeue` soon forgets.
+    """
+    entries, listed = ledger.entries(), queue(ledger)  # in this order, so that none is too new
+    rows = (line.split("|") for line in accounts.splitlines() if line.count("|") == 1)
+    found = {job: (state.split() or [""])[0].rstrip("+") for job, state in rows}
+    found = {job: state for job, state in found.items() if state in (COMPLETED, *ENDS)}
+    found |= {job.id: job.state for job in listed or ()}
+    arrays = {job.id.partition("_")[0] for job in listed or ()}
+    for entry in entries:
+        if end := ledger.end_of(entry):
+            found[entry.id] = end
+        elif found.get(entry.id) in (COMPLETED, *ENDS):
+            ledger.end(entry, found[entry.id])
+        elif listed is not None and entry.id not in arrays:
+            found[entry.id] = ledger.unlisted(entry) or "COMPLETING"
+    return found

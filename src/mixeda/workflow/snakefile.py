@@ -18,6 +18,7 @@ from mixeda.support.errors import InputError
 from mixeda.support.files import replacing
 
 if TYPE_CHECKING:
+    from mixeda.workflow.cluster import Watch
     from mixeda.workflow.plan import Plan, Target
 
 NEWS = "MIXEDA_NEWS"  # set by `mixeda reproduce`, which then gets lines that start with this word
@@ -31,6 +32,7 @@ class Call:
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self.workflow, self.config = workflow, config
         self._obstacle, self._begun = "", False
+        self._watch: Watch | None = None
         # The rules' Python. As a parameter, moving it would rerun them.
         methods = {method.name for method in workflow.deployment_settings.deployment_method}
         os.environ["MIXEDA_PYTHON"] = "python" if "CONDA" in methods else sys.executable
@@ -50,7 +52,8 @@ class Call:
 
     def _tell(self, **news: Any) -> None:
         if os.environ.get(NEWS):
-            print(NEWS, json.dumps(news), file=sys.stderr, flush=True)
+            sys.stderr.write(f"{NEWS} {json.dumps(news)}\n")  # at once, since threads share it
+            sys.stderr.flush()
 
     def _begin(self) -> None:
         """When the first rule asks for its inputs: only then is it known whether jobs will run."""
@@ -66,18 +69,26 @@ class Call:
         from mixeda.workflow.locks import hold_locks
         from mixeda.workflow.recovery import make_room
         from mixeda.workflow.reuse import take_over
-        from mixeda.workflow.slurm import follow_jobs
 
         settings, targets = self.plan.settings, self.plan.targets
         try:
             hold_locks(target.folder for target in targets)
-            follow_jobs()
+            self._follow_cluster()
             if settings.study and not settings.recorded:
                 make_room(targets[0], settings.study)
             if settings.reuse_recorded:
                 take_over(list(self.plan.jobs.values()))
         except (InputError, OSError) as error:
             self._obstacle = str(error)  # here it would come with a traceback
+
+    def _follow_cluster(self) -> None:
+        from mixeda.workflow.cluster import follow_jobs
+
+        workflow = self.workflow
+        if workflow.non_local_exec:
+            own = getattr(workflow.executor_settings, "cancel_cmd", None) or ""
+            cancel = "scancel" if workflow.executor_plugin.name == "slurm" else own
+            self._watch = follow_jobs(cancel, workflow.execution_settings.latency_wait, self._tell)
 
     def files(self) -> list[str]:
         self._begin()
@@ -128,7 +139,7 @@ class Call:
         return minutes(self._needs(job)["seconds"], attempt)
 
     def megabytes(self, job: str, attempt: int) -> int:
-        return int(self._needs(job)["megabytes"]) * attempt
+        return int(self._needs(job)["megabytes"]) * min(attempt, 3)
 
     def _is_forced(self, job: Any) -> bool:
         """By the user. Snakemake also forces a job that was cut off, and that keeps its runs."""
@@ -185,6 +196,8 @@ class Call:
         """Snakemake has put back the old files of the failed jobs, and would take them for new."""
         for job in self.workflow.scheduler.failed | self.workflow.scheduler.running:
             self.workflow.persistence.started(job)
+        if self._watch:
+            self._watch.look()
 
 
 def _refusal(message: str) -> Exception:
