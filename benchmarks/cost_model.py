@@ -17,7 +17,8 @@ import numpy as np
 import pandas as pd
 
 from mixeda.grids.costs import COLUMNS, TABLE, forget_estimates, run_seconds, variant
-from mixeda.grids.definitions import paper, paper_names, shipped_studies, study
+from mixeda.grids.definitions import paper, paper_names, shipped_studies
+from mixeda.grids.studies import study
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Cell, Setting
 from mixeda.runs.storage import read

@@ -1,3 +1,5 @@
-name: mine-in-table3
-extends: bosman2008/table3
+name: beside-bosman2001
+extends: bosman2001/printed
+only: {problems: [michalewicz, rosenbrock]}
 algorithms: {name: mine, factory: my_optimizer.py:make}
+focus: mine

@@ -26,3 +26,9 @@ def restored_signal_handlers():
 @pytest.fixture
 def rng():
     return np.random.default_rng(7)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files first, so that no worker is left with one at the end."""
+    first = ["test_workflow.py", "test_slurm.py", "test_studies.py"]
+    items.sort(key=lambda item: item.path.name not in first)

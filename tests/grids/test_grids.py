@@ -13,9 +13,10 @@ from helpers import ROOT
 from mixeda import InputError
 from mixeda.cli import main
 from mixeda.grids.costs import run_seconds
-from mixeda.grids.definitions import paper, paper_names, study
+from mixeda.grids.definitions import paper, paper_names
 from mixeda.grids.jobs import pack
 from mixeda.grids.scales import CHEAP_SECONDS
+from mixeda.grids.studies import study
 from mixeda.runs.setting import Setting
 from mixeda.runs.store import keys_in, keys_of
 

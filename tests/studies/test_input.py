@@ -101,11 +101,9 @@ def test_a_point_outside_the_bounds_names_the_option_that_clips_it():
 
 def test_a_crash_names_its_run_and_its_signal_and_costs_no_other_run():
     code = """import os
-calls = 0
 def cost(x):
-    global calls
-    calls += 1
-    if calls == 41 and not os.path.exists("../mended"):
+    open("../calls", "a").write(".")
+    if os.path.getsize("../calls") == 41 and not os.path.exists("../mended"):
         os.abort()
     return float(x @ x)
 """

@@ -2,21 +2,25 @@
 
 import json
 import warnings
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
 import scoreboard
-from helpers import ROOT, mixeda
+from helpers import mixeda
 
+from mixeda.analysis.output import Output
 from mixeda.analysis.verdicts import NOT_RUN
-from mixeda.grids.definitions import paper, paper_names, shipped_studies, study
-from mixeda.grids.recorded import recorded_files, reference_cells
+from mixeda.grids.definitions import paper, paper_names, shipped_studies
+from mixeda.grids.recorded import recorded_files, recorded_runs, reference_cells
+from mixeda.grids.studies import study
 from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import LABELS, read, run_ids
 from mixeda.runs.store import Store, keys_in
+from mixeda.studies import analysis as study_analysis
 from mixeda.support.arithmetic import LEVEL
 from mixeda.support.locations import NEXT, RECORDED, newest_files
 
@@ -80,14 +84,33 @@ def test_the_newest_runs_repeat_exactly_and_have_labels_and_traces(name):
         assert runs[runs.experiment.isin(printed)].trace_best.notna().all()
 
 
-def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
-    mixeda(tmp_path, "reproduce", "--recorded")
-    assert not (tmp_path / "results/jobs").exists()
-    tables = [*RECORDED.rglob("*.md"), *RECORDED.rglob("*.tex"), *RECORDED.rglob("claims.csv")]
-    tables += RECORDED.rglob("*reading*.csv")
-    assert len(tables) > 30
+def assert_as_committed(made, folder, patterns):
+    tables = [path for pattern in patterns for path in (RECORDED / folder).glob(pattern)]
+    assert len(tables) > 2
     for path in tables:
-        assert (tmp_path / path.relative_to(ROOT)).read_text() == path.read_text(), path
+        assert (made / path.name).read_text() == path.read_text(), path
+
+
+def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
+    mixeda(tmp_path, "reproduce", "bosman2001/verdicts", "--recorded")
+    assert not (tmp_path / "results/jobs").exists()
+    made = tmp_path / "results/recorded/bosman2001"
+    assert_as_committed(made, "bosman2001", ["controls.*", "rows.csv", "claims.csv", "*reading*"])
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_the_committed_tables_follow_from_the_committed_runs(folder, tmp_path, monkeypatch):
+    """In this process, and without the figures, which take most of a redraw's time."""
+    name, patterns = folder.split("/")[-1], ["[!c]*.md", "[!c]*.tex", "comparison.tex"]
+    if name in shipped_studies():
+        monkeypatch.setattr(study_analysis, "FIGURES", ())
+        study_analysis.analyse(Output(name, RECORDED / folder / "runs.parquet", tmp_path, tmp_path))
+    else:
+        output = Output(name, recorded_runs(name, "best"), tmp_path, tmp_path)
+        import_module(f"mixeda.papers.{name}.analysis").judge(output)
+        output.finish()
+        patterns += ["rows.csv", "claims.csv"]
+    assert_as_committed(tmp_path, folder, patterns)
 
 
 def test_the_recorded_runs_are_small_and_so_are_those_that_will_replace_them():

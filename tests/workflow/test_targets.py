@@ -11,7 +11,7 @@ from ruamel.yaml import YAML
 
 from mixeda.analysis.provenance import identical_runs
 from mixeda.cli import main
-from mixeda.grids import definitions
+from mixeda.grids import studies
 from mixeda.grids.definitions import paper, paper_names
 from mixeda.grids.yamlfile import Node
 from mixeda.runs.observers import OBSERVERS
@@ -115,7 +115,7 @@ def test_the_schemas_have_the_keys_that_the_code_reads():
     assert schema("config")["properties"].keys() == set(KEYS)
     jsonschema.validate(YAML(typ="safe").load(ROOT / "config/config.yaml"), schema("config"))
     study, parts = schema("study"), schema("study")["$defs"]
-    assert {*study["properties"], *parts["limits"]["properties"]} == set(definitions._STUDY_KEYS)
+    assert {*study["properties"], *parts["limits"]["properties"]} == set(studies._KEYS)
     assert parts["problem"]["properties"].keys() >= keyword_defaults(users_problem).keys()
     assert parts["record"]["enum"] == list(OBSERVERS)
 

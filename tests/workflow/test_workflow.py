@@ -42,7 +42,7 @@ def test_the_jobs_of_an_earlier_release_stay(smoke):
 def test_the_report_opens_with_the_whole_grids_and_names_its_origin(smoke):
     opening = (smoke / "results/smoke/report.html").read_text().partition('<h2 id="section1"')[0]
     whole, this_run = opening.split("How far this run bears that out")
-    recorded = pd.read_csv(ROOT / "results/recorded/pena2002/verdicts.csv").verdict
+    recorded = pd.read_csv(ROOT / "results/recorded/pena2002/rows.csv").verdict
     assert (
         f"{(recorded == 'agrees').sum()} agrees" in whole
         and "not run" not in whole.partition("<body>")[2]
@@ -180,7 +180,7 @@ def test_slurm_stores_the_same_runs(smoke, tmp_path):
     polling = ["--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2]
     runs = "results/smoke/bosman2001/experiments/lower_threshold.parquet"
     words = [runs, "--profile", "profiles/slurm", "--default-resources", "slurm_partition=other"]
-    prefix = [ROOT / "scripts/with-slurm", "timeout", "-k", "10", "400"]
+    prefix = ["env", "ACCOUNTING=no", ROOT / "scripts/with-slurm", "timeout", "-k", "10", "400"]
     mixeda(tmp_path, *SMOKE, "bosman2001", "--", *words, *polling, prefix=prefix)
     assert "SLURM jobid" in (tmp_path / "logs/snakemake.log").read_text()
     assert_same_runs(tmp_path / runs, smoke / runs)

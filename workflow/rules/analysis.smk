@@ -82,10 +82,26 @@ rule analyse_study:
         runtime=lambda wildcards, attempt: target(wildcards).minutes * attempt,
         mem_mb=each_attempt(2000),
     params:
+        step="study",
         code=lambda wildcards: target(wildcards).analysis_code,
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " study {wildcards.folder:q} {input.runs:q} > {log:q} 2>&1"
+        " {params.step} {wildcards.folder:q} {input.runs:q} > {log:q} 2>&1"
+
+
+use rule analyse_study as judge_study with:
+    output:
+        figure_files("overview")[:2],
+        table_files("verdicts"),
+        table_files("controls"),
+        update("results/{folder}/rows.csv"),
+        update("results/{folder}/parts/verdicts.json"),
+        caption=update("results/{folder}/parts/verdicts.rst"),
+    log:
+        "logs/{folder}/judge.log",
+    params:
+        step="judge_study",
+        code=lambda wildcards: target(wildcards).analysis_code,
 
 
 rule write_report:

@@ -13,7 +13,7 @@ rule run_job:
         runtime=lambda wildcards, attempt: CALL.minutes(wildcards.job, attempt),
         mem_mb=lambda wildcards, attempt: CALL.megabytes(wildcards.job, attempt),
     shell:
-        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " run {output:q} > {log:q} 2>&1"
+        'PYTHONHASHSEED=0 "$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " run {output:q} > {log:q} 2>&1"
 
 
 rule set_aside:

@@ -15,6 +15,15 @@ properties:
     description: PAPER/EXPERIMENT, whose problems, budgets and algorithms the study takes.
     type: string
     pattern: "^[^/]+/[^/]+$"
+  only:
+    description: The part of the extended experiment to run.
+    type: object
+    additionalProperties: false
+    properties:
+      problems: {type: [string, number, array]}
+      algorithms: {type: [string, array]}
+  focus: {description: The algorithm that the comparison tests against each other one., type: string}
+  published: {description: A CSV of printed numbers to judge., type: string}
   record:
     description: What a run stores beside its result.
     anyOf:

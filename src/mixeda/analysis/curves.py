@@ -1,5 +1,7 @@
 """Summaries of many runs, as the data of a figure."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,16 +9,16 @@ from mixeda.analysis.statistics import rate_interval
 from mixeda.support.arrays import Floats
 
 
-def best_so_far(runs: pd.DataFrame, evaluations: Floats) -> Floats:
+def best_so_far(runs: Any, evaluations: Floats) -> Floats:
     """(runs, evaluations): each run's best cost by then. A run that has ended keeps its last."""
     rows = [
-        np.r_[np.inf, costs][np.searchsorted(steps, evaluations, side="right")]
+        np.append(np.inf, costs)[np.searchsorted(steps, evaluations, side="right")]
         for steps, costs in zip(runs.trace_evaluations, runs.trace_best, strict=True)
     ]
     return np.array(rows)
 
 
-def checkpoints(runs: pd.DataFrame, count: int = 60, first: int = 1) -> Floats:
+def checkpoints(runs: Any, count: int = 60, first: int = 1) -> Floats:
     """Log-spaced evaluations, from where every run has a cost to where the last one ends."""
     first = max([first, *(steps[0] for steps in runs.trace_evaluations if len(steps))])
     return np.unique(np.geomspace(first, runs.evaluations.max(), count).round())

@@ -65,6 +65,7 @@ class Drawing(Findings):
         self.drawn: dict[str, Drawn] = {}
         self.warnings: list[str] = []
         self._offered: set[str] = set()
+        self._counted: tuple[pd.DataFrame, pd.Series] | None = None
 
     def wants(self, name: str) -> bool:
         return self.kept is None or name in self.kept
@@ -107,7 +108,9 @@ class Drawing(Findings):
             return f"{origin}; needs no runs."
         if runs.empty:
             return f"{origin}."
-        sizes = cell_sizes(runs)
+        if self._counted is None or self._counted[0] is not runs:  # as for each page of a figure
+            self._counted = runs, cell_sizes(runs)
+        sizes = self._counted[1]
         count = " to ".join(map(str, sorted({sizes.min(), sizes.max()})))
         said = f"{origin}; {count} run{'' if count == '1' else 's'} a cell."
         borrowed = " Populations (*) are the paper's, not found by a sweep."

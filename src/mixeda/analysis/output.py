@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from mixeda.analysis.drawing import Drawing, Drawn
 from mixeda.analysis.findings import Findings, fewest_runs, published
-from mixeda.analysis.tables import latex, markdown
+from mixeda.analysis.tables import Bold, Rows, latex, markdown
 from mixeda.analysis.verdicts import Verdict, by_row
 from mixeda.runs.storage import TAKEN_OVER
 from mixeda.support.files import replacing, write_text
@@ -76,8 +76,6 @@ class Output(Drawing):
         """The CSV has full precision. In the others, `borrowed` is a star on the population."""
         if not self.wants(name):
             return
-        origin = {"scale": self.scale} | ({"reading": self.reading} if self.reading else {})
-        self._write(name, frame if plain_csv else frame.assign(**origin))
         shown = {
             column: [
                 ""
@@ -94,20 +92,29 @@ class Output(Drawing):
             shown["population"] = [size + "*" * borrowed for size, borrowed in stars]
         header = [name if name in users_columns else name.replace("_", " ") for name in shown]
         rows = [list(row) for row in zip(*shown.values(), strict=True)]
-        caption = f"{caption} {self.stamp(runs)}"
-        write_text(
-            self.results / f"{name}.md", markdown(f"{_title(name)}. {caption}", header, rows)
-        )
-        write_text(self.results / f"{name}.tex", latex(caption, header, rows))
-        self._tables.append(
-            {
-                "name": name,
-                "title": _title(name),
-                "caption": caption,
-                "header": header,
-                "rows": rows,
-            }
-        )
+        self.laid_out(name, frame, caption, runs, header, rows, plain_csv=plain_csv)
+
+    def laid_out(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        caption: str,
+        runs: pd.DataFrame | None,
+        header: list[str],
+        rows: Rows,
+        bold: Bold = (),
+        plain_csv: bool = False,
+    ) -> None:
+        """A table that shows these texts, and has the frame as its CSV."""
+        origin = {"scale": self.scale} | ({"reading": self.reading} if self.reading else {})
+        self._write(name, frame if plain_csv else frame.assign(**origin))
+        stamp, starred = self.stamp(runs), "borrowed" in frame and frame.borrowed.any()
+        caption = f"{caption} {stamp if starred else stamp.replace(' (*)', '')}"
+        titled = f"{_title(name)}. {caption}"
+        write_text(self.results / f"{name}.md", markdown(titled, header, rows, bold))
+        write_text(self.results / f"{name}.tex", latex(caption, header, rows, bold))
+        names = {"name": name, "title": _title(name), "caption": caption}
+        self._tables.append(names | {"header": header, "rows": rows, "bold": list(bold)})
 
     def keep(self, name: str, drawn: Drawn) -> None:
         figure, picture = drawn.figure, self.figures / f"{name}.png"
@@ -138,11 +145,13 @@ class Output(Drawing):
         self._write_captions(name)
         write_text(self.results / f"parts/{name}.json", json.dumps(part))
 
+    def write_rows(self) -> None:
+        self._write("rows", by_row(pd.DataFrame(self.verdicts, columns=Verdict._fields)))
+
     def finish(self, **more: Any) -> None:
         if self.claims:
-            numbers = pd.DataFrame(self.verdicts, columns=Verdict._fields)
-            self._write("verdicts", numbers)
-            self._write("rows", by_row(numbers))
+            self._write("verdicts", pd.DataFrame(self.verdicts, columns=Verdict._fields))
+            self.write_rows()
             self._write("claims", pd.DataFrame(self.claims))
             untestable = pd.DataFrame(self.untestable, columns=["section", "statement", "reason"])
             self._write("untestable", untestable)

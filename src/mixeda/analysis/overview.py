@@ -39,21 +39,29 @@ def verdict_handles(verdicts: pd.Series) -> list[Any]:
     return [blank.handle(f"{v}: {counts[v]}", **mark(v)) for v in _MARKS if v in counts]
 
 
-def _numbers(output: Drawing) -> None:
+def _numbers(output: Drawing, with_numbers: bool) -> None:
     data = pd.DataFrame(output.verdicts)[["item", "quantity", "published", "ours", "verdict"]]
     costs = [each for each in output.comparisons if each.quantity == "best"]
     optima = data.item.map({each.judge.item: each.optimum for each in costs})
     floor = min((0.5 * 10.0**-each.decimals for each in costs), default=0)
-    values = data[["published", "ours"]].sub(optima.where(data.quantity == "best", 0), axis=0)
+    above = not np.isnan([each.optimum for each in costs]).any()  # else costs are shown as they are
+    values = data[["published", "ours"]].sub(
+        optima.where(above & (data.quantity == "best"), 0), axis=0
+    )
+    values = values.where(np.isfinite(values))
     # A gap of 0 has no place on a logarithmic axis, so those rows are counted instead.
-    solved = (data.quantity == "best") & (values.published < floor)
+    solved = above & (data.quantity == "best") & (values.published < floor)
     figure, quantities = output.sheet(), data.quantity.str.split().str[0]
-    grid = figure.panels([_TITLES[name] for name in quantities.unique()], 3, 0.85)
+    titles = _TITLES if above else _TITLES | {"best": "Best value"}
+    grid = figure.panels([titles[name] for name in quantities.unique()], 3, 0.85)
     title = "Each mark is a number that the paper prints. On the line, our rerun gives the same."
     for axes, quantity in zip(grid, quantities.unique(), strict=True):
-        own = values[(quantities == quantity) & ~solved].clip(lower=floor * (quantity == "best"))
-        limits = -0.05, 1.05
-        if quantity not in ("success", OPTIMUM) and len(own):
+        own = values[(quantities == quantity) & ~solved].dropna()
+        own, limits = own.clip(lower=floor) if above and quantity == "best" else own, (-0.05, 1.05)
+        if quantity == "best" and own.min(axis=None) <= 0:
+            margin = 0.05 * np.ptp(own.to_numpy()) or 1
+            limits = own.min(axis=None) - margin, own.max(axis=None) + margin
+        elif quantity not in ("success", OPTIMUM) and len(own):
             limits = own.min(axis=None) / 2, own.max(axis=None) * 2
             log_axis(axes, "x")
             log_axis(axes, "y")
@@ -66,7 +74,7 @@ def _numbers(output: Drawing) -> None:
     figure.label("In the paper", "In our rerun")
     figure.key(verdict_handles(data.verdict), title)
     caption = "Every printed number against ours. Costs and evaluations are means over the runs."
-    output.figure("overview", figure, data, caption, output.runs.iloc[:0])
+    output.figure("overview", figure, data if with_numbers else None, caption, output.runs.iloc[:0])
 
 
 def _stated(output: Drawing) -> None:
@@ -93,13 +101,16 @@ def _stated(output: Drawing) -> None:
     output.figure("overview", figure, data, caption, output.runs.iloc[:0])
 
 
-def overview(output: Drawing) -> None:
-    """Of a paper that has been judged."""
-    (_numbers if output.verdicts else _stated)(output)
+def overview(output: Drawing, with_numbers: bool = True) -> None:
+    """Of a paper that has been judged. A study's `overview.csv` is a table of its own."""
+    if output.verdicts:
+        _numbers(output, with_numbers)
+    else:
+        _stated(output)
 
 
-def open_with_overview(output: Drawing) -> None:
-    overview(output)
+def open_with_overview(output: Drawing, with_numbers: bool = True) -> None:
+    overview(output, with_numbers)
     formats = dict.fromkeys(COLUMNS[1:], ".2f")
     table = controls(output.comparisons)
     output.table("controls", table, CAPTION, output.runs.iloc[:0], formats, plain_csv=True)

@@ -54,7 +54,8 @@ def write_report(output: Path, summaries: list[Path]) -> None:
             sections[-1]["figures"] += part["figures"]
     for section in sections:
         section["paper"] = paper(section["name"]) if section["claims"] else None
-        section["overview"] = _take(section["figures"], "overview") if section["paper"] else None
+        section["overview"] = _take(section["figures"], "overview")
+        section["rows"] = rows_of(verdicts_in(folders[section["name"]]))
         if section["paper"]:
             section |= _beside_recorded(section, folders[section["name"]])
         section["controls"] = _take(section["tables"], "controls")

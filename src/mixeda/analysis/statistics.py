@@ -49,13 +49,28 @@ def prediction_interval(values: ArrayLike, runs: int) -> tuple[float, float]:
 def _prediction_interval(data: bytes, runs: int) -> tuple[float, float]:
     sample = np.frombuffer(data)
     means = sample.take(_two_stage_draws(len(sample), runs)).mean(axis=1)
-    low, high = np.quantile(np.sort(means), [0.005, 0.995])  # sorted, it is quicker
+    with np.errstate(invalid="ignore"):  # with infinite costs there is no interval
+        low, high = np.quantile(np.sort(means), [0.005, 0.995])  # sorted, it is quicker
     return float(low), float(high)
 
 
 def expected_running_time(evaluations: ArrayLike, successes: int) -> float:
     """All evaluations spent, for each success."""
     return float(np.sum(evaluations)) / successes if successes else np.inf
+
+
+def mann_whitney(reference: Floats, samples: list[Floats]) -> Floats:
+    """(samples, 2): the chance that a sample's value is the lower one, and the two-sided p."""
+    from scipy.stats import mannwhitneyu
+
+    # Like ones are tested at once. SciPy's test is exact only where none of them has a tie.
+    kinds = [(len(own), len({*own, *reference}) < len(own) + len(reference)) for own in samples]
+    found = np.empty((len(samples), 2))
+    for kind in set(kinds):
+        places = [place for place, own in enumerate(kinds) if own == kind]
+        wins, p = mannwhitneyu(reference[None], np.array([samples[k] for k in places]), axis=1)
+        found[places] = np.c_[wins / kind[0] / len(reference), np.nan_to_num(p, nan=1)]
+    return found
 
 
 def holm(p_values: ArrayLike) -> Floats:

@@ -1,23 +1,12 @@
 """A table of text as Markdown and LaTeX, in which any text stays text."""
 
 import re
+from collections.abc import Collection
 
-Rows = list[list[str]]
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: "{" + character + "}" for character in "[]"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "*": "{*}",
-}
+from mixeda.analysis.latex import Rows, floats, latex_text
 
-
-def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
+__all__ = ["Rows", "latex", "latex_text", "markdown", "markdown_text", "numeric_columns"]
+Bold = Collection[tuple[int, int]]  # (row, column)
 
 
 def markdown_text(text: str) -> str:
@@ -25,23 +14,29 @@ def markdown_text(text: str) -> str:
 
 
 def is_numeric(column: list[str]) -> bool:
-    return all(re.fullmatch(r"([-\d][-+\d.,e%* /]*|inf|)", cell) for cell in column)
+    return all(
+        re.fullmatch(r"([-\d][-+\d.,e%* /]*|-?inf|)( ?[+=\N{MINUS SIGN}])?", cell)
+        for cell in column
+    )
 
 
 def numeric_columns(rows: Rows) -> list[bool]:
     return [is_numeric(list(column)) for column in zip(*rows, strict=True)]
 
 
-def markdown(caption: str, header: list[str], rows: Rows) -> str:
-    lines = ["| " + " | ".join(map(markdown_text, row)) + " |" for row in [header, *rows]]
-    rule = "|" + "|".join("--:" if right else "---" for right in numeric_columns(rows)) + "|"
+def markdown(caption: str, header: list[str], rows: Rows, bold: Bold = ()) -> str:
+    cells = [list(map(markdown_text, row)) for row in [header, *rows]]
+    for row, column in bold:
+        cells[row + 1][column] = f"**{cells[row + 1][column]}**"
+    lines = [f"| {' | '.join(row)} |" for row in cells]
+    rule = "|" + "|".join("--:" if right else "---" for right in _right(header, rows)) + "|"
     return "\n".join([markdown_text(caption), "", lines[0], rule, *lines[1:], ""])
 
 
-def latex(caption: str, header: list[str], rows: Rows) -> str:
+def _right(header: list[str], rows: Rows) -> list[bool]:
+    return numeric_columns(rows) or [False] * len(header)
+
+
+def latex(caption: str, header: list[str], rows: Rows, bold: Bold = ()) -> str:
     """Needs no package."""
-    lines = [" & ".join(map(latex_text, row)) + r" \\" for row in [header, *rows]]
-    alignment = "".join("r" if right else "l" for right in numeric_columns(rows))
-    opening = [r"\begin{table}", r"\centering\scriptsize", rf"\caption{{{latex_text(caption)}}}"]
-    body = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", lines[0], r"\hline", *lines[1:]]
-    return "\n".join([*opening, *body, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+    return floats(caption, header, rows, _right(header, rows), set(bold))

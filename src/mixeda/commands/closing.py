@@ -29,6 +29,8 @@ def summarise(plan: Plan) -> None:
             say(warning)
         if target.is_study:
             print(f"{target.name}: {summary['runs']:,} runs, {target.results / 'summary.csv'}")
+            if "published" in target.metadata:
+                print(f"Printed rows: {_counted(rows_of(verdicts_in(target.results)))}")
             continue
         filed, recorded = verdicts_in(target.results), verdicts_in(RECORDED / target.name)
         claims = [filed.pop(key).verdict for key in [*filed] if key[1].startswith(CLAIM)]

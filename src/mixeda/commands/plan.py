@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from textwrap import shorten
 
 from mixeda.grids.jobs import Job
 from mixeda.runs.setting import Cell
@@ -17,17 +18,21 @@ def expansion(cells: list[Cell]) -> list[str]:
         signs = {"target": -1 if setting.problem_options.get("maximize") else 1, "accuracy": 1}
         ends = [f"{setting.budget:,} evaluations"]
         ends += [f"{k} {signs[k] * v:g}" for k, v in setting.goal.items() if k in signs]
+        if bounds := setting.problem_options.get("bounds"):
+            ends.append(f"bounds {shorten(str(bounds), 200)}")
         problems.append(f"  {cell.problem}, d = {cell.dimension}: {', '.join(ends)}")
         options = ", ".join(f"{key}={value!r}" for key, value in setting.options.items())
         algorithms.append(f"  {cell.algorithm}: {setting.method}({options})")
     return ["problems:", *dict.fromkeys(problems), "algorithms:", *dict.fromkeys(algorithms)]
 
 
-def _without_recorded(jobs: list[Job]) -> dict[str, Job]:
+def _without_recorded(jobs: list[Job], is_study: bool) -> dict[str, Job]:
     """Each job with the count and the time of the runs that it could not take over."""
-    from mixeda.workflow.reuse import lendable
+    from mixeda.workflow.reuse import lendable, say_what_is_lacking
 
     lent, left = lendable(jobs).places, {}
+    if is_study:
+        say_what_is_lacking(jobs, lent)
     for job in jobs:
         seconds = [
             each
@@ -41,7 +46,9 @@ def _without_recorded(jobs: list[Job]) -> dict[str, Job]:
 
 def totals(plan: Plan) -> dict[str, dict[str, float]]:
     """Runs, jobs and CPU-hours. What two papers share counts once in the total."""
-    work = _without_recorded([*plan.jobs.values()]) if plan.settings.reuse_recorded else plan.jobs
+    work = plan.jobs
+    if plan.settings.reuse_recorded:
+        work = _without_recorded([*work.values()], bool(plan.settings.study))
     groups = {
         target.name: [work[job.name] for job in target.wanted_jobs] for target in plan.targets
     }

@@ -12,6 +12,7 @@ from rich.table import Column
 
 from mixeda.grids.jobs import Job
 from mixeda.runs.job import DONE, GOING
+from mixeda.runs.setting import is_users
 from mixeda.runs.storage import run_ids
 
 LINE_EVERY = 20  # seconds between lines, where there is no terminal to redraw
@@ -141,7 +142,7 @@ class Tracker:
         if self.queue is None:
             text += f", {rounded(self.seconds_left())} on {self.slots} core"
             text += "s" if self.slots > 1 else ""
-        if any(job.folder for job in self.jobs):
+        if any(is_users(s.problem) for job in self.jobs for s, _ in job.slices):
             text += ", if each run spends its budget"
         return text if runs else ""
 

@@ -1,7 +1,11 @@
 """Repeating one stored run."""
 
 import json
+import os
 import re
+import subprocess
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +14,7 @@ from mixeda.runs.repeat import machine_differences
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import DamagedError, read
+from mixeda.runs.usercode.loading import HASH_SEED, own_kernel_cache
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 
@@ -48,13 +53,17 @@ def _row(run_id: str, files: list[Path]) -> dict[str, Any] | None:
 def replay(run_id: str) -> int:
     stored, folder = find_run(run_id.strip().lower())
     setting = Setting.from_key(stored["setting"])
+    if folder and not HASH_SEED.items() <= os.environ.items():  # which only a new process takes
+        again = [sys.executable, "-P", "-m", "mixeda", "replay", run_id]
+        return subprocess.run(again, env=os.environ | HASH_SEED).returncode
     print(f"{setting.method} {setting.options} on {setting.problem} {setting.problem_options}")
     print(f"{'generation':>10} {'evaluations':>12}  best")
 
     def show(state: State) -> None:
         print(f"{state.generations:>10} {state.evaluations:>12}  {state.best:.12g}")
 
-    row = run_once(setting, stored["run"], (), folder, show)
+    with own_kernel_cache() if folder else nullcontext():
+        row = run_once(setting, stored["run"], (), folder, show)
     print(f"Stopped: {row['stop']}.")
     if "best" not in stored:
         print("No result is stored for this run yet.")

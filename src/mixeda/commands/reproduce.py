@@ -15,6 +15,7 @@ from typing import IO, Any
 from mixeda.commands.closing import summarise
 from mixeda.commands.failures import explain
 from mixeda.commands.progress import Tracker
+from mixeda.grids.timings import JUST_TRIED
 from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError
 from mixeda.support.files import is_writable, write_text
@@ -59,7 +60,7 @@ def _command(plan: Plan, cores: str, arguments: list[str]) -> list[str]:
 
 def _environment() -> dict[str, str]:
     """No Python of the workflow imports from the working folder, and Snakemake has a cache."""
-    environment = os.environ | {"PYTHONSAFEPATH": "1", NEWS: "1"}
+    environment = os.environ | {"PYTHONSAFEPATH": "1", NEWS: "1", JUST_TRIED: "1"}
     environment.pop("PYTHONWARNINGS", None)  # as errors, Snakemake's own warnings would end it
     if not is_writable(Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))):
         environment["XDG_CACHE_HOME"] = os.path.abspath(".snakemake/mixeda/cache")

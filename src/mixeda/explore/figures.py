@@ -32,7 +32,9 @@ def _names_of(folder: str) -> tuple[str, ...]:
 
 def figure_names(directory: str | Path = ".") -> list[str]:
     folders = [*paper_names(), *(f"studies/{name}" for name in study_names(directory))]
-    return [f"{own.removeprefix('studies/')}/{name}" for own in folders for name in _names_of(own)]
+    names = [f"{own.removeprefix('studies/')}/{name}" for own in folders for name in _names_of(own)]
+    judged = Path(directory).glob("results/studies/*/verdicts.csv")
+    return names + sorted(f"{path.parent.name}/overview" for path in judged)
 
 
 def _inches(width: Any) -> float:
@@ -86,9 +88,8 @@ def drawn(
     folder = known_name(owner or part, directory)
     is_study, page = folder.startswith("studies/"), re.search(r"-\d+$|$", part)
     assert page is not None
-    kind = choice(
-        f"figure of {folder}", part[: page.start()] if is_study else part, _names_of(folder)
-    )
+    names = dict.fromkeys((*_names_of(folder), "overview"))  # a study may have a printed table
+    kind = choice(f"figure of {folder}", part[: page.start()] if is_study else part, names)
     part = kind + (page[0] if is_study else "")
     inches = None if width is None else _inches(width)
     view = View(_listed(only), _listed(panels), inches, flag("stamp", stamp))

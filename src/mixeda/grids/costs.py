@@ -94,7 +94,8 @@ def run_seconds(cell: Cell) -> float:
     setting = cell.setting
     if setting.has_users_code:
         whole_budget = setting.budget * (USERS_SECONDS + cell.evaluation_seconds)
-        return float(min(whole_budget, setting.goal.get("max_seconds", math.inf)))
+        seconds = cell.pilot_seconds or whole_budget + cell.loading_seconds
+        return float(min(seconds, setting.goal.get("max_seconds", math.inf)))
     key = setting.method, setting.problem, str(cell.dimension), variant(setting)
     return _estimate(key, cell.population or 100, setting.budget) + 1e-3
 

@@ -1,13 +1,11 @@
-"""A paper's file and a study's file, read into cells."""
+"""A paper's file, read into cells."""
 
 import csv
-import re
-import unicodedata
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from mixeda.algorithms.registry import METHODS
 from mixeda.grids.grid import GRID_KEYS, Context, expand
@@ -15,12 +13,10 @@ from mixeda.grids.scales import with_cheap_verdicts, with_runs_of
 from mixeda.grids.values import SCALES, at_scale, required
 from mixeda.grids.yamlfile import Node, load
 from mixeda.runs.setting import Cell
-from mixeda.runs.usercode.adapters import users_problem
-from mixeda.support.errors import choice, keyword_defaults, whole
+from mixeda.support.errors import choice
 from mixeda.support.locations import CONFIG, PUBLISHED
 
 _PAPER_KEYS = ("title", "reference", "published", "tables", "figures", "experiments")
-_STUDY_KEYS = (*GRID_KEYS, "extends", "seed", "description")
 BEST = "best"  # the default reading
 Options = dict[str, dict[str, Any]]  # by method
 
@@ -40,7 +36,7 @@ class Paper:
 
     @property
     def experiment_names(self) -> list[str]:
-        return list(dict.fromkeys(map(_block_name, self.experiments.items())))
+        return list(dict.fromkeys(map(block_name, self.experiments.items())))
 
     def blocks(self, scale: str) -> list[Node]:
         """The experiments that run at this scale."""
@@ -67,8 +63,8 @@ class Paper:
         context = self.context(seed, overrides, reading)
 
         def written(scale: str, only: tuple[str, ...] | None = None) -> list[Cell]:
-            blocks = [b for b in self.blocks(scale) if only is None or _block_name(b) in only]
-            cells = (cell for b in blocks for cell in expand(b, _block_name(b), context))
+            blocks = [b for b in self.blocks(scale) if only is None or block_name(b) in only]
+            cells = (cell for b in blocks for cell in expand(b, block_name(b), context))
             return [replace(cell, reading=reading) for cell in cells]
 
         if scale == "full":
@@ -80,7 +76,7 @@ class Paper:
         return written(scale)
 
 
-def _block_name(block: Node) -> str:
+def block_name(block: Node) -> str:
     return required(block, block.mapping(), "name").text()
 
 
@@ -120,88 +116,7 @@ def shipped_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted((CONFIG / "studies").glob("*.yaml"))}
 
 
-def _study_name(node: Node) -> str:
-    name = unicodedata.normalize("NFC", node.text())
-    if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
-        raise node.error(
-            f"the study's name becomes a folder, so {name!r:.80} is refused: use up to 60 letters,"
-            " digits, spaces, dots, hyphens and underscores"
-        )
-    return name
-
-
-def _extended(
-    study: dict[str, Node], scale: str, own: Context, overrides: Options, reading: str
-) -> list[Cell]:
-    """A paper's experiment with the study's algorithms beside its own."""
-    node = study["extends"]
-    if "problems" in study:
-        raise study["problems"].error("a study that extends an experiment takes its problems")
-    with node.blamed():
-        paper_name, _, experiment = node.text().partition("/")
-        source = paper(choice("paper", paper_name, paper_names()))
-        blocks = source.blocks(scale)
-        experiment = choice("experiment", experiment, map(_block_name, blocks))
-        context = source.context(own.seed, overrides, reading)
-    cells: dict[tuple[Any, ...], Cell] = {}
-    for block in (b for b in blocks if _block_name(b) == experiment):
-        given = block.mapping()
-        added = required(node, study, "algorithms").items()
-        merged = (
-            given | study | {"algorithms": Node(given["algorithms"].items() + added, node.place)}
-        )
-        for cell in expand(Node(merged, node.place), experiment, context, own.folder):
-            cells.setdefault((cell.algorithm, cell.population, cell.problem, cell.dimension), cell)
-    return list(cells.values())
-
-
-class Study(NamedTuple):
-    name: str
-    cells: list[Cell]
-    description: str
-    warnings: list[str]
-
-
-def _study_keys(root: Node) -> dict[str, Node]:
-    """Without the spare keys that only hold YAML anchors."""
-    pairs = {}
-    for key, node in root.pairs().items():
-        if key.lower() in keyword_defaults(users_problem).keys() | {"data", "function"}:
-            if not node.anchored:
-                raise node.error(f"the key {key!r} belongs to an entry under `problems`")
-        elif not node.anchored or get_close_matches(key.lower(), _STUDY_KEYS, cutoff=0.9):
-            pairs[key] = node
-    return Node(pairs, root.place).mapping(_STUDY_KEYS)
-
-
-def study(
-    path: Path, scale: str, seed: int, overrides: Options, reading: str = BEST
-) -> tuple[str, list[Cell]]:
-    """A study's name and cells."""
-    return read_study(path, scale, seed, overrides, reading)[:2]
-
-
-def read_study(path: Path, scale: str, seed: int, overrides: Options, reading: str = BEST) -> Study:
-    """A `seed` other than 0 replaces the file's own."""
-    root = load(path)
-    root = at_scale(Node(_study_keys(root), root.place), scale)
-    given = root.mapping()
-    name = _study_name(required(root, given, "name"))
-    if "seed" in given and not seed:
-        with given["seed"].blamed():
-            seed = whole("seed", given["seed"].count(), 0)
-    description = given["description"].text() if "description" in given else ""
-    context = Context(str(path.resolve().parent), seed, overrides)
-    if "extends" in given:
-        extended = _extended(given, scale, context, overrides, reading)
-        cells = [replace(cell, reading=reading) for cell in extended]
-    else:
-        cells = expand(root, name, context)
-    # The summary's figures need each run's course.
-    cells = [
-        cell
-        if {"trace", "improvements"} & set(cell.record)
-        else replace(cell, record=tuple(sorted((*cell.record, "improvements"))))
-        for cell in cells
-    ]
-    return Study(name, cells, description, list(dict.fromkeys(context.warnings)))
+def __getattr__(name: str) -> Any:
+    if name not in ("Study", "study", "read_study"):  # which were here once
+        raise AttributeError(name)
+    return getattr(import_module("mixeda.grids.studies"), name)

@@ -10,7 +10,7 @@ from typing import Any
 from mixeda.grids.costs import run_megabytes, run_seconds
 from mixeda.runs.fingerprint import fingerprint, known_ingredients
 from mixeda.runs.setting import Cell, Setting, digest, is_users
-from mixeda.runs.usercode.watching import changed_inputs
+from mixeda.runs.usercode.watching import Notes, changed_inputs, witness_notes
 
 STORE = Path("results/jobs")
 LOGS = Path("logs/jobs")
@@ -33,6 +33,7 @@ class Job:
     megabytes: int = 0
     renewals: int = 0  # groups before its own, whose data has changed since
     changed_data: tuple[str, ...] = ()  # in the last of those
+    witnesses: Notes = field(default_factory=dict)  # of its own functions
 
     @cached_property
     def name(self) -> str:
@@ -67,7 +68,12 @@ class Job:
         first = self.slices[0][0]
         code = known_ingredients(first.method, first.problem, self.folder) if self.folder else {}
         shared = {"fingerprint": self.fingerprint, "record": self.record, "folder": self.folder}
-        own = {"data": self.data, "ingredients": code, "slices": self._slices()}
+        own = {
+            "data": self.data,
+            "witnesses": self.witnesses,
+            "ingredients": code,
+            "slices": self._slices(),
+        }
         return shared | own | self.needs()
 
 
@@ -101,6 +107,7 @@ def pack(
                 count = min(stop - start, max(_room(job, seconds, job_seconds, runs_per_job), 1))
                 job.slices.append((setting, range(start, start + count)))
                 job.run_seconds.append(seconds)
+                job.witnesses |= witness_notes([cell])
                 job.runs += count
                 job.seconds += count * seconds
                 job.megabytes = max(job.megabytes, run_megabytes(cell))
@@ -110,7 +117,8 @@ def pack(
 
 def for_todays_data(jobs: list[Job]) -> list[Job]:
     """A job whose group has read other data moves on to a new group. The old runs stay."""
-    changed = cache(changed_inputs)
+    today = {name: note for job in jobs for name, note in job.witnesses.items()}
+    changed = cache(lambda group, folder: changed_inputs(group, folder, witnesses=today))
 
     def moved(job: Job) -> Job:
         while job.folder and (names := changed(job.path.parent, job.folder)):

@@ -15,6 +15,10 @@ SCALES = ("smoke", "quick", "reference", "full")
 MOST_CELLS = 100_000
 MOST_RUNS = 5_000_000
 _ROUND_PAIR = re.compile(r"\(([^(),]*),([^(),]*)\)")
+_ENDS = [
+    rf"x?_?({words})s?(_?(bound|limit)s?)?"
+    for words in ("l|lo|low|lower|lb|min|minimum|from", "u|h|hi|high|up|upper|ub|max|maximum|to")
+]
 _NOT_EXPANDED = ("args",)  # of a problem
 _ONE_FOR_EACH_VARIABLE = ("x0", "sigma0", "log_scale", "integrality")
 _USERS_OWN = ("args", "value")  # in which no key names a scale
@@ -72,11 +76,18 @@ def _unwrapped(node: Node) -> Node:
 def _bounds(node: Node) -> Any:
     """Pairs in square or round brackets, `{lower, upper}`, or a pair under each variable's name."""
     if isinstance(node.value, dict):
-        if {key.lower() for key in node.value} != {"lower", "upper"}:
+        given = node.mapping()
+        ends = [next((k for k in given if re.fullmatch(end, k)), "") for end in _ENDS]
+        if len(given) != 2 or not all(ends):
             return [_bounds(pair) for pair in node.value.values()]
-        lower, upper = (
-            [item.plain() for item in node.mapping()[s].items()] for s in ("lower", "upper")
-        )
+        lower, upper = ([item.plain() for item in given[end].items()] for end in ends)
+        if ends != ["lower", "upper"] and len(lower) == len(upper) == 2:
+            raise node.error(
+                f"these bounds can mean two things. For the lower and the upper ends, write"
+                f" {{lower: {lower}, upper: {upper}}}; for two variables, write [{lower}, {upper}]"
+            )
+        if ends != ["lower", "upper"] and len(lower) == len(upper) == 1:
+            return [*lower, *upper]
         size = max(len(lower), len(upper))
         if not {len(lower), len(upper)} <= {1, size}:
             raise node.error(f"there are {len(lower)} lower bounds, but {len(upper)} upper ones")

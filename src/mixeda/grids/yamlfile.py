@@ -160,13 +160,24 @@ def _convert(node: Any, path: Path | str, counter: Iterator[int]) -> Node:
     return Node(pairs, place, False, bool(node.anchor) or any(v.anchored for v in pairs.values()))
 
 
-def load(path: Path) -> Node:
+def read_text(path: Path) -> str:
+    """Of a small file, however it was saved."""
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
         if len(data) > MOST_BYTES:
             raise PlacedError(f"{path}: the file is larger than the limit of {MOST_BYTES:,} bytes")
-        text = _decode(data).replace("\N{NO-BREAK SPACE}", " ")
+        return _decode(data).replace("\N{NO-BREAK SPACE}", " ")
+    except OSError as error:
+        raise PlacedError(f"{path}: {error.strerror}") from None
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise PlacedError(f"{path}, line {line}: save the file as UTF-8 or UTF-16") from None
+
+
+def load(path: Path) -> Node:
+    text = read_text(path)
+    try:
         text = re.sub(r"(?<=\S) *\t[ \t]*", " ", text)  # only as indentation is a tab unclear
         documents = YAML(typ="safe", pure=True).compose_all(text)
         roots = [root for root in documents if root is not None and root.value != ""]
@@ -176,11 +187,6 @@ def load(path: Path) -> Node:
             line = roots[1].start_mark.line + 1
             raise PlacedError(f"{path}, line {line}: the file holds a second document")
         return _convert(roots[0], path, count())
-    except OSError as error:
-        raise PlacedError(f"{path}: {error.strerror}") from None
-    except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise PlacedError(f"{path}, line {line}: save the file as UTF-8 or UTF-16") from None
     except RecursionError:
         raise PlacedError(f"{path}: values are nested too deeply") from None
     except YAMLError as error:

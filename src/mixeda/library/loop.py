@@ -49,7 +49,7 @@ def drive(
 ) -> State:
     """Run until the target, the budget, the optimiser or `watch` says stop.
 
-    A last batch that the budget cuts short counts towards the best, but is not told.
+    A last batch that the budget or `evaluate` cuts short counts towards the best, but is not told.
     """
     optimizer.budget = budget
     state = State.fresh()
@@ -59,12 +59,11 @@ def drive(
         if repair:
             points = repair(points)
         left = budget - state.evaluations
-        if len(points) <= left:
-            costs = evaluate(points)
+        costs = evaluate(points if len(points) <= left else points[:left])
+        if len(costs) == len(points):
             optimizer.tell(points, costs)
         else:
-            points = points[:left]
-            costs = evaluate(points)
+            points = points[: len(costs)]
         state.add(points, costs)
 
         interrupted = watch is not None and watch(state)

@@ -82,7 +82,7 @@ def run_job(output: Path) -> bool:
     partial, replaces = output.with_suffix(".partial.parquet"), bool(forced_by) or output.exists()
     lenders = sorted(output.parent.glob("*.parquet"), key=lambda path: (path != output, path))
     rows = _stored_rows(lenders, set(ids), forced_by)
-    notes, notes_path = Notes(), notes_file(output.parent)
+    notes, notes_path = Notes(spec.get("witnesses", {})), notes_file(output.parent)
 
     def save() -> None:
         if notes:

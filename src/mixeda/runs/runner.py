@@ -18,8 +18,9 @@ from mixeda.problems.spaces import Space
 from mixeda.runs.observers import OBSERVERS
 from mixeda.runs.setting import BY_RUN, Setting, is_users
 from mixeda.runs.usercode.adapters import UsersMinimizer, UsersOptimizer, as_named_by, users_problem
-from mixeda.runs.usercode.loading import load
+from mixeda.runs.usercode.loading import load, start_afresh
 from mixeda.runs.usercode.watching import working_folder
+from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import keyword_defaults
 
 
@@ -66,6 +67,8 @@ def _run(
     show: Callable[[State], None] | None,
 ) -> dict[str, Any]:
     seed = setting.seed(run)
+    if folder:
+        start_afresh()
     task = build_problem(setting.problem, setting.problem_options, run, folder)
     if folder:  # users' code may draw from the global generators
         random.seed(seed)
@@ -95,7 +98,9 @@ def _run(
     repair = partial(task.repair, rng=np.random.default_rng([seed, 1])) if task.repair else None
     stop_at = target if setting.goal.get("stop_at_target", True) else None
     loop = UsersMinimizer.drive if isinstance(searcher, UsersMinimizer) else drive
-    state = loop(searcher, task, setting.budget, stop_at, watch, repair)
+    divisible = is_users(setting.problem) and not setting.problem_options.get("vectorized")
+    evaluate = partial(_until, deadline, task) if divisible and deadline < np.inf else task
+    state = loop(searcher, evaluate, setting.budget, stop_at, watch, repair)
     row = {
         "run_id": setting.run_id(run),
         "run": run,
@@ -114,6 +119,14 @@ def _run(
     for observer in observers:
         row |= observer.finish(state)
     return _without_penalties(row) if "constraints" in setting.problem_options else row
+
+
+def _until(deadline: float, task: Problem, points: Points) -> Floats:
+    """The costs of those points for which there is time, and of at least one."""
+    costs = [task(points[0])]
+    while len(costs) < len(points) and time.monotonic() <= deadline:
+        costs.append(task(points[len(costs)]))
+    return np.array(costs)
 
 
 def _without_penalties(row: dict[str, Any]) -> dict[str, Any]:

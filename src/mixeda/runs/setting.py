@@ -78,3 +78,6 @@ class Cell:
     evaluation_seconds: float = 0.0  # of the user's function, once it is timed
     megabytes: int = 0  # of a process that has called it
     reading: str = "best"  # under which its grid was expanded
+    witnesses: tuple[float | None, ...] = ()  # the function's values at fixed points, today
+    loading_seconds: float = 0.0  # of the function's files, which each run imports anew
+    pilot_seconds: float = 0.0  # of a run of the user's optimiser, if one was tried

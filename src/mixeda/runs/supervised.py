@@ -3,9 +3,11 @@
 import multiprocessing
 import signal
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Iterator
+from contextlib import nullcontext
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
@@ -14,6 +16,7 @@ from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.timing import CompileClock, timed
 from mixeda.runs.usercode.adapters import CALL_WATCHERS
+from mixeda.runs.usercode.loading import own_kernel_cache
 from mixeda.runs.usercode.watching import Notes, Reads
 from mixeda.support.processes import end_with_parent, ending
 
@@ -37,6 +40,7 @@ class _Stopwatch:
     def __init__(self, pipe: Connection, compiling: CompileClock) -> None:
         self.pipe, self.compiling, self.evaluations = pipe, compiling, 0
         self.started = self.reported = time.monotonic()
+        self._sending = threading.Lock()
 
     @property
     def seconds(self) -> float:
@@ -48,8 +52,9 @@ class _Stopwatch:
     def after_call(self, points: int) -> None:
         self.evaluations += points
         if (now := time.monotonic()) - self.reported > REPORT_EVERY:
-            self.reported = now
-            self.pipe.send(Report(self.seconds, self.evaluations))
+            with self._sending:  # a minimizer may call from several threads
+                self.reported = now
+                self.pipe.send(Report(self.seconds, self.evaluations))
 
 
 def _compute(pipe: Connection, runs: list[Run], spec: dict[str, Any]) -> None:
@@ -75,6 +80,11 @@ def _compute(pipe: Connection, runs: list[Run], spec: dict[str, Any]) -> None:
 
 def supervised(runs: list[Run], spec: dict[str, Any]) -> Iterator[tuple[Run, Report]]:
     """Reports on the runs in turn. After a crash a new process goes on with the next run."""
+    with own_kernel_cache() if spec["folder"] else nullcontext():
+        yield from _in_children(runs, spec)
+
+
+def _in_children(runs: list[Run], spec: dict[str, Any]) -> Iterator[tuple[Run, Report]]:
     context, done = multiprocessing.get_context("fork"), 0
     while done < len(runs):
         ours, theirs = context.Pipe(duplex=False)

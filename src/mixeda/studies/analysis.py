@@ -8,19 +8,16 @@ import pandas as pd
 
 from mixeda.analysis.drawing import Drawing
 from mixeda.analysis.output import Output, published
-from mixeda.studies.figures import convergence, dots, runtime_distribution
+from mixeda.analysis.overview import overview
+from mixeda.studies.comparison import column_name, comparison, overall
+from mixeda.studies.figures import convergence, critical_difference, dots, runtime_distribution
 from mixeda.studies.iohanalyzer import export
+from mixeda.studies.judging import judge
 from mixeda.studies.looks import add_fonts_for, looks
 from mixeda.studies.summary import MEASURES, TASK, measure_of, ranking, summarise, with_contenders
 
-FIGURES = ("scores", "success_rate", "convergence", "runtime_distribution")
+FIGURES = ("critical_difference", "scores", "success_rate", "convergence", "runtime_distribution")
 _INTERVALS = {"success_rate": "With exact 95% intervals."}
-_RESERVED = (
-    *TASK,
-    "measure",
-    "scale",
-    "borrowed",
-)  # an algorithm's column may not have these names
 
 
 def _published_peak_ratios(runs: pd.DataFrame) -> pd.DataFrame:
@@ -56,7 +53,7 @@ def _overview(output: Output, scores: pd.DataFrame) -> None:
     tasks = pd.MultiIndex.from_frame(scores[keys].drop_duplicates())
     wide = scores.pivot(index=keys, columns="algorithm", values="score")
     wide = wide.reindex(index=tasks, columns=scores.algorithm.unique())
-    names = [f"{name} " if name in _RESERVED else name for name in wide]
+    names = list(map(column_name, wide))
     means = {}
     if len(measures) == 1 and measures != ["median_best"] and len(wide) > 1:
         by_dimension = wide.groupby(level="dimension")
@@ -65,7 +62,7 @@ def _overview(output: Output, scores: pd.DataFrame) -> None:
         means["mean", "all", measures[0]] = wide.mean()
     rows = [[*key, *values] for key, values in [*wide.iterrows(), *means.items()]]
     caption = " ".join(f"{measure} is {MEASURES[measure]}." for measure in measures)
-    formats = dict.fromkeys(names, ".6g" if "median_best" in measures else ".3f")
+    formats = dict.fromkeys(names, ".4g" if "median_best" in measures else ".3f")
     frame = pd.DataFrame(rows, columns=[*keys, *names])
     output.table("overview", frame, caption, output.runs, formats, users_columns=names)
 
@@ -86,15 +83,18 @@ def analyse(output: Output) -> None:
     runs = with_contenders(output.runs)
     _warn(output, runs)
     summary = summarise(runs)
+    comparison(output, runs, summary)
+    test = overall(summary)
     caption = (
         "The algorithms by their mean rank over the problems; 1 is best, and equal ones share"
         " their ranks. On a problem, runs that reach the target rank first, by their first hit,"
         " and the others by their best value. Leads counts the problems that it leads alone."
+        f" {test.caption}"
     )
     output.table("ranking", ranking(summary), caption, runs, {"mean_rank": ".2f"})
     _overview(output, _scores(runs, summary))
     formats = dict.fromkeys(summary.select_dtypes(float), ".3g")
-    formats |= {"ert": ",.0f", "median_best": ".6g"}
+    formats |= {"ert": ",.0f"}
     caption = (
         "Success rates have an exact 95% interval; ert is the expected running time, in evaluations"
         " to the first hit; a gap is the distance to a known optimum."
@@ -110,6 +110,10 @@ def analyse(output: Output) -> None:
 
 def _draw(output: Drawing, name: str, runs: pd.DataFrame, summary: pd.DataFrame | None) -> None:
     everyone = looks(runs.contender.unique().tolist())  # the same look whichever are shown
+    if name == "critical_difference":
+        rows, names = summarise(runs) if summary is None else summary, output.algorithms(everyone)
+        rows = rows[pd.MultiIndex.from_frame(rows[TASK]).isin(output.tasks(rows))]
+        return critical_difference(output, overall(rows[rows.algorithm.isin(names)]), everyone)
     if name in ("convergence", "runtime_distribution"):
         rows = runs.assign(algorithm=runs.contender)
     elif name == "scores":
@@ -130,6 +134,9 @@ def _draw(output: Drawing, name: str, runs: pd.DataFrame, summary: pd.DataFrame 
 
 
 def draw(output: Drawing, name: str) -> None:
-    """One of the `FIGURES`."""
+    """One of the `FIGURES`, or the overview of a printed table."""
+    if name == "overview":
+        judge(output)
+        return overview(output)
     _warn(output, runs := with_contenders(output.runs))
     _draw(output, name, runs, None)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from textwrap import shorten
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,16 @@ import pandas as pd
 
 from mixeda.analysis.curves import best_so_far, checkpoints, quartiles
 from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.style import Look, band, log_axis
-from mixeda.studies.summary import PRECISIONS, TASK
+from mixeda.analysis.style import INK, Look, band, log_axis, plain, shade
+from mixeda.studies.comparison import Overall
+from mixeda.studies.summary import PRECISIONS, TASK, places_of
 from mixeda.support.arrays import Floats
 from mixeda.support.errors import InputError
 
 MOST_PANELS = 12  # of a page
 MOST_DOTS = 180
+MANY = 12  # algorithms, beyond which figures take a plainer form
+BANDS = ["low", "median", "high"]
 Looks = dict[str, Look]
 
 
@@ -35,49 +40,115 @@ def _split(items: list[Any], most: int) -> list[list[Any]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def _convergence_panel(axes: Any, task: pd.DataFrame, looks: Looks) -> None:
-    gap, bands = task.above_optimum.all(), ["low", "median", "high"]
-    values = task[bands].replace([np.inf, -np.inf], np.nan)
-    task = task.assign(**values.clip(lower=task.floor.min()) if gap else values)
+def _convergence_panel(axes: Any, curves: list[dict[str, Any]], looks: Looks) -> None:
+    gap, floor = all(own["above_optimum"] for own in curves), min(own["floor"] for own in curves)
+    shown = BANDS if len(looks) <= MANY else ["median"]
     axes.set_ylabel("Gap to optimum" if gap else "Best value")
-    if task["median"].isna().all():
+
+    def plotted(values: Floats) -> Floats:
+        return np.where(np.isfinite(values), values.clip(min=floor) if gap else values, np.nan)
+
+    curves = [own | {name: plotted(own[name]) for name in shown} for own in curves]
+    if all(np.isnan(own["median"]).all() for own in curves):
         axes.text(0.5, 0.5, "No finite value", ha="center", transform=axes.transAxes)
         return
-    for name, curve in task.groupby("algorithm", sort=False):
-        band(axes, curve, "evaluations", "median", looks[name])
-        axes.collections[-1].set_alpha(min(0.13, 0.7 / len(looks)))
+    for place, own in enumerate(curves):
+        look = looks[own["algorithm"]]
+        if len(looks) <= MANY:
+            band(axes, pd.DataFrame(own), "evaluations", "median", look)
+            axes.collections[-1].set_alpha(min(0.13, 0.7 / len(looks)))
+        else:  # bands would hide the lines, and so would more than one mark each
+            marks = {"markevery": [len(own["median"]) - 1 - place % len(own["median"]) // 2]}
+            axes.plot(own["evaluations"], own["median"], lw=0.7, **look._asdict() | marks)
     log_axis(axes, "x")
-    lowest, highest = task[bands].min(axis=None), task[bands].max(axis=None)
-    if 0 < 100 * lowest < highest:
+    values = np.concatenate([own[name] for own in curves for name in shown])
+    if 0 < 100 * np.nanmin(values) < np.nanmax(values):
         log_axis(axes, "y")
     else:  # an offset above the axis would run into the title
         axes.yaxis.set_major_formatter("{x:.10g}")
 
 
+def _curves(task: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    gap, optima = task.optimum.notna().all(), task.optimum.to_numpy(float)
+    aim = (task.target.astype(float) - optima).min()
+    known = {"above_optimum": gap, "floor": aim if 0 < aim < 1e-12 else 1e-12}
+    names, sign = task.iloc[0][TASK].to_dict(), task.sign.iloc[0]
+    columns = {
+        key: task[key].to_numpy() for key in ("evaluations", "trace_evaluations", "trace_best")
+    }
+    for contender, own in places_of(task).items():
+        cell = SimpleNamespace(**{key: values[own] for key, values in columns.items()})
+        values = best_so_far(cell, steps := checkpoints(cell, 40))
+        values = values - optima[own, None] if gap else values * sign
+        yield names | {"algorithm": contender} | known | {"evaluations": steps} | quartiles(values)
+
+
+def _as_frame(curves: list[dict[str, Any]]) -> pd.DataFrame:
+    lengths = [len(own["evaluations"]) for own in curves]
+    names = pd.DataFrame(curves, columns=[*TASK, "algorithm", "above_optimum"])
+    points = {key: np.concatenate([own[key] for own in curves]) for key in ("evaluations", *BANDS)}
+    return names.loc[names.index.repeat(lengths)].reset_index(drop=True).assign(**points)
+
+
 def convergence(output: Drawing, runs: pd.DataFrame, looks: Looks) -> None:
-    frames = []
-    for (problem, dimension, contender), cell in runs.groupby([*TASK, "contender"], sort=False):
-        steps, gap = checkpoints(cell, 40), cell.optimum.notna().all()
-        values = best_so_far(cell, steps)
-        values = values - cell.optimum.to_numpy()[:, None] if gap else values * cell.sign.iloc[0]
-        names = {"problem": problem, "dimension": dimension, "algorithm": contender}
-        aim = (cell.target.astype(float) - cell.optimum.astype(float)).min()
-        known = {
-            "above_optimum": gap,
-            "floor": aim if 0 < aim < 1e-12 else 1e-12,
-            "evaluations": steps,
-        }
-        frames.append(pd.DataFrame(names | known | quartiles(values)))
-    data = pd.concat(frames, ignore_index=True)
-    tasks = list(data.groupby(TASK, sort=False))
-    for name, shown in _pages(output, "convergence", _split(tasks, MOST_PANELS)):
-        figure, titles = output.sheet(), [f"{problem}, d = {d}" for (problem, d), _ in shown]
-        for axes, (_, task) in zip(figure.panels(titles, 3), shown, strict=True):
-            _convergence_panel(axes, task, looks)
+    tasks = {key: list(_curves(task)) for key, task in runs.groupby(TASK, sort=False)}
+    data = _as_frame([own for curves in tasks.values() for own in curves])
+    caption = f"The median best value{', with its quartiles' if len(looks) <= MANY else ''}."
+    if (runs.trace_best.map(len) == 1).groupby(runs.contender.to_numpy()).all().any():
+        caption += " Of runs that were recorded without their course, only the end is shown."
+    for name, shown in _pages(output, "convergence", _split(list(tasks), MOST_PANELS)):
+        figure, titles = output.sheet(), [f"{problem}, d = {d}" for problem, d in shown]
+        for axes, task in zip(figure.panels(titles, 3), shown, strict=True):
+            _convergence_panel(axes, tasks[task], looks)
         figure.label("Evaluations")
         _key(figure, looks)
-        numbers = data.drop(columns="floor") if name == "convergence" or output.kept else None
-        output.figure(name, figure, numbers, "The median best value, with its quartiles.", runs)
+        numbers = data if name == "convergence" or output.kept else None
+        output.figure(name, figure, numbers, caption, runs)
+
+
+def _tiles(figure: Any, rows: pd.DataFrame, tasks: pd.Series, names: list[str]) -> None:
+    """For more algorithms than dots can tell apart."""
+    measure, shown = rows.measure.iloc[0], tasks.unique()
+    table = rows.assign(task=tasks).pivot(index="task", columns="algorithm", values=measure)
+    table = table.reindex(index=shown, columns=names).astype(float)
+    title = measure.replace("_", " ").capitalize()
+    if measure == "median_best":  # each problem has its own units
+        table, title = table.rank(axis=1, pct=True), f"{title}, as its quantile in the row"
+    (axes,) = figure.panels([""], 1, 0)
+    figure.grow(0.9 * len(shown) + 0.45 * max(map(len, names)) + 6)
+    mesh = axes.pcolormesh(table.to_numpy(), vmin=0, vmax=1, cmap="cividis")
+    size = min(0.8 * figure.points, 45 * figure.get_figwidth() / len(names))
+    axes.set_xticks(np.arange(len(names)) + 0.5, map(plain, names), rotation=90, size=size)
+    axes.set_yticks(np.arange(len(shown)) + 0.5, [plain(shorten(task, 40)) for task in shown])
+    axes.invert_yaxis()
+    axes.grid(False)
+    figure.colorbar(mesh, location="top", label=title, aspect=40, shrink=0.6)
+
+
+def _dots(figure: Any, rows: pd.DataFrame, tasks: pd.Series, looks: Looks) -> None:
+    measure, shown = rows.measure.iloc[0], tasks.unique()
+    places = {task: place for place, task in enumerate(shown)}
+    labels, (axes,) = [figure.wrapped(t, 0.35, 0.85) for t in shown], figure.panels([""], 1, 0)
+    lines = max(0.3 + 0.29 * len(looks), *(1.2 + label.count("\n") for label in labels))
+    figure.grow(max(len(shown) * lines, 4) + 2)
+    _key(figure, looks, linestyle="")
+    offsets = np.linspace(-0.45, 0.45, len(looks) + 2)[1:-1]
+    for offset, (contender, look) in zip(offsets, looks.items(), strict=True):
+        own = rows[rows.algorithm == contender]
+        heights = tasks[own.index].map(places).to_numpy(float) + offset
+        if "low" in own:
+            axes.hlines(heights, own.low, own.high, color=look.color, linewidth=0.7)
+        axes.plot(own[measure], heights, look.marker, color=look.color)
+    axes.set_yticks(range(len(shown)), labels)
+    axes.grid(False, axis="y")
+    for place in range(1, len(shown), 2):
+        axes.axhspan(place - 0.5, place + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
+    axes.set(xlabel=measure.replace("_", " ").capitalize(), ylim=(len(shown) - 0.5, -0.5))
+    if measure == "success_rate":
+        axes.set_xlim(-0.03, 1.03)
+    if not np.isfinite(rows[measure].astype(float)).any():
+        why = "No target" if measure == "success_rate" else "No finite value"
+        axes.text(0.5, 0.5, why, ha="center", transform=axes.transAxes)
 
 
 def dots(
@@ -91,34 +162,49 @@ def dots(
     parts = [
         part
         for _, own in tasks.groupby(data.measure, sort=False)
-        for part in _split(list(own.unique()), max(MOST_DOTS // len(looks), 1))
+        for part in _split(
+            list(own.unique()), MOST_DOTS // len(looks) if len(looks) <= MANY else 50
+        )
     ]
     for page, shown in _pages(output, name, parts):
-        places, rows = {task: place for place, task in enumerate(shown)}, data[tasks.isin(shown)]
-        measure, figure = rows.measure.iloc[0], output.sheet()
-        labels, (axes,) = [figure.wrapped(t, 0.35, 0.85) for t in shown], figure.panels([""], 1, 0)
-        lines = max(0.3 + 0.29 * len(looks), *(1.2 + label.count("\n") for label in labels))
-        figure.grow(max(len(shown) * lines, 4) + 2)
-        _key(figure, looks, linestyle="")
-        offsets = np.linspace(-0.45, 0.45, len(looks) + 2)[1:-1]
-        for offset, (contender, look) in zip(offsets, looks.items(), strict=True):
-            own = rows[rows.algorithm == contender]
-            heights = tasks[own.index].map(places).to_numpy(float) + offset
-            if "low" in own:
-                axes.hlines(heights, own.low, own.high, color=look.color, linewidth=0.7)
-            axes.plot(own[measure], heights, look.marker, color=look.color)
-        axes.set_yticks(range(len(shown)), labels)
-        axes.grid(False, axis="y")
-        for place in range(1, len(shown), 2):
-            axes.axhspan(place - 0.5, place + 0.5, color="#f5f5f5", linewidth=0, zorder=0)
-        axes.set(xlabel=measure.replace("_", " ").capitalize(), ylim=(len(shown) - 0.5, -0.5))
-        if measure == "success_rate":
-            axes.set_xlim(-0.03, 1.03)
-        if not np.isfinite(rows[measure].astype(float)).any():
-            why = "No target" if measure == "success_rate" else "No finite value"
-            axes.text(0.5, 0.5, why, ha="center", transform=axes.transAxes)
+        rows, figure = data[tasks.isin(shown)], output.sheet()
+        if len(looks) > MANY:
+            _tiles(figure, rows, tasks[rows.index], list(looks))
+        else:
+            _dots(figure, rows, tasks[rows.index], looks)
+        caption = captions[rows.measure.iloc[0]]
+        caption = "Its CSV has the intervals." if "low" in rows and len(looks) > MANY else caption
         numbers = data if page == name or output.kept else None
-        output.figure(page, figure, numbers, captions[measure], output.runs)
+        output.figure(page, figure, numbers, caption, output.runs)
+
+
+def critical_difference(output: Drawing, test: Overall, looks: Looks) -> None:
+    """A row for each algorithm. Upright bars join those that Nemenyi's test does not tell apart."""
+    ranks, figure = test.ranks, output.sheet()
+    labels, (axes,) = [figure.wrapped(n, 0.4, 0.85) for n in ranks.index], figure.panels([""], 1, 0)
+    figure.grow(len(ranks) * max([1.1, *(1 + label.count("\n") for label in labels)]) + 2)
+    for place, (name, rank) in enumerate(ranks.items()):
+        axes.plot(rank, place, looks[name].marker, color=looks[name].color, markersize=5)
+    reach = np.searchsorted(ranks, ranks + test.critical_difference) - 1
+    groups = [
+        (first, last)
+        for first, last in enumerate(reach if np.isfinite(test.critical_difference) else [])
+        if last > max([first, *reach[:first]])
+    ]
+    count = max(len(ranks), 2)
+    step = 0.035 * count * min(1, 8 / max(len(groups), 1))
+    for place, (first, last) in enumerate(groups):
+        axes.vlines(count + step * (place + 1.5), first - 0.2, last + 0.2, shade(INK), lw=1.6)
+    axes.set_yticks(range(len(ranks)), labels)
+    axes.set_xticks(np.unique(np.linspace(1, count, min(count, 6)).round()))
+    axes.set(xlim=(1 - step, count + step * (len(groups) + 1.5)), ylim=(count - 0.5, -0.5))
+    title = f"Bars join algorithms within the critical difference, {test.critical_difference:.2f}"
+    axes.set_title(figure.wrapped(title if groups else "", 0.55, 0.85), size="small")
+    figure.grow(axes.get_title().count("\n") + 1)
+    axes.set_xlabel("Mean rank; 1 is best")
+    data = pd.DataFrame({"algorithm": ranks.index, "mean_rank": ranks.to_numpy()})
+    data = data.assign(critical_difference=test.critical_difference, p_value=test.p_value)
+    output.figure("critical_difference", figure, data, test.caption, output.runs)
 
 
 def _targets(task: pd.DataFrame) -> Floats:
@@ -134,15 +220,15 @@ def _targets(task: pd.DataFrame) -> Floats:
 
 def runtime_distribution(output: Drawing, runs: pd.DataFrame, looks: Looks) -> None:
     steps = np.unique(np.geomspace(1, runs.budget.max(), 80).round())
-    frames = []
+    frames, budgets = [], runs.groupby("dimension").budget.max()
     for (_, dimension), task in runs.groupby(TASK, sort=False):
         reached = (best_so_far(task, steps)[:, :, None] <= _targets(task)[:, None]).mean(axis=2)
         # Every problem of a dimension counts to the end of its panel, or the mean could fall.
-        within = steps <= runs.budget[runs.dimension == dimension].max()
-        for contender in task.contender.unique():
-            share = reached[(task.contender == contender).to_numpy()].mean(axis=0)
-            names = {"dimension": dimension, "algorithm": contender, "evaluations": steps}
-            frames.append(pd.DataFrame(names | {"share": share})[within])
+        within = steps <= budgets[dimension]
+        shares = {name: reached[own].mean(axis=0)[within] for name, own in places_of(task).items()}
+        wide = pd.DataFrame(shares, pd.Index(steps[within], name="evaluations"))
+        long = wide.rename_axis(columns="algorithm").stack().reset_index(name="share")
+        frames.append(long.assign(dimension=dimension))
     data = (
         pd.concat(frames).groupby(["dimension", "algorithm", "evaluations"], as_index=False).mean()
     )

@@ -37,9 +37,9 @@ def _instance(run: Any) -> int:
     return int(run.run + 1 if instance == BY_RUN else instance or 1)
 
 
-def _scenario(runs: pd.DataFrame, path: str) -> tuple[dict[str, Any], str]:
+def _scenario(runs: list[Any], path: str) -> tuple[dict[str, Any], str]:
     entries, lines = [], []
-    for run in runs.itertuples():
+    for run in runs:
         records, point = _records(run), getattr(run, "best_x", None)
         x = [] if point is None else point.tolist()
         best = {"evals": records[-1][0], "y": records[-1][1], "x": x}
@@ -47,7 +47,7 @@ def _scenario(runs: pd.DataFrame, path: str) -> tuple[dict[str, Any], str]:
         if records[-1][0] < run.evaluations:
             records.append((run.evaluations, records[-1][1]))
         lines += ["evaluations raw_y", *(f"{step} {cost!r}" for step, cost in records)]
-    scenario = {"dimension": int(runs.dimension.iloc[0]), "path": path, "runs": entries}
+    scenario = {"dimension": int(runs[0].dimension), "path": path, "runs": entries}
     return scenario, "\n".join([*lines, ""])
 
 
@@ -67,21 +67,25 @@ def _functions(runs: pd.DataFrame) -> dict[str, tuple[int, str]]:
 
 def export(runs: pd.DataFrame, suite: str, output: Path) -> None:
     """Files are named by numbers; the users' names stand inside the JSON only."""
-    runs, files = runs.assign(function=runs.problem.map(_functions(runs))), {}
-    for index, (contender, own) in enumerate(runs.groupby("contender", sort=False), 1):
-        for (number, name), cells in own.groupby("function", sort=False):
+    functions, files = _functions(runs), {}
+    tree: dict[str, dict[tuple[int, str], dict[int, list[Any]]]] = {}
+    for run in runs.itertuples():
+        of_function = tree.setdefault(run.contender, {}).setdefault(functions[run.problem], {})
+        of_function.setdefault(run.dimension, []).append(run)
+    for index, (contender, own) in enumerate(tree.items(), 1):
+        for (number, name), cells in own.items():
             scenarios = []
-            for dimension, cell in cells.groupby("dimension"):
+            for dimension, cell in sorted(cells.items()):
                 path = f"data_f{number}/IOHprofiler_f{number}_DIM{dimension}.dat"
                 scenario, files[f"algorithm{index}/{path}"] = _scenario(cell, path)
                 scenarios.append(scenario)
             files[f"algorithm{index}/IOHprofiler_f{number}.json"] = json.dumps(
                 {
                     "version": "0.3.3",
-                    "suite": "BBOB" if _bbob(cells.setting.iloc[0]) else suite,
+                    "suite": "BBOB" if _bbob(cell[0].setting) else suite,
                     "function_id": number,
                     "function_name": name,
-                    "maximization": bool(cells.sign.iloc[0] < 0),
+                    "maximization": bool(cell[0].sign < 0),
                     "algorithm": {"name": contender, "info": "mixeda"},
                     "attributes": ["evaluations", "raw_y"],
                     "scenarios": scenarios,

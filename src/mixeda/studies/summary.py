@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import mannwhitneyu
+from numpy.typing import NDArray
 
-from mixeda.analysis.statistics import expected_running_time, holm, rate_interval
+from mixeda.analysis.statistics import expected_running_time, holm, mann_whitney, rate_interval
+from mixeda.support.arrays import Integers
 
 PRECISIONS = np.logspace(2, -8, 51)  # the targets of the BBOB benchmark, above the optimum
 TASK = ["problem", "dimension"]
@@ -27,11 +28,29 @@ def _first_hits(runs: pd.DataFrame) -> pd.Series:
     return hits
 
 
+def _with_traces(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of a paper's run that was recorded without its course, only the end is known."""
+    lacking = runs.reindex(columns=["trace_best"]).trace_best.isna()
+    if not lacking.any():
+        return runs
+    traces = {
+        f"trace_{name}": [
+            np.array([end]) if lacks else own
+            for lacks, end, own in zip(
+                lacking, runs[name], runs.get(f"trace_{name}", lacking), strict=True
+            )
+        ]
+        for name in ("evaluations", "best")
+    }
+    return runs.assign(**traces)
+
+
 def with_contenders(runs: pd.DataFrame) -> pd.DataFrame:
     """A contender is an algorithm, with its population where the study compares several.
 
     `sign` turns a cost into the user's own value.
     """
+    runs = _with_traces(runs)
     sizes = runs.groupby([*TASK, "algorithm"]).population.transform("nunique")
     several = sizes.groupby(runs.algorithm).transform("max") > 1
     suffix = " population=" + runs.population.fillna(0).astype(int).astype(str)
@@ -47,20 +66,20 @@ def _counts_peaks(runs: pd.DataFrame) -> bool:
     return "peaks" in runs and bool(runs.peaks.notna().all())
 
 
-def _cell(runs: pd.DataFrame) -> dict[str, Any]:
-    median = runs.sign.iloc[0] * runs.best.median()
-    row: dict[str, Any] = {"runs": len(runs), "median_best": median}
+def _cell(runs: dict[str, NDArray[Any]]) -> dict[str, Any]:
+    """From arrays, since a frame for each of thousands of cells is slow."""
+    count, success = len(runs["best"]), runs["success"]
+    row: dict[str, Any] = {"runs": count, "median_best": runs["sign"][0] * np.median(runs["best"])}
     row |= dict.fromkeys(("success_rate", "success_low", "success_high", "ert"), np.nan)
-    if runs.success.notna().all():
-        successes = int(runs.success.sum())
-        row["success_rate"] = successes / len(runs)
-        row["success_low"], row["success_high"] = rate_interval(successes, len(runs))
-        spent = runs.first_hit.where(runs.success.astype(bool)).fillna(runs.evaluations)
+    if not np.isnan(success).any():
+        row["success_rate"] = (successes := int(success.sum())) / count
+        row["success_low"], row["success_high"] = rate_interval(successes, count)
+        hit = (success == 1) & ~np.isnan(runs["first_hit"])
+        spent = np.where(hit, runs["first_hit"], runs["evaluations"])
         row["ert"] = expected_running_time(spent, successes)
-    if _counts_peaks(runs):
-        row["peak_ratio"] = np.mean(np.stack(runs.peaks) / runs.optima.to_numpy()[:, None])
-    elif runs.optimum.notna().all():
-        gaps = (runs.best - runs.optimum).to_numpy()
+    if "peak_ratio" in runs:
+        row["peak_ratio"] = runs["peak_ratio"].mean()
+    elif not np.isnan(gaps := runs["best"] - runs["optimum"]).any():
         row["median_gap"] = np.median(gaps)
         row["targets_reached"] = np.mean(gaps[:, None] <= PRECISIONS)
     return row
@@ -76,7 +95,7 @@ def measure_of(task: pd.DataFrame) -> str:
     return "success_rate" if task.success.notna().all() else "median_best"
 
 
-def _ranks(runs: pd.DataFrame) -> pd.Series:
+def ranks_of(runs: pd.DataFrame) -> pd.Series:
     """Runs that reached the target come first, by their first hit; the others by best cost."""
     if _counts_peaks(runs):
         return (-runs.peaks.map(sum)).rank()
@@ -92,20 +111,28 @@ def _leader(means: pd.Series) -> str:
     return "tie" if len(leaders) == len(means) else f"tie: {'; '.join(leaders)}"
 
 
+def places_of(task: pd.DataFrame) -> dict[str, Integers]:
+    """Each contender's rows, in the order of the study."""
+    codes, names = pd.factorize(task.contender)
+    return {name: np.flatnonzero(codes == code) for code, name in enumerate(names)}
+
+
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """A row per problem and contender, with a rank test against that problem's leader."""
-    rows = []
+    rows, numbers = [], ("best", "sign", "success", "first_hit", "evaluations", "optimum")
     for (problem, dimension), task in runs.groupby(TASK, sort=False):
-        ranks = _ranks(task).groupby(task.contender, sort=False)
-        means = ranks.mean()
-        places, leading = means.rank(), ranks.get_group(means.idxmin())
-        for contender, cell in task.groupby("contender", sort=False):
-            p = np.nan
-            if means[contender] > means.min():
-                p = mannwhitneyu(ranks.get_group(contender), leading).pvalue
+        ranks, cells = ranks_of(task).to_numpy(), places_of(task)
+        columns = {name: task[name].to_numpy(float, na_value=np.nan) for name in numbers}
+        if _counts_peaks(task):
+            columns["peak_ratio"] = np.stack(task.peaks).mean(axis=1) / task.optima.to_numpy()
+        means = pd.Series({name: ranks[own].mean() for name, own in cells.items()})
+        places, leading, leader = means.rank(), ranks[cells[means.idxmin()]], _leader(means)
+        tests = mann_whitney(leading, [ranks[own] for own in cells.values()])
+        p_values = np.where(means > means.min(), tests[:, 1], np.nan)
+        for (contender, own), place, p in zip(cells.items(), places, p_values, strict=True):
             names = {"problem": problem, "dimension": dimension, "algorithm": contender}
-            tested = {"rank": places[contender], "leader": _leader(means), "p_value": p}
-            rows.append(names | _cell(cell) | tested)
+            cell = _cell({name: values[own] for name, values in columns.items()})
+            rows.append(names | cell | {"rank": place, "leader": leader, "p_value": p})
     summary = pd.DataFrame(rows)
     return summary.assign(p_holm=holm(summary.p_value))
 

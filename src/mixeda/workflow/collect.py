@@ -12,7 +12,7 @@ from mixeda.runs.fingerprint import package_fingerprint
 from mixeda.runs.setting import Cell, digest
 from mixeda.runs.storage import DamagedError, read, schema, write
 from mixeda.runs.store import fitted, with_labels
-from mixeda.runs.usercode.watching import READ, changed_inputs
+from mixeda.runs.usercode.watching import LISTED, READ, changed_inputs
 from mixeda.support.errors import InputError
 
 
@@ -27,7 +27,8 @@ class Gathering(NamedTuple):
     @property
     def path(self) -> Path:
         """Named by its content, so that Snakemake gathers again when that changes."""
-        labels = [vars(cell) | {"setting": cell.setting.key, "folder": ""} for cell in self.cells]
+        apart = {"folder": "", "witnesses": ()}
+        labels = [vars(cell) | apart | {"setting": cell.setting.key} for cell in self.cells]
         name = digest(labels, [job.name for job in self.jobs], self.metadata, _code())
         return Path(f".snakemake/mixeda/gatherings/{name[:12]}.pickle")
 
@@ -69,7 +70,7 @@ def collect(
         **metadata or {},
     )
     for group, folder in {job.path.parent: job.folder for job in jobs if job.folder}.items():
-        if changed := changed_inputs(group, folder, (READ,)):
+        if changed := changed_inputs(group, folder, (READ, LISTED), False):
             raise InputError(f"{', '.join(changed)} changed after the workflow had started")
     users = defaultdict(list)
     for cell in cells:

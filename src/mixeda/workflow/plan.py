@@ -8,9 +8,10 @@ from itertools import groupby
 from pathlib import Path
 
 from mixeda.grids.costs import run_seconds
-from mixeda.grids.definitions import BEST, paper, paper_names, read_study, shipped_studies
+from mixeda.grids.definitions import BEST, paper, paper_names, shipped_studies
 from mixeda.grids.jobs import Job, for_todays_data, pack
 from mixeda.grids.recorded import recorded_files
+from mixeda.grids.studies import read_study, wishes
 from mixeda.grids.timings import with_timings
 from mixeda.grids.values import MOST_RUNS
 from mixeda.runs.fingerprint import package_fingerprint
@@ -19,6 +20,7 @@ from mixeda.support.errors import InputError
 from mixeda.support.locations import CONFIG, PUBLISHED, newest_files
 from mixeda.workflow.collect import Gathering
 from mixeda.workflow.settings import JUDGED, Settings
+from mixeda.workflow.snakefile import STUDY_FIGURES, STUDY_TABLES
 
 # Small scales get short jobs, so that they keep all cores busy to the end.
 JOB_SECONDS = {"smoke": 20, "quick": 20, "reference": 120, "full": 300}
@@ -96,14 +98,18 @@ class Target:
     @property
     def parts(self) -> list[Path]:
         """What the report shows, in its order."""
-        names = () if self.is_study else (*paper(self.name).tables, *paper(self.name).figures)
+        of_study = ("verdicts",) if "published" in self.metadata else ()
+        names = of_study if self.is_study else (*paper(self.name).tables, *paper(self.name).figures)
         return [self.summary, *(self.results / f"parts/{name}.json" for name in names)]
 
     @property
     def files(self) -> list[Path]:
         """One of each job that was asked for."""
-        if self.only or self.is_study:
-            return [*map(self.file_of, self.only)] or [self.summary]
+        if self.is_study:  # Snakemake misses a job's lost files unless they are asked for
+            tables = (self.results / f"{name}.csv" for name in (*STUDY_TABLES, *STUDY_FIGURES))
+            return [*self.parts, *tables]
+        if self.only:
+            return [*map(self.file_of, self.only)]
         names = *paper(self.name).tables, *paper(self.name).figures, *JUDGED
         return [self.runs, *map(self.file_of, names)]
 
@@ -194,6 +200,7 @@ class Plan:
         name, cells, description, self.warnings = read_study(
             Path(s.study), s.scale, s.seed, s.options, s.reading
         )
+        asked = wishes(Path(s.study), s.scale, cells)
         cells = with_timings(self._with_runs(cells))
         # Short jobs keep the cores of a desk busy; a study for a cluster gets longer ones.
         seconds = sum(cell.runs * run_seconds(cell) for cell in cells) / JOBS_OF_A_STUDY
@@ -204,7 +211,7 @@ class Plan:
             notes.append(f"The base seed is {seed}.")
         if s.reading != BEST:
             notes.append(f"The paper's algorithms follow its reading {s.reading}.")
-        metadata = s.origin(notes) | {"reading": "", "source": os.path.relpath(s.study)}
+        metadata = s.origin(notes) | asked | {"reading": "", "source": os.path.relpath(s.study)}
         name = f"{name}-{s.name}" if s.name else name
         return Target(name, f"studies/{name}", True, False, cells, jobs, metadata)
 

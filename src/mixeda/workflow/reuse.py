@@ -1,12 +1,16 @@
 """`--reuse-recorded`: the recorded runs as the files of the jobs that would compute them."""
 
+from collections.abc import Container
+
 import pyarrow as pa
 
+from mixeda.grids.definitions import paper_names
 from mixeda.grids.jobs import Job
 from mixeda.grids.recorded import recorded_anywhere
 from mixeda.runs.repeat import obstacles, outdated, without
 from mixeda.runs.storage import TAKEN_OVER, schema, write
 from mixeda.runs.store import Key, Store, fitted
+from mixeda.support.locations import newest_files, run_files
 from mixeda.workflow.recovery import say
 
 
@@ -19,9 +23,23 @@ def lendable(jobs: list[Job]) -> Store:
     return recorded_anywhere({key for job in jobs if not job.folder for key in _keys(job)})
 
 
-def take_over(jobs: list[Job]) -> None:
+def say_what_is_lacking(jobs: list[Job], lent: Container[Key]) -> None:
+    """Of a study, whose user expects to compute only their own runs."""
+    lacking = sum(key not in lent for job in jobs if not job.folder for key in _keys(job))
+    if lacking:
+        whole = [name for name in paper_names() if newest_files(name) == run_files(name)]
+        say(
+            f"{lacking:,} runs of built-in methods are not recorded, so they are computed. Recorded"
+            " are the papers' cells with their own seed, runs, budgets and options, at `--scale"
+            f" reference`, and at `full` for {', '.join(whole)}"
+        )
+
+
+def take_over(jobs: list[Job], is_study: bool = False) -> None:
     """None of a method is taken if a sample of its runs does not repeat with today's code."""
     store = lendable(pending := [job for job in jobs if not job.path.exists()])
+    if is_study:
+        say_what_is_lacking(pending, store.places)
     machines = set(store.table["environment"].to_pylist())
     if causes := sorted({text for machine in machines for text in obstacles(machine)}):
         say(

@@ -22,8 +22,14 @@ if TYPE_CHECKING:
     from mixeda.workflow.plan import Plan, Target
 
 NEWS = "MIXEDA_NEWS"  # set by `mixeda reproduce`, which then gets lines that start with this word
-STUDY_TABLES = ("ranking", "overview", "summary")
-STUDY_FIGURES = ("convergence", "success_rate", "runtime_distribution", "scores")
+STUDY_TABLES = ("comparison", "ranking", "overview", "summary")
+STUDY_FIGURES = (
+    "critical_difference",
+    "scores",
+    "success_rate",
+    "convergence",
+    "runtime_distribution",
+)
 
 
 class Call:
@@ -77,7 +83,7 @@ class Call:
             if settings.study and not settings.recorded:
                 make_room(targets[0], settings.study)
             if settings.reuse_recorded:
-                take_over(list(self.plan.jobs.values()))
+                take_over(list(self.plan.jobs.values()), bool(settings.study))
         except (InputError, OSError) as error:
             self._obstacle = str(error)  # here it would come with a traceback
 

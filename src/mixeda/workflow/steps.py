@@ -55,6 +55,14 @@ def study(folder: str, runs: str) -> None:
     of_study(Path(folder).name, Path(runs), Path("results", folder), Path("figures", folder))
 
 
+def judge_study(folder: str, runs: str) -> None:
+    from mixeda.workflow.analyses import of_printed_table
+
+    of_printed_table(
+        Path(folder).name, Path(runs), Path("results", folder), Path("figures", folder)
+    )
+
+
 def report(output: str, *parts: str) -> None:
     from mixeda.analysis.report import write_report
 
@@ -77,7 +85,8 @@ def main(name: str, *arguments: str) -> None:
     fix_arithmetic()
     os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
     gc.set_threshold(100_000)  # collecting takes a fifth of a short step's time
-    steps = {step.__name__: step for step in (run, gather, join, lay_out, make, study, report)}
+    listed = run, gather, join, lay_out, make, study, judge_study, report
+    steps = {step.__name__: step for step in listed}
     try:
         steps[name](*arguments)
     except (InputError, OSError) as error:

@@ -2,6 +2,8 @@
 
 import contextlib
 import inspect
+import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -154,6 +156,10 @@ class _RunEnded(BaseException):
     """Not an `Exception`, which a minimizer may catch."""
 
 
+class _ThreadEndedError(Exception):
+    pass
+
+
 class UsersMinimizer(UsersOptimizer):
     """A function that calls the objective itself. Each of its calls is a generation."""
 
@@ -165,25 +171,46 @@ class UsersMinimizer(UsersOptimizer):
         watch: Callable[[State], bool],
         repair: Callable[[Points], Points] | None,
     ) -> State:
-        state = State.fresh()
+        state, lock, granted, calling = State.fresh(), threading.Lock(), 0, set[int]()
+
+        def ended() -> BaseException:
+            """A pool's thread that any other kind leaves would never answer."""
+            own = threading.current_thread() is threading.main_thread()
+            return _RunEnded() if own else _ThreadEndedError()
 
         def fun(x: Any) -> Any:
-            """The cost of one point, or the costs of (n, d) points."""
-            if state.stop:
-                raise _RunEnded
+            """The cost of one point, or the costs of (n, d) points. Threads may call it at once."""
+            nonlocal granted
             points = _in_space(np.atleast_2d(x), self.space, self.clip, "the minimizer")
-            points = (repair(points) if repair else points)[: budget - state.evaluations]
-            state.add(points, evaluate(points))
-            self.population, self.population_costs = points, state.costs
-            late = watch(state)
-            reached = target is not None and state.best <= target
-            if reached or late or state.evaluations >= budget:
-                state.stop = "target" if reached else "callback" if late else "budget"
-                raise _RunEnded
-            return state.costs.copy() if np.ndim(x) == 2 else state.costs.item(0)
+            with lock:
+                if state.stop or granted >= budget:
+                    raise ended()
+                points = (repair(points) if repair else points)[: budget - granted]
+                granted += len(points)
+                calling.add(thread := threading.get_ident())
+            try:
+                return taken_in(x, points, evaluate(points))
+            finally:
+                calling.discard(thread)
 
-        with contextlib.suppress(_RunEnded):
+        def taken_in(x: Any, points: Points, costs: Floats) -> Any:
+            with lock:
+                state.add(points := points[: len(costs)], costs)
+                self.population, self.population_costs = points, (costs := state.costs)
+                late = watch(state)
+                reached = target is not None and state.best <= target
+                if reached or late or state.evaluations >= budget:
+                    state.stop = "target" if reached else "callback" if late else "budget"
+                if state.stop or len(costs) < len(np.atleast_2d(x)):
+                    raise ended()
+            return costs.copy() if np.ndim(x) == 2 else costs.item(0)
+
+        with contextlib.suppress(_RunEnded, _ThreadEndedError):
             self.inner(fun)
+        with lock:
+            granted = budget
+        while calling:  # other threads finish their calls, which count
+            time.sleep(0.01)
         if not state.evaluations:
             raise InputError("the minimizer never called the function in this process")
         state.stop = state.stop or "stopped"

@@ -1,13 +1,18 @@
 """Importing a user's code, named as `file.py:name` or `package.module:name`.
 
 Each folder's modules live in a private package, so two folders can each have a `utils.py`, and
-none of them shadows a module that mixeda imports.
+none of them shadows a module that mixeda imports. Each run imports them anew, so that it inherits
+nothing from the run before it.
 """
 
 import ast
 import builtins
+import os
+import random
 import sys
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
 from importlib.abc import MetaPathFinder
@@ -17,10 +22,17 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+import numpy as np
+
 from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError, unknown
+from mixeda.support.files import write_text
+from mixeda.support.sources import PACKAGE
 
+HASH_SEED = {"PYTHONHASHSEED": "0"}  # for a process that runs users' code: the order of a set
 _PRIVATE = "_study_"
+_SCRATCH: list[str] = []  # the folder of `own_kernel_cache`
+_BEFORE: set[str] = set()  # the modules that were there before any of a user
 _SEARCHED: dict[str, tuple[Path, ...]] = {}  # by private package: where its modules import from
 
 
@@ -100,7 +112,63 @@ def _private_package(root: Path, roots: tuple[Path, ...]) -> str:
         sys.modules[name] = module_from_spec(ModuleSpec(name, None, is_package=True))
         sys.modules[name].__path__ = [str(root)]
         _SEARCHED[name] = tuple(dict.fromkeys((root, *roots)))
+        for folder in _SCRATCH:  # by which a process of a `spawn` pool finds this package
+            lines = [
+                f"import sys; sys.path.append({str(PACKAGE.parent)!r})",
+                "from mixeda.runs.usercode.loading import adopt",
+                f"adopt(__name__, {list(map(str, _SEARCHED[name]))!r})",
+            ]
+            write_text(Path(folder, f"{name}.py"), "\n".join(lines))
     return name
+
+
+def adopt(name: str, roots: list[str]) -> None:
+    """Make a private package of the process that has spawned this one."""
+    del sys.modules[name]
+    _install_finder()
+    _seed_generators()
+    _private_package(Path(roots[0]), tuple(map(Path, roots)))
+
+
+def _seed_generators() -> None:
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+
+
+def start_afresh() -> None:
+    """Forget the users' modules, and what they have drawn from the global generators."""
+    roots = tuple({f"{root}{os.sep}" for own in _SEARCHED.values() for root in own})
+    for name, module in list(sys.modules.items()):
+        names = getattr(module, "__dict__", {})
+        file, own_name = str(names.get("__file__")), str(names.get("__name__"))
+        beside = name not in _BEFORE and file.startswith(roots) and "-packages" not in file
+        if own_name.startswith(_PRIVATE) or (beside and not name.startswith("mixeda.")):
+            del sys.modules[name]
+    _module.cache_clear()
+    _seed_generators()
+
+
+@contextmanager
+def own_kernel_cache() -> Iterator[None]:
+    """numba's cache misses a change in a kernel that is called, or in an array that is read."""
+    import numba
+
+    from mixeda.support.compiled import cache_root
+
+    cache_root()  # ours stay where they are
+    config: Any = numba.config
+    before = os.environ.get("NUMBA_CACHE_DIR")
+    with tempfile.TemporaryDirectory(prefix="mixeda-", ignore_cleanup_errors=True) as folder:
+        os.environ["NUMBA_CACHE_DIR"], _SCRATCH[:] = folder, [folder]
+        sys.path.append(folder)
+        config.reload_config()
+        try:
+            yield
+        finally:
+            del os.environ["NUMBA_CACHE_DIR"], _SCRATCH[:]
+            os.environ.update({"NUMBA_CACHE_DIR": before} if before else {})
+            sys.path.remove(folder)
+            config.reload_config()
 
 
 def _import(
@@ -131,6 +199,10 @@ class _Loader(SourceFileLoader):
         roots = _SEARCHED[module.__name__.partition(".")[0]]
         vars(module)["__builtins__"] = vars(builtins) | {"__import__": partial(_import, roots)}
         super().exec_module(module)
+        for value in vars(module).values() if _SCRATCH else ():  # so that a job compiles it once
+            if type(value).__name__ == "CPUDispatcher" and value.__module__ == module.__name__:
+                with suppress(RuntimeError):
+                    value.enable_caching()
 
 
 class _Finder(MetaPathFinder):
@@ -141,10 +213,15 @@ class _Finder(MetaPathFinder):
         return spec
 
 
-@cache
-def _module(path: Path, folder: str) -> ModuleType:
+def _install_finder() -> None:
     if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
         sys.meta_path.insert(0, _Finder())
+        _BEFORE.update(sys.modules)
+
+
+@cache
+def _module(path: Path, folder: str) -> ModuleType:
+    _install_finder()
     roots = import_roots(path, folder)
     for other in (p.stem for root in roots for p in root.iterdir()):
         _is_installed(other)  # asked before the folders join the path

@@ -1,31 +1,31 @@
 """The data that a user's code reads. Runs whose data has changed since are never used again.
 
-A job notes each file as its code opens it, in a `.reads` file beside its runs.
+A job notes each file as its code opens it, in a `.reads` file beside its runs. No watching sees
+everything, so it also notes its functions' witnesses: their values at a few points.
 """
 
-import glob
 import hashlib
 import json
+import math
 import os
 import site
 import sys
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from mixeda.runs.fingerprint import meaning, users_code
-from mixeda.runs.setting import Setting, digest
+from mixeda.runs.setting import Cell, Setting, digest
 from mixeda.runs.usercode.loading import parse
 from mixeda.support.errors import InputError
 from mixeda.support.files import write_text
 from mixeda.support.sources import PACKAGE
 
 _OUR_FOLDERS = ("results/jobs", "logs/jobs", ".snakemake")
-_PATTERN = "pattern:"
 # How a file came to be watched. One that is only named may be written by a library in C, unseen.
-READ, NAMED, WRITTEN = "read", "named", "written"
+LISTED, READ, NAMED, WRITTEN, WITNESS = "listed", "read", "named", "written", "witness"
 Notes = dict[str, list[Any]]  # by path from the study's folder: how, content, size and time
 
 
@@ -34,11 +34,9 @@ def _stat(path: Path) -> list[int]:
 
 
 def content(name: str, folder: str) -> str:
-    """A hash of a file, of a folder's names, or of the names that match a pattern."""
+    """A hash of a file, or of a folder's names."""
     path = Path(folder, name)
     try:
-        if name.startswith(_PATTERN):
-            return digest(sorted(glob.glob(name.removeprefix(_PATTERN), root_dir=folder)))
         if path.is_dir():
             return digest(sorted(set(os.listdir(path)) - {"__pycache__"}))
         if path.suffix == ".py":
@@ -91,13 +89,15 @@ class Reads:
             site.getusersitepackages(),
             str(PACKAGE),
             str(cache_root()),
+            os.environ.get("NUMBA_CACHE_DIR") or str(PACKAGE),
             *_OUR_FOLDERS,
         ]
         self._ignored = [Path(os.path.abspath(place)) for place in others]
         for name in data:
             path = Path(folder, name)
             for each in (path, *path.rglob("*")):
-                self._note(each, READ)
+                if "__pycache__" not in each.parts:
+                    self._note(each, LISTED)
         for setting in settings:
             for text, starts in _named_files(setting.key, folder):
                 for path in filter(os.path.isfile, (start / text for start in starts)):
@@ -112,9 +112,11 @@ class Reads:
         path = Path(os.path.abspath(path))
         return path.is_relative_to(self.folder) and not self._is_ours(path)
 
-    def _note(self, path: Path, how: str, prefix: str = "") -> None:
-        name = prefix + os.path.relpath(path, self.folder)
-        if how == WRITTEN:
+    def _note(self, path: Path, how: str) -> None:
+        name = os.path.relpath(path, self.folder)
+        if how == WRITTEN and self.notes.get(name, [""])[0] == LISTED:
+            self.notes[f"{name}/."] = [how]  # it stays an input
+        elif how == WRITTEN:
             self.notes[name] = [how]
         elif name not in self.notes:
             self.notes[name] = [how, content(name, self.folder), _stat(path)]
@@ -122,24 +124,14 @@ class Reads:
             self.notes[name][0] = how
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in _EVENTS or self._busy or isinstance(arguments[0], int):
+        if event not in ("open", "os.rename") or self._busy or isinstance(arguments[0], int):
             return
         self._busy = True
         try:
-            path = Path(os.path.abspath(os.fsdecode(arguments[0] or ".")))
-            if event == "pathlib.Path.glob":
-                path /= arguments[1]
-            if not self._is_watched(path):
-                return
-            if event == "open":
-                writing = arguments[2] & (os.O_WRONLY | os.O_RDWR)
+            path = Path(os.path.abspath(os.fsdecode(arguments[event != "open"])))
+            writing = event != "open" or arguments[2] & (os.O_WRONLY | os.O_RDWR)
+            if self._is_watched(path) and not path.is_dir():
                 self._note(path, WRITTEN if writing else READ)
-            elif event == "os.rename":
-                self._note(Path(os.path.abspath(os.fsdecode(arguments[1]))), WRITTEN)
-            elif "glob" in event:
-                self._note(path, READ, _PATTERN)
-            elif path != Path(self.folder) and not any(path.glob("*.py")):  # imports list those
-                self._note(path, READ)
         except (OSError, TypeError, ValueError):
             pass  # the call itself will fail, with its own message
         finally:
@@ -164,7 +156,18 @@ class Reads:
         return self.notes
 
 
-_EVENTS = {"open", "os.rename", "os.listdir", "os.scandir", "glob.glob", "pathlib.Path.glob"}
+def witness_name(setting: Setting) -> str:
+    return f"{setting.problem} {digest(setting.problem_options)[:12]}"
+
+
+def witness_notes(cells: Iterable[Cell]) -> Notes:
+    return {witness_name(c.setting): [WITNESS, list(c.witnesses)] for c in cells if c.witnesses}
+
+
+def same_values(first: Sequence[float | None], second: Sequence[float | None]) -> bool:
+    """As far as both go, but for the last digits, in which machines differ. None is a failure."""
+    pairs = (pair for pair in zip(first, second, strict=False) if None not in pair)
+    return all(repr(a) == repr(b) or math.isclose(a or 0, b or 0, rel_tol=1e-14) for a, b in pairs)
 
 
 def notes_file(group: Path) -> Path:
@@ -175,21 +178,33 @@ def save_notes(path: Path, notes: Notes) -> None:
     write_text(path, json.dumps(notes))
 
 
-def changed_inputs(group: Path, folder: str, kinds: tuple[str, ...] = (READ, NAMED)) -> list[str]:
-    """The files that are not as a job of the group saw them. What the code writes is no input."""
+def changed_inputs(
+    group: Path,
+    folder: str,
+    kinds: tuple[str, ...] = (LISTED, READ, NAMED),
+    even_written: bool = True,
+    witnesses: Notes | None = None,
+) -> list[str]:
+    """What is not as a job of the group saw it. What the code writes is no input, unless listed."""
     seen = [
         (name, *note)
         for path in sorted(group.glob("*.reads"))
         for name, note in json.loads(path.read_text(encoding="utf-8")).items()
     ]
     written, now = {name for name, how, *_ in seen if how == WRITTEN}, cache(content)
-    return sorted(
-        {
-            name.removeprefix(_PATTERN)
-            for name, how, *then in seen
-            if how in kinds
-            and name not in written
-            and not (then[1] and then[1] == _stat(Path(folder, name)))
-            and then[0] != now(name, folder)
-        }
-    )
+    if not even_written:
+        written |= {str(place) for name in written for place in (Path(name), *Path(name).parents)}
+    files = {
+        name
+        for name, how, *then in seen
+        if how in kinds
+        and (name not in written or (how == LISTED and even_written))
+        and not (then[1] and then[1] == _stat(Path(folder, name)))
+        and then[0] != now(name, folder)
+    }
+    functions = {
+        f"a value of {name.rpartition(' ')[0]}"
+        for name, how, *then in seen
+        if how == WITNESS and not same_values(then[0], (witnesses or {}).get(name, [how, []])[1])
+    }
+    return sorted(files or functions)

@@ -1,0 +1,145 @@
+"""The table for a paper, and the test over all problems."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binomtest, friedmanchisquare, studentized_range
+
+from mixeda.analysis.output import Output
+from mixeda.analysis.resampling import LEVEL
+from mixeda.analysis.statistics import holm, mann_whitney
+from mixeda.studies.summary import MEASURES, TASK, places_of, ranks_of
+
+_MEASURES = MEASURES | {
+    "ert": "the expected running time: all evaluations up to a first hit, for each success",
+    "median_gap": "the median distance to the optimum, no less than the target's",
+    "median_best": "the median best value, no better than the target",
+}
+MARKS = {"better": "+", "same": "=", "worse": "\N{MINUS SIGN}"}
+
+
+def _measure(runs: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, pd.Series]:
+    """One that every problem has, and its value in each row of the summary."""
+    if "peak_ratio" in summary and summary.peak_ratio.notna().all():
+        return "peak_ratio", summary.peak_ratio
+    solved = np.isfinite(summary.ert).groupby([summary.problem, summary.dimension]).any()
+    if summary.ert.notna().all() and solved.mean() >= 0.5:
+        return "ert", summary.ert
+    # How far a run overshoots its target is chance.
+    costs = np.fmax(runs.best, runs.target.astype(float))
+    known = runs.optimum.notna().all()
+    values = costs - runs.optimum if known else costs * runs.sign
+    medians = values.groupby([runs.problem, runs.dimension, runs.contender]).median()
+    own = medians.reindex(pd.MultiIndex.from_frame(summary[[*TASK, "algorithm"]]))
+    return "median_gap" if known else "median_best", pd.Series(own.to_numpy(), summary.index)
+
+
+def against(runs: pd.DataFrame, focus: str) -> pd.DataFrame:
+    """Each other contender on each problem. `effect` is the chance that its run is better."""
+    rows = []
+    for key, task in runs.groupby(TASK, sort=False):
+        of_all = ranks_of(task).to_numpy()
+        ranks = {name: of_all[own] for name, own in places_of(task).items()}
+        if (reference := ranks.pop(focus, None)) is not None:
+            found = mann_whitney(reference, list(ranks.values()))
+            rows += [(*key, name, *own) for name, own in zip(ranks, found, strict=True)]
+    tests = pd.DataFrame(rows, columns=[*TASK, "algorithm", "effect", "p_value"])
+    tests["p_holm"] = holm(tests.p_value)
+    side = np.where(tests.effect > 0.5, "better", "worse")
+    return tests.assign(outcome=np.where(tests.p_holm < LEVEL, side, "same"))
+
+
+def _digits(value: float) -> str:
+    if not np.isfinite(value):
+        return "" if np.isnan(value) else str(value)
+    return f"{float(f'{value:.3g}'):,.0f}" if 99.95 <= abs(value) < 999_500 else f"{value:#.3g}"
+
+
+def comparison(output: Output, runs: pd.DataFrame, summary: pd.DataFrame) -> None:
+    focus = output.metadata.get("focus") or runs.contender.iloc[0]
+    (measure, values), tests = _measure(runs, summary), against(runs, focus)
+    names = list(dict.fromkeys([focus, *summary.algorithm]))
+    tasks = pd.MultiIndex.from_frame(summary[TASK].drop_duplicates())
+    long = summary[[*TASK, "algorithm"]].assign(value=values).merge(tests, how="left")
+    wide = {
+        column: long.pivot(index=TASK, columns="algorithm", values=column).reindex(tasks)[names]
+        for column in ("value", "outcome", "p_holm", "effect")
+    }
+    signs = runs.groupby(TASK).sign.first() if measure == "median_best" else None
+    rows, bold = [], []
+    for place, (task, numbers) in enumerate(wide["value"].iterrows()):
+        sign = -1 if measure == "peak_ratio" else 1 if signs is None else signs[task]
+        best, marks = sign * (sign * numbers).min(), wide["outcome"].loc[task].map(MARKS)
+        texts = list(map(_digits, numbers))
+        bold += [
+            (place, 2 + k) for k, t in enumerate(texts) if np.isfinite(best) and t == _digits(best)
+        ]
+        cells = (
+            t if pd.isna(mark) else f"{t} {mark}" for t, mark in zip(texts, marks, strict=True)
+        )
+        rows.append([*map(str, task), *cells])
+    counts = (
+        wide["outcome"][name].value_counts().reindex(MARKS, fill_value=0) for name in names[1:]
+    )
+    if len(names) > 1:
+        rows.append(["/".join(MARKS.values()), "", "", *("/".join(map(str, n)) for n in counts)])
+    caption = f"{_MEASURES[measure].capitalize()}, with the best in bold."
+    if np.isinf(values).any():
+        caption += " It is infinite where " + (
+            "no run succeeds." if measure == "ert" else "most runs found no finite value."
+        )
+    if len(names) > 1:
+        caption += (
+            f" + is better than {focus} and {MARKS['worse']} is worse, by a Mann-Whitney test at 5%"
+            " with Holm's correction over the table; = is no significant difference. Runs rank by"
+            " their first hit of the target, and then by their best value."
+        )
+    most = int(summary.runs.max())
+    if set(tests.outcome) == {"same"} and 2 * len(tests) / math.comb(2 * most, most) >= LEVEL:
+        caption += " With so few runs and so many tests, no difference can be significant."
+    columns = [wide["value"].rename(columns=column_name)]
+    columns += [wide[k][names[1:]].add_suffix(f": {k}") for k in ("outcome", "p_holm", "effect")]
+    frame = pd.concat(columns, axis=1).reset_index().assign(measure=measure)
+    output.laid_out("comparison", frame, caption, runs, ["problem", "d", *names], rows, bold)
+
+
+def column_name(algorithm: str) -> str:
+    """An algorithm's column may not take the name of another one."""
+    reserved = (*TASK, "measure", "scale", "borrowed", "changes")
+    return f"{algorithm} " if algorithm in reserved else algorithm
+
+
+class Overall(NamedTuple):
+    ranks: pd.Series  # the mean ones, best first
+    problems: int
+    p_value: float = np.nan
+    critical_difference: float = np.nan
+
+    @property
+    def caption(self) -> str:
+        if np.isnan(self.p_value):
+            return "A test over all problems takes two algorithms that share two problems."
+        test = "The sign test" if len(self.ranks) == 2 else "Friedman's test"
+        return (
+            f"{test} over {self.problems} problems gives p = {self.p_value:.2g}. By Nemenyi's test"
+            f" at 5%, mean ranks differ if they are {self.critical_difference:.2f} apart."
+        )
+
+
+def overall(summary: pd.DataFrame) -> Overall:
+    """Over the problems that every algorithm has run on. See Demšar, JMLR 7 (2006)."""
+    ranks = summary.pivot(index=TASK, columns="algorithm", values="rank")
+    ranks = ranks[summary.algorithm.unique()].dropna().rank(axis=1)
+    (problems, count), means = ranks.shape, ranks.mean().dropna().sort_values(kind="stable")
+    if min(problems, count) < 2:
+        return Overall(means, problems)
+    if not (decided := int((ranks.nunique(axis=1) > 1).sum())):
+        p = 1.0
+    elif count == 2:  # where Friedman's test comes down to this one
+        p = binomtest(int((ranks.iloc[:, 0] == 1).sum()), decided).pvalue
+    else:
+        p = friedmanchisquare(*ranks.to_numpy().T).pvalue
+    spread = np.sqrt(count * (count + 1) / (12 * problems))
+    return Overall(means, problems, p, studentized_range.ppf(1 - LEVEL, count, np.inf) * spread)
