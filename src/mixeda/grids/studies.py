@@ -158,7 +158,7 @@ def study(
 
 
 def _contenders(cells: list[Cell]) -> list[str]:
-    """Each cell's column in the tables: an algorithm, with its population where there are several."""
+    """Each cell's column in the tables: its algorithm, and its population if there are several."""
     sizes = defaultdict(set)
     for cell in cells:
         sizes[cell.algorithm, cell.problem, cell.dimension].add(cell.population)
