@@ -1,7 +1,6 @@
 """What `auto` costs in CPU beside pycma, and how it fares with 100 variables. Prints Markdown.
 
-`former` is the `auto` of stored format 1, which has only normal descents. The time of the objective
-is taken off.
+The time of the objective is taken off.
 """
 
 import time
@@ -22,12 +21,6 @@ SEEDS = range(3)
 
 def auto(problem: Problem, seed: int) -> Any:
     return mixeda.optimizer("auto", problem.space, seed)
-
-
-def former(problem: Problem, seed: int) -> Any:
-    optimizer = auto(problem, seed)
-    optimizer._as_first_released = True
-    return optimizer
 
 
 class Pycma:
@@ -85,12 +78,12 @@ def beside_pycma(dimension: int) -> dict[str, Any]:
 def with_100_variables(name: str) -> dict[str, Any]:
     problem = mixeda.problem("bbob", number=LARGE[name], dimension=100)
     assert problem.optimum is not None
-    row: dict[str, Any] = {"d = 100": name}
-    for make in (auto, former):
-        runs = np.array([run(make, problem, s, 10**6, problem.optimum + 1e-8) for s in SEEDS])
-        evaluations, seconds, _ = np.median(runs, axis=0)
-        row[make.__name__] = f"{evaluations:,.0f} in {seconds:.2f} s ({runs[:, 2].sum():.0f})"
-    return row
+    runs = np.array([run(auto, problem, s, 10**6, problem.optimum + 1e-8) for s in SEEDS])
+    evaluations, seconds, _ = np.median(runs, axis=0)
+    return {
+        "d = 100": name,
+        "`auto`": f"{evaluations:,.0f} in {seconds:.2f} s ({runs[:, 2].sum():.0f})",
+    }
 
 
 def markdown(rows: list[dict[str, Any]]) -> str:
@@ -100,7 +93,6 @@ def markdown(rows: list[dict[str, Any]]) -> str:
 
 
 if __name__ == "__main__":
-    for make in (auto, former):  # loads the kernels
-        run(make, mixeda.problem("bbob", number=15, dimension=5), 0, 5000, -np.inf)
+    run(auto, mixeda.problem("bbob", number=15, dimension=5), 0, 5000, -np.inf)  # loads the kernels
     print(markdown([beside_pycma(5), beside_pycma(20)]), flush=True)
     print(markdown([with_100_variables(name) for name in LARGE]))

@@ -31,8 +31,8 @@ def bent_cigar(z: Floats) -> float:
 
 SHAPES: tuple[dict[str, Cost], dict[str, Cost]] = (
     {
-        "sphere": lambda z: z @ z,
-        "ellipsoid": lambda z: 1e4 ** _ramp(z) @ z**2,
+        "sphere": lambda z: float(z @ z),
+        "ellipsoid": lambda z: float(1e4 ** _ramp(z) @ z**2),
         "Rosenbrock": rosenbrock,
     },
     {

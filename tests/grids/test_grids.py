@@ -196,11 +196,12 @@ def test_the_full_plan_fits_a_cluster(capsys):
 
 def test_a_column_beside_a_papers_experiment():
     cells = study(ROOT / "examples/beside_a_paper.yaml", "reference", 0, {})[1]
-    original = [
-        c for c in paper("bosman2008").cells("reference", 0, {}) if c.experiment == "table3"
-    ]
+    printed = (
+        c for c in paper("bosman2001").cells("reference", 0, {}) if c.experiment == "printed"
+    )
+    original = [cell for cell in printed if cell.problem != "griewank"]
     assert [cell for cell in cells if cell.algorithm != "mine"] == original
-    assert sum(cell.algorithm == "mine" for cell in cells) == 12
+    assert sum(cell.algorithm == "mine" for cell in cells) == 2
 
 
 def test_only_edits_of_the_computing_code_rename_jobs(tmp_path):

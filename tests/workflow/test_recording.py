@@ -27,6 +27,7 @@ from mixeda.workflow import reuse
 
 NAME = "pena2002"
 STORED = read(RECORDED / NAME / "runs.parquet")
+FURTHER = pa.concat_tables(map(read, sorted((RECORDED / NAME).glob("runs-*.parquet"))))
 pytestmark = pytest.mark.skipif(
     not replays_exactly(STORED["environment"][0].as_py()), reason="needs the recorded libraries"
 )
@@ -148,8 +149,7 @@ def without_replays(monkeypatch):
 
 
 def test_a_run_that_must_go_replaces_only_its_own_file(folder, without_replays):
-    (path,) = (RECORDED / NAME).glob("runs-*.parquet")
-    further = read(path)
+    further = FURTHER
     unwanted = changed(further[:1], "run_id", ["in no grid"])
     parts = {"": [STORED], "-001": [further[5:]], "-002": [further[:5], unwanted]}
     for number, tables in parts.items():
@@ -165,7 +165,7 @@ def test_a_run_that_must_go_replaces_only_its_own_file(folder, without_replays):
 
 
 def test_new_runs_wait_beside_the_old_ones_until_the_grid_is_whole(folder, without_replays):
-    further = read(next((RECORDED / NAME).glob("runs-*.parquet")))
+    further = FURTHER
     old = changed(further, "environment", [json.dumps({"arithmetic": "x86-64-v3"})] * len(further))
     write(folder / "runs.parquet", STORED.schema, [STORED])
     write(folder / "runs-001.parquet", old.schema, [old])

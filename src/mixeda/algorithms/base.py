@@ -185,6 +185,16 @@ class Optimizer(ABC):
         """By how much the best cost may still fall, though the best points cost almost the same."""
         return 0.0
 
+    def estimate(self) -> Points:
+        """The minimiser if costs are noisy: the mean of the good points nearest to the best."""
+        points = self.population[self.population_costs.argsort(kind="stable")]
+        if not len(points):
+            raise InputError("estimate() needs a tell() before it")
+        good = points[: -(-len(points) // 2)]
+        offsets = (good - good[0]) / (np.ptp(good, axis=0) + np.finfo(float).tiny)
+        mean = good[(offsets**2).sum(axis=1).argsort()[: -(-len(good) // 2)]].mean(axis=0)
+        return self.space.confine(mean) if isinstance(self.space, Box) else mean.round().astype(int)
+
     def status(self) -> dict[str, float]:
         """Numbers that describe the latest generation."""
         return {}

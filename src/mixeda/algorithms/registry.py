@@ -23,7 +23,7 @@ METHODS = {
 # The library's own keywords, one of which an unknown option may have meant.
 KEYWORDS = (
     *("seed", "max_evaluations", "max_seconds", "target", "vectorized", "workers", "callback"),
-    *("progress", "x0", "sigma0", "args", "log_scale", "integrality", "constraints"),
+    *("progress", "x0", "sigma0", "args", "log_scale", "integrality", "constraints", "noisy"),
 )
 
 

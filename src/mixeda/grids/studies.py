@@ -76,6 +76,7 @@ def _extended(
         context = source.context(own.seed, overrides, reading)
     if not (blocks := [b for b in source.blocks(scale) if block_name(b) == experiment]):
         blocks = [b for b in source.blocks("reference") if block_name(b) == experiment]
+        own.warnings.append(f"{node.text()} has no scale {scale}, so it runs as at reference")
         scale = "reference"
 
     def expanded(algorithms: Node | None) -> list[Cell]:

@@ -13,7 +13,7 @@ from mixeda.library.hints import AnyBounds, AnyConstraints, Seed
 from mixeda.library.layer import Layer
 from mixeda.library.variables import Variables
 from mixeda.problems.spaces import Box
-from mixeda.support.errors import choice, number
+from mixeda.support.errors import choice, flag, number
 
 
 def optimizer(
@@ -27,6 +27,7 @@ def optimizer(
     integrality: ArrayLike | None = False,
     constraints: AnyConstraints = (),
     max_seconds: float | None = None,
+    noisy: bool = False,
     **options: Any,
 ) -> Optimizer:
     """An optimiser to drive yourself: `ask` for points, and `tell` their costs, until `stop`.
@@ -42,17 +43,23 @@ def optimizer(
         integrality: Ask only for whole numbers: a flag, or one for each variable.
         constraints: SciPy's `LinearConstraint` and `NonlinearConstraint`, or a list of them.
         max_seconds: After this time `stop` is "time".
+        noisy: Calls at one point differ. The answer is then `estimate()`, not `best_x`.
     """
+    is_auto = choice("method", method, METHODS) == "auto"
+    if flag("noisy", noisy) and is_auto:
+        options["noisy"] = True
     defaults = x0 is sigma0 is max_seconds is None and log_scale is integrality is False
     if defaults and isinstance(bounds, Box) and constraints == ():
         return method_on(method, bounds, seed, **options)
     variables = Variables(bounds, x0, sigma0, log_scale, integrality)
-    limits = Constraints(constraints, variables.space.dimension)
+    limits = Constraints(constraints, variables)
     seconds = None if max_seconds is None else number("max_seconds", max_seconds, 1e-9)
     inner = method_on(method, variables.space, seed, **options)
     if variables.start is not None:
         inner.start_from(variables.start, variables.steps)
-    remembers = choice("method", method, METHODS) == "auto" and variables.size < np.inf
+    if is_auto and variables.whole.any():
+        vars(inner)["whole_part"] = variables.whole_part
+    remembers = is_auto and not noisy and (variables.size < np.inf or bool(variables.whole.any()))
     if variables.plain and not (limits or remembers or seconds):
         return inner
     return Layer(inner, variables, limits, remembers, seconds)

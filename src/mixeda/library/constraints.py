@@ -7,12 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mixeda.library.variables import Variables
+from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Flags, Floats, Points
 from mixeda.support.errors import InputError
 
-EQUAL_WITHIN = 1e-9  # of an equality's value, or absolutely if that is below 1
+# Shares of the terms that a constraint compares:
+EQUAL_WITHIN = 1e-10  # by which an equality may miss
+ROUNDING = 1e-15  # by which whole variables may miss any constraint, since they cannot be nudged
 INFEASIBLE = 1e70  # every infeasible point costs at least this
 NEWTON_STEPS = 20
+SAMPLE = 12  # points that show a constraint's unit
 
 
 class _Constraint(NamedTuple):
@@ -26,17 +31,41 @@ def _linear(matrix: Any, points: Floats) -> Floats:
 
 
 def _nonlinear(function: Callable[..., Any], args: tuple[Any, ...], points: Floats) -> Floats:
-    rows = [function(point, *args) for point in points.copy()]
-    try:
-        return np.array(rows, float).reshape(len(points), -1)
-    except (TypeError, ValueError):
-        raise InputError(f"a constraint must return numbers, not {rows[0]!r:.80}") from None
+    values = None
+    for index, point in enumerate(points.copy()):
+        returned = function(point, *args)
+        try:
+            row = np.asarray(returned, float).ravel()
+            values = np.empty((len(points), len(row))) if values is None else values
+            values[index] = row.reshape(values.shape[1])  # a copy: it may return this array again
+        except (TypeError, ValueError):
+            raise InputError(f"a constraint must return numbers, not {returned!r:.80}") from None
+    return np.empty((0, 1)) if values is None else values
 
 
-def _read(given: Any, dimension: int) -> _Constraint:
+def _check_returns(own: _Constraint, is_dict: bool, points: Points) -> None:
+    """Refuse the two slips that would pass for numbers."""
+    assert isinstance(own.values, partial)
+    function, args = own.values.args
+    returned = next((v for x in points.copy() if (v := function(x, *args)) is not None), None)
+    if returned is None:
+        raise InputError("a constraint returns None; it must `return` its value")
+    parts = returned if isinstance(returned, list | tuple) else [returned]
+    always_met = (own.lower <= 0).all() and (own.upper >= 1).all()
+    if (is_dict or always_met) and any(np.asarray(part).dtype == bool for part in parts):
+        raise InputError(
+            "a constraint returns a truth value; it must return the number to compare, such as"
+            " `1 - x.sum()` for `x.sum() <= 1`"
+        )
+
+
+def _read(given: Any, points: Points) -> _Constraint:
+    dimension = points.shape[1]
     if isinstance(given, dict) and given.get("type") in ("eq", "ineq") and "fun" in given:
         values = partial(_nonlinear, given["fun"], tuple(given.get("args", ())))
-        return _Constraint(values, np.zeros(1), np.full(1, 0 if given["type"] == "eq" else np.inf))
+        own = _Constraint(values, np.zeros(1), np.full(1, 0 if given["type"] == "eq" else np.inf))
+        _check_returns(own, True, points)
+        return own
     if not (hasattr(given, "lb") and hasattr(given, "ub")):
         raise InputError(
             f"constraints must be a LinearConstraint or NonlinearConstraint, not {given!r:.80}"
@@ -47,15 +76,46 @@ def _read(given: Any, dimension: int) -> _Constraint:
     if not (lower <= upper).all():
         raise InputError("a constraint's lb must not exceed its ub")
     if hasattr(given, "fun"):
-        return _Constraint(partial(_nonlinear, given.fun, ()), lower, upper)
+        own = _Constraint(partial(_nonlinear, given.fun, ()), lower, upper)
+        _check_returns(own, False, points)
+        return own
     return _Constraint(partial(_linear, getattr(given, "A", np.eye(dimension))), lower, upper)
 
 
+def _sample(variables: Variables) -> Points:
+    return variables.decode(variables.space.sample(SAMPLE, np.random.default_rng(0)))
+
+
+def _unit(values: Floats) -> float:
+    finite = values[np.isfinite(values)]
+    return float(len(finite) and (np.ptp(finite) or abs(finite[0]))) or 1.0
+
+
 class Constraints:
-    def __init__(self, given: Any, dimension: int) -> None:
+    """All their values side by side, as m columns. A number stands for unbounded `variables`."""
+
+    def __init__(self, given: Any, variables: Variables | int) -> None:
         listed = given if isinstance(given, list | tuple) else [given] * (given is not None)
-        self.all = [_read(each, dimension) for each in listed]
+        if isinstance(variables, int):
+            variables = Variables(None, np.zeros(variables))
+        self.all = [_read(each, _sample(variables)) for each in listed]
+        self.measure(variables)
+
+    def measure(self, variables: Variables) -> None:
+        """Learn the units of the constraints and the variables, so that nothing depends on them."""
+        self.variables, lowers, uppers, units = variables, [], [], list[float]()
+        for function, lower, upper in self.all:
+            with np.errstate(all="ignore"):
+                values = function(_sample(variables))
+            if not {len(lower), len(upper)} <= {1, count := values.shape[1]}:
+                raise InputError(f"a constraint's {count} values do not fit its lb and ub")
+            lowers += np.broadcast_to(lower, count).tolist()
+            uppers += np.broadcast_to(upper, count).tolist()
+            units += map(_unit, values.T)
+        self.lower, self.upper, self.units = np.array([lowers, uppers, units])
+        self.equal = self.lower == self.upper
         self.equalities = [own for own in self.all if (own.lower == own.upper).any()]
+        self.whole = variables.whole | (not isinstance(variables.outer, Box))
 
     def __bool__(self) -> bool:
         return bool(self.all)
@@ -68,48 +128,86 @@ class Constraints:
     def __setstate__(self, state: bytes) -> None:
         vars(self).update(pickle.loads(state))
 
+    def _values(self, points: Points) -> Floats:
+        return np.hstack([np.empty((len(points), 0)), *(own.values(points) for own in self.all)])
+
+    def _slopes(self, x: Points, values: Floats, which: Flags) -> Floats:
+        """(m, d), by steps that stay in the bounds and keep whole variables whole."""
+        lower, upper = self.variables.limits
+        steps = np.where(
+            self.whole, 1, np.minimum(1e-7 * self._sizes(x, 1e-3), (upper - lower) / 2)
+        )
+        steps = np.where(x + steps > upper, -steps, steps)[which := which & (lower < upper)]
+        slopes = np.zeros((len(values), len(x)))
+        if which.any():
+            moved = (x + steps[:, None] * np.eye(len(x))[which]).astype(x.dtype)
+            slopes[:, which] = (self._values(moved) - values).T / steps
+        return slopes
+
+    def _sizes(self, x: Points, least_share: float) -> Floats:
+        return np.maximum(np.abs(x), least_share * self.variables.ranges_at(x))
+
+    def _allowed(self, x: Points, values: Floats) -> Floats:
+        """What each value may miss by. Its terms may be large though they add up to 0."""
+        slopes = self._slopes(x, values, self.whole | self.equal.any())
+        terms = np.nan_to_num(np.abs(slopes), posinf=0) * self._sizes(x, 1e-6)
+        rounded = ROUNDING * (terms @ self.whole + np.abs(values) * (terms @ self.whole > 0))
+        return np.asarray(rounded + EQUAL_WITHIN * self.equal * (terms @ ~self.whole))
+
     def violations(self, points: Points, tolerant: bool = True) -> Floats:
-        """(n, m), after a first column of zeros. `tolerant` lets an equality miss by rounding."""
-        columns = [np.zeros((len(points), 1))]
-        for function, lower, upper in self.all:
-            values = function(points)
-            if not {len(lower), len(upper)} <= {1, values.shape[1]}:
-                raise InputError(
-                    f"a constraint's {values.shape[1]} values do not fit its lb and ub"
-                )
-            with np.errstate(invalid="ignore"):
-                excess = np.where(values < lower, lower - values, values - upper)
-            allowed = np.where(lower == upper, EQUAL_WITHIN * np.maximum(np.abs(lower), 1), 0)
-            columns.append(np.where(excess > tolerant * allowed, excess, 0))
-            columns[-1][np.isnan(values)] = np.inf
-        return np.hstack(columns)
+        """(n, m), after a first column of zeros. `tolerant` forgives rounding."""
+        values = self._values(points)
+        with np.errstate(invalid="ignore"):
+            excess = np.where(values < self.lower, self.lower - values, values - self.upper)
+            excess = np.where(excess > 0, excess, 0)
+        if tolerant and (self.equal.any() or self.whole.any()):
+            excess[excess <= ROUNDING * np.abs(np.where(self.equal, self.lower, 0))] = 0
+            slight = (excess > 0) & (excess < 1e-6 * self.units) & (self.equal | self.whole.any())
+            for row in np.flatnonzero(slight.any(axis=1)):
+                excess[
+                    row, slight[row] & (excess[row] <= self._allowed(points[row], values[row]))
+                ] = 0
+        excess[np.isnan(values)] = np.inf
+        return np.hstack([np.zeros((len(points), 1)), excess])
 
     def penalties(self, points: Points) -> Floats:
         """0 if feasible, else a cost above all others that grows with the violation (Deb 2000)."""
-        total = self.violations(points).sum(axis=1)
+        total = (self.violations(points)[:, 1:] / self.units).sum(axis=1)
         return np.where(total > 0, INFEASIBLE * (1e30 * total.clip(1e-30, 1e100)), 0)
 
-    def _residuals(self, points: Floats) -> Floats:
-        parts = []
-        for function, lower, upper in self.equalities:
-            values = function(points)
-            equal = np.broadcast_to(lower == upper, values.shape[1])
-            parts.append((values - np.where(equal, lower, 0))[:, equal])
-        return np.hstack(parts)
-
-    def projected(self, point: Floats, lower: Floats, upper: Floats, movable: Flags) -> Floats:
+    def projected(self, point: Floats) -> Floats:
         """No sample meets an equality by chance, so Newton's method moves it there."""
-        x, free = point.copy(), movable & (lower < upper)
+        x, arrived = self._newton(point, ~self.whole)
+        return x if arrived or not self.whole.any() else self._newton(x, np.ones(len(x), bool))[0]
+
+    def _newton(self, point: Floats, free: Flags) -> tuple[Floats, bool]:
+        (lower, upper), x, equal = self.variables.limits, point.copy(), self.equal
+        metric, units = self.variables.ranges_at(x), self.units[equal]
+        small = ROUNDING * np.abs(self.lower[equal]) / units
         for _ in range(NEWTON_STEPS):
-            residuals = self._residuals(x[None])[0]
-            if not (free.any() and 0.01 * EQUAL_WITHIN < np.abs(residuals).max() < np.inf):
+            values = self._values(x[None])[0]
+            misses = (values - self.lower)[equal] / units
+            if (np.abs(misses) <= small).all():
+                return x, True
+            slopes = self._slopes(x, values, free)[equal] / units[:, None]
+            if not (slopes.any() and np.isfinite(slopes).all() and np.isfinite(misses).all()):
                 break
-            steps = np.minimum(1e-7 * np.maximum(np.abs(x), 1), (upper - lower) / 2)
-            steps = np.where(x + steps > upper, -steps, steps)
-            slopes = (self._residuals(x + np.diag(steps)[free]) - residuals).T / steps[free]
-            if not np.isfinite(slopes).all():
+            small = EQUAL_WITHIN / 1000 * np.abs(slopes) @ self._sizes(x, 1e-6)
+            step = -metric * np.linalg.lstsq(slopes * metric, misses, rcond=None)[0]
+            if (whole := self.whole & free).any():  # each rounding error is carried to the next
+                step[whole] = np.diff(step[whole].cumsum().round(), prepend=0)
+                if not step[whole].any() and not (free & ~whole).any():
+                    step = _best_unit_step(misses, slopes, x < upper, x > lower)
+            if not step.any():
                 break
-            x[free] -= np.linalg.lstsq(slopes, residuals, rcond=None)[0]
+            x += step
             free = free & (lower <= x) & (x <= upper)
             x = x.clip(lower, upper)
-        return x
+        return x, False
+
+
+def _best_unit_step(misses: Floats, slopes: Floats, may_rise: Flags, may_fall: Flags) -> Floats:
+    """Of one variable, or none if no such step brings the equalities closer."""
+    unit = np.eye(slopes.shape[1])
+    steps = np.vstack([0 * unit[:1], unit[may_rise], -unit[may_fall]])
+    return np.asarray(steps[((misses + steps @ slopes.T) ** 2).sum(axis=1).argmin()])

@@ -8,28 +8,32 @@ import numpy as np
 from mixeda.algorithms.base import Optimizer
 from mixeda.library.constraints import INFEASIBLE, Constraints
 from mixeda.library.variables import Variables
-from mixeda.problems.spaces import LARGEST, Box
+from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats, Points
 
 PATIENCE = 20  # generations in a row with nothing to evaluate, before a point is asked for anyway
 TRIES = 30  # points that may be proposed for each evaluation of the budget
-MOST_REMEMBERED = 1_000_000
+MOST_REMEMBERED = 1_000_000  # points; or numbers, of the points that were moved onto equalities
+ROUNDS = 10  # of that patience, in a finite space, before the search ends for want of new points
+MOST_PAIRED = 30  # whole variables
+HALVINGS = 30  # of the way from an infeasible point to the best one
+SAME_IMAGE = 0.01  # of the box: optima this close for the user, though not for the search, are one
 
 
 def in_users_terms(points: Points, variables: Variables, constraints: Constraints) -> Points:
     """An optimiser's points in the user's variables, moved onto the equalities."""
-    x, box = variables.decode(points), variables.outer
-    if not (constraints.equalities and isinstance(box, Box) and len(x)):
+    x = variables.decode(points)
+    if not (constraints.equalities and isinstance(variables.outer, Box) and len(x)):
         return x
-    wide = np.full(box.dimension, LARGEST)
-    lower, upper = (box.lower, box.upper) if box.hard else (-wide, wide)
-    lower = np.where(variables.log, lower.clip(1 / LARGEST), lower)
-    movable = ~variables.whole & (box.width > 0)
-    return np.array([constraints.projected(row, lower, upper, movable) for row in x])
+    return np.array([constraints.projected(row) for row in x])
 
 
 class Layer(Optimizer):
-    """Asks only for feasible points, while it finds any. With `remembers`, for no point twice."""
+    """Asks only for feasible points, once it knows one. With `remembers`, for no point twice."""
+
+    deadline: float | None = None  # of `time.monotonic`: after it no point is moved onto equalities
+    _checked_cost = np.inf  # of the last best point that had no better neighbour
+    _due: Points | None = None  # found in advance
 
     def __init__(
         self,
@@ -47,37 +51,105 @@ class Layer(Optimizer):
         self.seconds_left, self._clock = max_seconds or np.inf, time.monotonic()
         self._memory: dict[bytes, float] | None = {} if remembers else None
         self._batch: Points | None = None  # of the optimiser, while it waits for costs
+        self._moved: dict[bytes, Points] = {}  # the latest points, onto the equalities
         self._tried, self._best = 0, (np.inf, np.inf, self.best_x)  # its rank, cost and point
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _clock=time.monotonic())
+        vars(self).update(state, _clock=time.monotonic(), _moved={})
+        if "variables" not in vars(self.constraints):  # stored by 1dfe21e
+            self.constraints.measure(self.variables)
 
-    def to_users(self, points: Points) -> Points:
-        return in_users_terms(points, self.variables, self.constraints)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_moved": {}}
+
+    def _is_late(self) -> bool:
+        return self.deadline is not None and time.monotonic() > self.deadline
+
+    def to_users(self, points: Points, may_give_up: bool = False) -> Points:
+        x, moved = self.variables.decode(points), self._moved
+        if not (self.constraints.equalities and isinstance(self.space, Box)):
+            return x
+        x = x.copy()
+        for row in x:
+            if (key := row.tobytes()) not in moved:
+                late = may_give_up and self._is_late()
+                moved[key] = row.copy() if late else self.constraints.projected(row)
+            row[:] = moved[key]
+        if len(moved) * x.shape[1] > MOST_REMEMBERED:
+            self._moved = dict(list(moved.items())[len(moved) // 2 :])
+        return x
+
+    @property
+    def _knows_feasible(self) -> bool:
+        return bool(self._best[0] < INFEASIBLE)
+
+    @property
+    def _is_finite(self) -> bool:
+        return self._memory is not None and self.variables.size < np.inf
 
     def _propose(self) -> Points:
         if not (self.constraints or self._memory is not None):
             self.inner.budget = self.budget
+        points, self._due = self._new_points() if self._due is None else self._due, None
+        return points if len(points) else np.array(self.best_x, ndmin=2)
+
+    def _new_points(self) -> Points:
         self._least: tuple[float, Points] | None = None  # the least infeasible new point
+        if self._is_unchecked and not self.inner.pending_gain():
+            if len(points := self._neighbours()):
+                self._batch, points = None, self._filled(points)
+                self.penalties = np.zeros(len(points))
+                return points
+            self._checked_cost = self._best[0]
         for _ in range(PATIENCE):
             if len(wanted := self._next_batch()):
+                wanted = self._filled(wanted)
                 self.penalties = np.zeros(len(wanted))
                 return wanted
             self._tell_inner()
-            if self.inner.stop:
+            if self.inner.stop or self._is_late():
                 break
-        self._batch = None
-        self.penalties = self.constraints.penalties(points := self._unknown_points())
+        self._batch, points = None, self._unknown_points()
+        self.penalties = self.constraints.penalties(points) if len(points) else np.zeros(1)
         return points
+
+    @property
+    def _is_unchecked(self) -> bool:
+        """Whether a step of one in whole variables might yet improve the best point."""
+        wanted = self._memory and self.variables.whole.any() and isinstance(self.space, Box)
+        rounding = 1e-12 * abs(self._best[0])
+        return bool(
+            wanted and self._knows_feasible and self._best[0] + rounding < self._checked_cost
+        )
+
+    def _neighbours(self) -> Points:
+        """New feasible ones. Under constraints, one variable may also rise while another falls."""
+        ones = np.eye(self.space.dimension)[self.variables.whole]
+        steps = [ones, -ones]
+        if self.constraints and len(ones) <= MOST_PAIRED:
+            steps += [one - ones for one in ones]
+        points = np.unique(
+            (np.asarray(self.best_x) + np.vstack(steps)).clip(*self.variables.limits), axis=0
+        )
+        points = points[[x.tobytes() not in (self._memory or ()) for x in points]]
+        return points[self.constraints.penalties(points) == 0] if len(points) else points
+
+    def _filled(self, points: Points) -> Points:
+        """Uniform points take the places of remembered ones, to keep `auto`'s batches whole."""
+        if self._memory is None or self._is_finite or self.constraints:
+            return points
+        missing = -len(points) % getattr(self.inner, "batch", 1)
+        return np.vstack([points, self.to_users(self.inner.space.sample(missing, self.rng))])
 
     def _next_batch(self) -> Points:
         """Ask the optimiser. Returns the points whose cost only the function can tell."""
         self._batch = batch = self.inner.ask()
-        x, self._tried = self.to_users(batch), self._tried + len(batch)
+        x, self._tried = self.to_users(batch, True), self._tried + len(batch)
         self._costs = self.constraints.penalties(x)
         self._rows = np.flatnonzero(self._costs == 0)  # those that wait for an evaluation
-        if self._costs[k := self._costs.argmin()] < (self._least or (np.inf,))[0]:
-            self._least = self._costs[k], x[[k]]
+        infeasible = np.where(self._costs > 0, self._costs, np.inf)
+        if infeasible[k := infeasible.argmin()] < (self._least or (np.inf,))[0]:
+            self._least = infeasible[k], x[[k]]
         self._sources = np.arange(len(self._rows))
         if self._memory is None:
             return x[self._rows]
@@ -93,16 +165,42 @@ class Layer(Optimizer):
         return x[[row for _, row in new.values()]]
 
     def _unknown_points(self) -> Points:
-        """The search only repeats itself, so other points are worth more: feasible ones, if any."""
-        known = self._memory or {}
-        for _ in range(1000 if known else 0):
+        """The search only repeats itself or strays, so other points are worth more."""
+        if self._is_finite and self._memory:
+            return self._from_finite_space(self._memory)
+        if self._least:
+            points = self._least[1]
+        else:
+            points = self._filled(self.to_users(self.inner.space.sample(1, self.rng)))
+        return self._towards_feasible(points) if self._knows_feasible else points
+
+    def _from_finite_space(self, known: dict[bytes, float]) -> Points:
+        """Feasible ones, if any. Once it knows one, the others are only noted."""
+        for _ in range(1000 if self.variables.size < 100_000 else 10):
             points = np.unique(self.variables.any_points(100, self.rng), axis=0)
             points = self.rng.permutation(points[[x.tobytes() not in known for x in points]])
             if len(points):
                 penalties = self.constraints.penalties(points)
-                many = len(known) > self.variables.size / 4 and not penalties.all()
-                return points[penalties == 0] if many else points[[penalties.argmin()]]
-        return self._least[1] if self._least else self.to_users(self.inner.ask()[:1])
+                if len(known) > self.variables.size / 4 and not penalties.all():
+                    return points[penalties == 0]
+                if not (penalties.all() and self._knows_feasible):
+                    return points[[penalties.argmin()]]
+                if len(known) < MOST_REMEMBERED:
+                    known.update(zip(map(np.ndarray.tobytes, points), penalties, strict=True))
+            if len(known) >= self.variables.size:
+                break
+        return points[:0]
+
+    def _towards_feasible(self, points: Points) -> Points:
+        """The first feasible point on the way to the best one."""
+        best = np.array(self.best_x, ndmin=2)
+        if not self.constraints.penalties(points).any():
+            return points
+        for share in 0.5 ** np.arange(1, HALVINGS) if isinstance(self.space, Box) else ():
+            x = self.to_users(self.variables.encode(best + share * (points[:1] - best)), True)
+            if not self.constraints.penalties(x).any():
+                return x
+        return best
 
     def _tell_inner(self) -> None:
         assert self._batch is not None
@@ -128,6 +226,19 @@ class Layer(Optimizer):
             self.stop = "budget"
         else:
             self.stop = self.inner.stop
+        if not self.stop and self.constraints and self._is_finite and self._knows_feasible:
+            self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        """Only here can it stop, should no feasible point be left to ask for."""
+        assert self._memory is not None
+        for _ in range(ROUNDS):
+            if len(points := self._new_points()):
+                self._due = points
+                return
+            if len(self._memory) >= self.variables.size:
+                break
+        self.stop = "exhausted" if len(self._memory) >= self.variables.size else "isolated"
 
     def _note(self, points: Points, costs: Floats, penalties: Floats) -> Floats:
         """Keep the best point, which is feasible if any was. Returns the costs that rank them."""
@@ -158,20 +269,44 @@ class Layer(Optimizer):
         return np.where(costs >= INFEASIBLE, np.inf, costs) if self.constraints else costs
 
     def candidates(self) -> tuple[Points, Floats]:
+        searched = None
         if self._memory and self.stop == "exhausted":
             points = np.array([np.frombuffer(key, self._dtype) for key in self._memory])
             costs = self._shown(np.array(list(self._memory.values())))
         else:
-            points, costs = self.inner.candidates()
-            points, costs = self.to_users(points), self._shown(costs)
+            searched, costs = self.inner.candidates()
+            points, costs = self.to_users(searched), self._shown(costs)
         if not getattr(self.inner, "all_optima", False):
             return points, costs
         order = costs.argsort(kind="stable")
         firsts = np.unique(points[order], axis=0, return_index=True)[1]
         order = order[np.sort(firsts)]
+        if searched is not None and isinstance(self.inner.space, Box):
+            order = order[self._distinct_images(searched[order], points[order])]
         if self.stop == "exhausted":
             order = order[costs[order] <= self.highest_counted(costs.min())]
         return points[order], costs[order]
+
+    def _distinct_images(self, searched: Floats, points: Floats) -> list[int]:
+        """A mirror at a bound, or the move onto an equality, takes several optima to one."""
+        box = self.inner.space
+        assert isinstance(box, Box)
+        widths, kept = np.where(box.width > 0, box.width, 1), list[int]()
+        images, searched = self.variables.encode(points) / widths, searched / widths
+        wholes = points[:, self.variables.whole]
+        for k in range(len(points)):
+            gaps, apart = (np.abs(own[kept] - own[k]).max(axis=1) for own in (images, searched))
+            same = (gaps < np.minimum(SAME_IMAGE, apart / 2)) & (wholes[kept] == wholes[k]).all(1)
+            if not same.any():
+                kept.append(k)
+        return kept
+
+    def estimate(self) -> Points:
+        x = self.to_users(self.inner.estimate()[None])
+        return (self._towards_feasible(x) if self._knows_feasible else x)[0]
+
+    def pending_gain(self) -> float:
+        return np.inf if self._is_unchecked else self.inner.pending_gain()
 
     def status(self) -> dict[str, float]:
         return self.inner.status()

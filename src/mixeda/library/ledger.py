@@ -3,10 +3,12 @@
 import numpy as np
 
 from mixeda.library.constraints import INFEASIBLE
+from mixeda.library.trail import Trail
 from mixeda.support.arrays import Floats, Points
 
 LEADERS = 4  # distinct points that are kept
-SETTLED = 1e-3  # their difference in cost; of the costs' range, if that is below 1
+SETTLED = 1e-6  # their difference in cost, as a share of the costs' range
+DIGITS = 1e-12  # of a cost: a smaller difference may be rounding
 
 
 class Ledger:
@@ -18,11 +20,14 @@ class Ledger:
         self.ranks: list[float] = []
         self.cost = self.typical = np.inf  # of the best point; the first median
         self.highest = -np.inf  # finite cost
+        self.trail: Trail | None = None  # for a method that cannot tell whether it has stalled
         self.latest: tuple[Points, Floats] = np.empty(0), np.empty(0)
 
     def add(self, points: Points, costs: Floats, ranks: Floats) -> None:
         self.evaluations, self.generations = self.evaluations + len(costs), self.generations + 1
         self.latest = points, costs
+        if self.trail is not None:
+            self.trail.add(points, ranks)
         if self.typical == np.inf or self.highest <= self.cost:
             usable = costs[(ranks == costs) & (costs < np.inf)]
             self.highest = max(self.highest, usable.max(initial=-np.inf))
@@ -56,16 +61,22 @@ class Ledger:
         """Whether it has seen no two different finite costs."""
         return not self.highest > self.cost
 
-    def tolerance(self, share: float) -> float:
-        """A difference in cost that is small in any unit."""
-        spread = self.typical - self.cost if self.typical > self.cost else self.highest - self.cost
-        return max(share * min(1.0, spread), 1e-12 * abs(self.cost))
-
-    def is_near(self, costs: Floats) -> bool:
-        """Whether most of these costs are almost the least."""
-        close = max(self.tolerance(SETTLED), 1e-6 * abs(self.cost))
-        return bool(len(costs) and (costs <= self.cost + close).mean() > 0.75)
-
     @property
-    def settled(self) -> bool:
-        return len(self.ranks) == LEADERS and self.is_near(np.array(self.ranks))
+    def spread(self) -> float:
+        return (self.typical if self.cost < self.typical < np.inf else self.highest) - self.cost
+
+    def tolerance(self, share: float) -> float:
+        """This difference in cost, or this share of the costs' range if that is smaller."""
+        return max(share * min(1.0, self.spread), DIGITS * abs(self.cost))
+
+    def is_near(self, costs: Floats, share: float = 0.75) -> bool:
+        """Whether over this share of the costs are almost the least."""
+        close = max(SETTLED * self.spread, DIGITS * abs(self.cost))
+        return bool(len(costs) and (costs <= self.cost + close).mean() > share)
+
+    def has_settled(self, resolution: Floats | float) -> bool:
+        """Whether the leaders cost almost the same, and most of their variables agree this well."""
+        if len(self.ranks) < LEADERS or not self.is_near(np.array(self.ranks)):
+            return False
+        tied = self.ranks[-1] - self.cost <= DIGITS * abs(self.cost)
+        return bool(tied or (np.ptp(self.points, axis=0) <= resolution).mean() >= 0.5)

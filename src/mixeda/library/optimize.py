@@ -14,10 +14,12 @@ from mixeda.algorithms.registry import METHODS, method_class
 from mixeda.library.ask_tell import optimizer
 from mixeda.library.hints import AnyBounds, AnyConstraints, Seed, Workers
 from mixeda.library.layer import Layer
+from mixeda.library.noisy import NoisyRun
 from mixeda.library.objective import Objective
 from mixeda.library.optima import with_all_optima
 from mixeda.library.result import Optima, Result
 from mixeda.library.run import Run
+from mixeda.library.trail import Trail
 from mixeda.library.workers import worker_count
 from mixeda.problems.base import Problem
 from mixeda.support.errors import InputError, choice, flag, keyword_defaults, number, whole
@@ -58,12 +60,14 @@ def _run(
     target: float | None,
     max_seconds: float | None,
     x0: Any,
+    method: str,
+    noisy: bool = False,
 ) -> Run:
     if max_evaluations is None:
         max_evaluations = EVALUATIONS_PER_VARIABLE * searcher.space.dimension
     vectorized = flag("vectorized", vectorized) or isinstance(fun, Problem)
     seconds = None if max_seconds is None else number("max_seconds", max_seconds, 1e-9)
-    return Run(
+    run = (NoisyRun if noisy else Run)(
         Objective(fun, vectorized, args if isinstance(args, tuple) else (args,)),
         searcher,
         whole("max_evaluations", max_evaluations),
@@ -71,6 +75,8 @@ def _run(
         seconds and time.monotonic() + seconds,
         None if x0 is None else np.array(x0, float, ndmin=1),
     )
+    run.ledger.trail = None if _is_auto(method) else Trail()
+    return run
 
 
 def minimize(
@@ -93,6 +99,7 @@ def minimize(
     constraints: AnyConstraints = (),
     max_seconds: float | None = None,
     batch: int | None = None,
+    noisy: bool = False,
     **options: Any,
 ) -> Result:
     """Find one good minimum of `fun`.
@@ -119,6 +126,8 @@ def minimize(
         max_seconds: A time limit; reaching it is like reaching the budget.
         batch: For `auto`, the least number of points to evaluate at once. By default the number
             of workers.
+        noisy: Calls at one point differ. `x` is then an estimate of the minimiser, `fun` the mean
+            of fresh calls there, and `fun_error` its standard error, all within the budget.
 
     Returns:
         `x`, `fun`, `nfev`, `nit`, `maxcv`, `success`, `status`, `message`, `stop`, `population`
@@ -130,8 +139,11 @@ def minimize(
         BaseException: Whatever ends the run passes through, with the result so far as `result`.
     """
     options |= {"x0": x0, "sigma0": sigma0, "log_scale": log_scale, "integrality": integrality}
+    options["noisy"] = noisy
     searcher = _searcher(fun, method, bounds, seed, constraints, batch, workers, options)
-    run = _run(fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0)
+    run = _run(
+        fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0, method, noisy
+    )
     if _is_auto(method) and options.get("tolerance") is not None and "optima" not in options:
         words = "tolerance has no effect here: it says which optima find_optima counts; give target"
         warnings.warn(words, stacklevel=2)
@@ -173,6 +185,8 @@ def find_optima(
         As from `minimize`, but `x` is (k, d) and `fun` is (k,), best first. k is 0 if no feasible
         point had a finite cost.
     """
+    if options.get("noisy"):
+        raise InputError("noisy is for minimize; for find_optima, average several calls in `fun`")
     tolerance = None
     if _is_auto(method):
         options = {"optima": "all"} | options
@@ -180,7 +194,7 @@ def find_optima(
         tolerance = number("tolerance", options.pop("tolerance"), 0)
     options |= {"x0": x0, "sigma0": sigma0, "log_scale": log_scale, "integrality": integrality}
     searcher = _searcher(fun, method, bounds, seed, constraints, batch, workers, options)
-    run = _run(fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0)
+    run = _run(fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0, method)
     run.stops_at_target = False
     if _is_auto(method):
         vars(getattr(searcher, "inner", searcher))["counts_up_to"] = run.target

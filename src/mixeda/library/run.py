@@ -21,7 +21,7 @@ from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError
 
 
-class _TimeIsUp(Exception):
+class TimeIsUp(Exception):
     pass
 
 
@@ -50,6 +50,13 @@ class Run:
     x0: Points | None
     stops_at_target: bool = True
     ledger: Ledger = field(default_factory=Ledger)
+    began: float = field(default_factory=time.monotonic)
+
+    def so_far(self) -> Result:
+        return so_far(self.ledger, self.searcher)
+
+    def concluded(self, stop: str) -> Result:
+        return concluded(self.ledger, self.searcher, stop, self.target, self.x0)
 
     def _in_time(self) -> bool:
         return self.deadline is None or time.monotonic() < self.deadline
@@ -67,7 +74,7 @@ class Run:
             elif done.any():
                 self.ledger.add(points[done], costs[done], ranks[done])
         if not whole:
-            raise _TimeIsUp
+            raise TimeIsUp
         return costs
 
     def _drive(self, fill: Fill, watch: Callable[[], bool]) -> str:
@@ -81,13 +88,15 @@ class Run:
                 reasons.append("callback" if interrupted else "time")
             return bool(reasons)
 
+        if isinstance(self.searcher, Layer):
+            self.searcher.deadline = self.deadline
         repair = None
         if isinstance(fun, Problem) and fun.repair:
             repair = partial(fun.repair, rng=self.searcher.rng.spawn(1)[0])
         evaluate = partial(self._evaluate, fill)
         try:
             stop = drive(self.searcher, evaluate, self.budget, None, should_stop, repair).stop
-        except _TimeIsUp:
+        except TimeIsUp:
             return "time"
         return reasons[0] if reasons else stop
 
@@ -103,12 +112,12 @@ class Run:
             raise InputError(f"callback must be callable, not {callback!r:.80}")
 
         def result(stop: str) -> Result:
-            return finish(concluded(self.ledger, self.searcher, stop, self.target, self.x0))
+            return finish(self.concluded(stop))
 
         def watch() -> bool:
             show(self.ledger)
             try:
-                return callback is not None and bool(callback(so_far(self.ledger, self.searcher)))
+                return callback is not None and bool(callback(self.so_far()))
             except StopIteration:
                 return True
 

@@ -8,14 +8,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeWarning
 
+from mixeda.algorithms.registry import method_class
 from mixeda.library.hints import AnyBounds, AnyConstraints
 from mixeda.library.optimize import minimize
 from mixeda.library.result import Result
-from mixeda.support.errors import whole
+from mixeda.support.errors import keyword_defaults, whole
 
 _RENAMED = {"maxfev": "max_evaluations", "maxfun": "max_evaluations", "rng": "seed"}
 _ALWAYS_PASSED = ("jac", "hess", "hessp", "tol")
-_OF_OTHER_METHODS = {"xatol", "fatol", "xtol", "ftol", "gtol", "eps", "adaptive", "return_all"}
 
 
 def scipy_method(
@@ -33,22 +33,27 @@ def scipy_method(
     """Use as `scipy.optimize.minimize(fun, x0, method=mixeda.scipy_method, options={...})`.
 
     The options are the keywords of `mixeda.minimize`, and SciPy's `maxiter` (generations), `maxfev`
-    and `disp`. Derivatives and `tol` are not used.
+    and `disp`. Derivatives and `tol` are not used, and unknown options only warn, as in SciPy.
     """
-    if unused := sorted(options.keys() & _OF_OTHER_METHODS):
+    known = {*_parameters(minimize), *keyword_defaults(method_class(options.get("method", "auto")))}
+    given = {_RENAMED.get(k, k): v for k, v in options.items() if k not in _ALWAYS_PASSED}
+    ours = {name: value for name, value in given.items() if name in known}
+    if unused := sorted(k for k, value in given.items() if k not in known and value is not None):
         warnings.warn(f"Unknown solver options: {', '.join(unused)}", OptimizeWarning, stacklevel=3)
-    ours = {
-        _RENAMED.get(k, k): v for k, v in options.items() if k not in (*_ALWAYS_PASSED, *unused)
-    }
     most = None if maxiter is None else whole("maxiter", maxiter)
     # SciPy's convention: only a parameter of this name gets the whole result.
     wants_result = callback and set(_parameters(callback)) == {"intermediate_result"}
 
+    was_stopped = False
+
     def watch(result: Result) -> bool:
+        nonlocal was_stopped
+        was_stopped = True  # unless the callback returns
         if callback and wants_result:
             callback(intermediate_result=result)
         elif callback:
             callback(result.x)
+        was_stopped = False
         return result.nit == most
 
     ours |= {
@@ -57,7 +62,9 @@ def scipy_method(
         "callback": watch if callback or most else None,
     }
     result = minimize(fun, bounds, x0=x0, **ours)
-    if result.stop == "callback" and result.nit == most:
+    if result.stop == "callback" and was_stopped:
+        result.update(status=99, message="`callback` raised `StopIteration`.")
+    elif result.stop == "callback" and result.nit == most:
         result.update(stop="maxiter", status=1, message="maxiter generations are done; raise it")
     if disp:
         print(f"{result.message}\n  cost {result.fun:g} after {result.nfev} evaluations")

@@ -44,6 +44,20 @@ def _sides(bounds: Any, count: int) -> Floats:
     return np.broadcast_to(pairs, (count, 2)) if len(pairs) == 1 else pairs
 
 
+def _moved_inside(x0: Floats, space: Space) -> Floats:
+    """If only rounding has put it outside."""
+    inside = space.confine(x0.copy()) if isinstance(space, Box) else x0.round().clip(0, 1)
+    size = np.where(inside == 0, np.abs(x0).max(), np.abs(inside))
+    if isinstance(space, Box):
+        size = np.maximum(np.abs(inside), np.where(space.width < LARGEST / 2, space.width, size))
+    for index in np.flatnonzero(np.abs(x0 - inside) > 1e-14 * size):
+        raise InputError(
+            f"x0 lies outside the bounds: variable {index} is {x0.item(index)!r}, and its"
+            f" {'lower' if x0[index] < inside[index] else 'upper'} bound is {inside.item(index)!r}"
+        )
+    return inside
+
+
 class Variables:
     """An optimiser searches `space`. `decode` makes its points the user's, which lie in `outer`.
 
@@ -73,7 +87,7 @@ class Variables:
         if self.x0 is not None and self.x0.shape != (count,):
             raise InputError(f"x0 must have shape ({count},), not {self.x0.shape}")
         if self.x0 is not None and not self.outer.contains(self.x0):
-            raise InputError(f"x0 lies outside the bounds: {self.x0.tolist()!r:.200}")
+            self.x0 = _moved_inside(self.x0, self.outer)
         self.space: Space = self.outer
         self.start, self.plain = self.x0, True
         self.steps: Floats | None = None
@@ -137,6 +151,22 @@ class Variables:
             raise InputError(f"sigma0 must be positive, not {sigma0!r:.80}")
         steps[self.log] = np.log1p(steps[self.log] / x0[self.log])
         return steps
+
+    @property
+    def limits(self) -> Floats:
+        """(2, d): the least and the greatest value of each of the user's variables."""
+        if isinstance(self.outer, Box):
+            return self._limits
+        return np.array([[0.0], [1.0]]).repeat(self.outer.dimension, axis=1)
+
+    def ranges_at(self, x: Points) -> Floats:
+        """The widths of the searched box in the user's units, as they are around this point."""
+        if not isinstance(self.space, Box):
+            return np.ones(len(x))
+        return np.where(self.log, np.abs(x), self.space.width)
+
+    def whole_part(self, points: Points) -> Points:
+        return self.decode(points)[:, self.whole]
 
     @property
     def size(self) -> float:

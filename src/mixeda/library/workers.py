@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+import os
 import pickle
 import signal
 import time
@@ -19,6 +20,7 @@ from mixeda.support.processes import allowed_cores, end_all, end_with_parent, en
 # Writes the costs of the points, and which are done. It starts no more once the last says no.
 Fill = Callable[[Points, Floats, Flags, Callable[[], bool] | None], None]
 TASK_SECONDS = 0.05  # of work that is worth a message
+UNGUARDED = 87  # the exit code of a worker in which the user's script has begun again
 MOST_KEPT = 4  # objectives that a worker of the user's keeps
 
 
@@ -56,6 +58,8 @@ class _Processes:
         self.point_seconds = TASK_SECONDS
 
     def start(self, count: int) -> None:
+        if getattr(multiprocessing.current_process(), "_inheriting", False):
+            os._exit(UNGUARDED)
         for _ in range(count):
             ours, theirs = multiprocessing.Pipe()
             process = multiprocessing.Process(
@@ -75,7 +79,8 @@ class _Processes:
                     worth = max(int(TASK_SECONDS / self.point_seconds), 1)
                     count = size if self.objective.vectorized else min(size, worth)
                     self.busy.add(pipe)
-                    pipe.send((start, points[start : start + count]))
+                    with contextlib.suppress(OSError):  # the wait for its answer says why
+                        pipe.send((start, points[start : start + count]))
                     start, sent[pipe] = start + count, time.perf_counter()
             for pipe in wait(list(self.busy)):
                 result = self._receive(pipe)
@@ -87,6 +92,11 @@ class _Processes:
             result: Answer = pipe.recv()
         except (EOFError, OSError):
             self.processes[pipe].join(5)
+            if self.processes[pipe].exitcode == UNGUARDED:
+                raise InputError(
+                    "workers run your script again as they start; put its work under"
+                    " `if __name__ == '__main__':`"
+                ) from None
             raise RuntimeError(f"a worker {ending(self.processes[pipe].exitcode or 0)}") from None
         self.busy.remove(pipe)
         return result

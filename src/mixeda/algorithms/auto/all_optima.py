@@ -1,13 +1,15 @@
-"""`auto` for all global optima in a box: six ways to choose where the next descent starts.
+"""`auto` for all global optima in a box: several ways to choose where the next descent starts.
 
 `benchmarks/tuning.py` tries other values of the constants. Sizes are in smallest populations, and a
 step is a share of the distance to the nearest optimum that is better.
 """
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from mixeda.algorithms.auto.collecting import Collecting
 from mixeda.algorithms.auto.leaps import has_gained, leap
+from mixeda.algorithms.auto.quasi_newton import QuasiNewton
 from mixeda.algorithms.auto.taboo_descent import TabooDescent
 from mixeda.algorithms.auto.unit_search import Point, Search
 from mixeda.clustering.hill_valley import same_basin
@@ -36,6 +38,11 @@ MIXES = 20
 MIX_STEP = 1e-3  # a mix is an optimum already, or nothing; also the cube's least gap to a known one
 PROMISING_MIX = 0.05  # of the way from the best cost to a typical one
 
+MANY = 20  # global optima, from which on cheap descents are tried
+SKIM_TRIES, SKIM_STEP = 30, 0.3
+BESIDE = 0.8  # the share of them that start beside a known optimum
+SKIM_DECAY = 0.99  # of their share, with each one in a row that finds none
+
 CROWDED = 0.25  # of the cube: optima that all lie this close may hide others between them
 FRUITLESS = 8  # descents in a row, before that is suspected
 RAY = np.geomspace(1e-13, 0.3, 86)  # distances from an optimum
@@ -59,6 +66,10 @@ class AllOptima(Collecting):
             if len(self.elites) <= known:  # a way that finds a global optimum goes on for free
                 spent[way] += max(self.evaluations - before, LEAST_CHARGE)
             self.basins.forget_worst(self.level)
+            if way == "skim":
+                shares[way] = 1.0 if len(self.elites) > known else SKIM_DECAY * shares[way]
+            elif "skim" not in shares and known >= MANY:
+                shares["skim"], spent["skim"] = 1.0, 0
             if "radiate" not in shares and self._seems_crowded():
                 shares["radiate"], spent["radiate"], self.same_within = 1.0, 0, RAY.item(0)
 
@@ -145,6 +156,23 @@ class AllOptima(Collecting):
             k, best = costs.argmin(), self.best.cost
             if costs.item(k) - best < PROMISING_MIX * (self.typical_cost - best):
                 yield from self.settle(mixed[k], MIX_STEP * gaps[k], self.smallest)
+
+    def skim(self) -> Search[None]:
+        """Where basins are many and smooth, a quasi-Newton descent finds one for a tenth."""
+        tries, elites = self.rng.random((SKIM_TRIES, self.dimension)), self.elites
+        if len(elites) > 1 and self.rng.random() < BESIDE:  # optima tend to keep company
+            gaps = cdist(near := elites[self.rng.integers(len(elites), size=SKIM_TRIES)], elites)
+            gaps = np.partition(gaps, 1, axis=1)[:, 1:2] / self.diagonal
+            tries = self.confined(self.rng.normal(near, gaps))
+        room = cdist(tries, self.basins.points).min(axis=1)
+        start = tries[room.argmax()]
+        costs = yield from self.evaluate(start[None])
+        self.aim()
+        axes = SKIM_STEP * room.max() * np.eye(self.dimension)
+        descent = QuasiNewton(self, Point(start, costs.item(0)), axes)
+        end = yield from descent.run(0)
+        if descent.converged or (end.cost > self.level and not descent.is_rough):
+            yield from self.file(end)
 
     def _seems_crowded(self) -> bool:
         if self.fruitless < FRUITLESS or not len(self.elites):

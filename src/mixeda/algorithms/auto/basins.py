@@ -4,7 +4,7 @@ import numpy as np
 
 from mixeda.algorithms.auto.unit_search import Point
 from mixeda.clustering.nearest_better import nearest_better
-from mixeda.support.arrays import Floats, Integers
+from mixeda.support.arrays import Flags, Floats, Integers
 
 MOST_LOCAL = 2000  # beyond this the worst are forgotten
 MOST_CONSIDERED = 200  # the best local optima, of which the most promising is chosen
@@ -24,9 +24,11 @@ class Basins:
         self.failures = np.empty(0, np.int64)  # searches from here that found nothing better
         self.leaps = np.empty(0, np.int64)  # that have started here
 
-    def nearest(self, x: Floats, ceiling: float) -> tuple[int, float] | None:
+    def nearest(
+        self, x: Floats, ceiling: float, among: Flags | bool = True
+    ) -> tuple[int, float] | None:
         """The nearest optimum that costs at most `ceiling`, and its distance."""
-        allowed = np.flatnonzero(self.costs <= ceiling)
+        allowed = np.flatnonzero((self.costs <= ceiling) & among)
         if not len(allowed):
             return None
         offsets = self.points[allowed] - x

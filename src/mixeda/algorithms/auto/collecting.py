@@ -1,5 +1,7 @@
 """A search that files where its descents end, and knows which of those optima are global."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mixeda.algorithms.auto.basins import Basins
@@ -38,6 +40,7 @@ class Collecting(UnitSearch):
         self.diagonal = float(np.sqrt(self.dimension))  # a normal's typical step, in deviations
         self.fruitless = 0  # descents since the last new basin
         self.same_within = SAME_POINT
+        self.whole_part: Callable[[Floats], Floats] | None = None  # of points of the box
 
     @property
     def tolerance(self) -> float:
@@ -81,14 +84,18 @@ class Collecting(UnitSearch):
     def settle(self, start: Floats, deviation: float | Floats, size: int) -> Search[bool]:
         return self.follow(NormalDescent(self, start, deviation, size))
 
-    def follow(self, descent: NormalDescent) -> Search[bool]:
-        """Descend, and file where that ends. Returns whether the basin is a new one."""
+    def aim(self) -> None:
+        """Set what the next descent must reach."""
         self.precision = PRECISION * self.tolerance
         if self._target is not None:
             to_spare = max(self._target - self.best.cost, 0)
             self.precision = min(self.precision, PRECISION * to_spare)
         if self.level > self.best.cost + self.tolerance:
             self.slack = self.level - self.best.cost
+
+    def follow(self, descent: NormalDescent) -> Search[bool]:
+        """Descend, and file where that ends. Returns whether the basin is a new one."""
+        self.aim()
         self.fruitless += 1
         if (yield from descent.run(self._is_known)) or descent.end.cost == np.inf:
             return False
@@ -97,11 +104,18 @@ class Collecting(UnitSearch):
                 return False
             deviation = max(descent.normal.widest, CONFIRMING_STEP)  # is it an optimum, too?
             return (yield from self.settle(descent.end.x, deviation, self.smallest))
-        return (yield from self._file(descent.end))
+        return (yield from self.file(descent.end))
 
-    def _file(self, end: Point) -> Search[bool]:
+    def _nearest(self, x: Floats, ceiling: float) -> tuple[int, float] | None:
+        """Optima that differ in a whole variable are two, though no hill lies between them."""
+        if not self.whole_part or not len(self.basins.points):
+            return self.basins.nearest(x, ceiling)
+        parts = self.whole_part(self.to_box(np.vstack([x, self.basins.points])))
+        return self.basins.nearest(x, ceiling, (parts[1:] == parts[0]).all(axis=1))
+
+    def file(self, end: Point) -> Search[bool]:
         basins = self.basins
-        if nearest := basins.nearest(end.x, np.inf):
+        if nearest := self._nearest(end.x, np.inf):
             index, distance = nearest
             ceiling = max(end.cost, basins.costs.item(index)) + self.tolerance
             test = same_basin(end.x, basins.points[index], ceiling, PROBES_AT_END, self.evaluate)
@@ -116,7 +130,7 @@ class Collecting(UnitSearch):
     def _is_known(self, descent: NormalDescent) -> Search[bool]:
         """Whether a descent is on its way to a global optimum that the archive has."""
         (x, cost), deviation = descent.end, descent.normal.widest
-        nearest = self.basins.nearest(x, min(cost, self.level))
+        nearest = self._nearest(x, min(cost, self.level))
         if nearest is None or nearest[1] > WITHIN_REACH * deviation * self.diagonal:
             return False
         index, distance = nearest

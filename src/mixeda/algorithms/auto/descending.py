@@ -10,8 +10,11 @@ from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats
 
 ITERATIONS = 30  # of a quasi-Newton descent, besides those that it gets for each variable
+LONG_VALLEY = 500  # more iterations for the best descent: a curved valley may take that many
 POLISH = 10  # of its last step: the deviation of the normal that takes over
+ROUGH = 0.03  # of the variables' sizes, at least, lest it start inside the noise
 POLISH_RANGE = (1e-9, 0.2)  # of the cube
+PATIENCE = 15  # windows of that normal before quasi-Newton is tried again; and its least iterations
 
 COARSE = 1e4  # a box this many times the size of a point limits that point's digits
 ZOOM = 1e-9  # of such a variable's range, around the point
@@ -22,7 +25,11 @@ OTHERS, ZOOMED_DEVIATION = 0.1, 0.01  # of the other variables' ranges, and of t
 class Descending(UnitSearch):
     def descend(self, descent: NormalDescent) -> Search[Point]:
         if (yield from descent.run(is_in_bowl)):
-            return (yield from self.slide(QuasiNewton(self, descent.best, descent.axes)))
+            slid = yield from self.glide(QuasiNewton(self, descent.best, descent.axes))
+            if not slid.is_rough:
+                return (yield from self.polish(slid))
+            descent.move_to(slid.point)  # the bowl is rough at its bottom
+            yield from descent.run()
         if descent.best.cost <= self.best.cost and descent.normal.widest < LAST_DIGITS:
             yield from self.zoom()
         return descent.best
@@ -31,9 +38,15 @@ class Descending(UnitSearch):
         costs = yield from self.evaluate(start[None])
         return QuasiNewton(self, Point(start, costs.item(0)), np.eye(self.dimension) * reach)
 
+    def glide(self, descent: QuasiNewton) -> Search[QuasiNewton]:
+        yield from descent.run(ITERATIONS)
+        if descent.is_crawling and descent.lowest <= self.best.cost:
+            yield from descent.run(LONG_VALLEY)
+        return descent
+
     def slide(self, descent: QuasiNewton) -> Search[Point]:
         record = self.best
-        end = yield from descent.run(ITERATIONS)
+        end = (yield from self.glide(descent)).point
         if end.cost < record.cost or descent.start.cost <= record.cost:
             return (yield from self.polish(descent))
         return end
@@ -42,13 +55,22 @@ class Descending(UnitSearch):
         """The best descent may have stopped short: at a kink, a step or the cube's last digit."""
         if slid.lowest > self.best.cost or slid.lowest == np.inf:
             return slid.point
-        deviation = float(np.clip(POLISH * slid.stride, *POLISH_RANGE))
-        descent = NormalDescent(self, slid.point.x, deviation, self.smallest)
-        yield from descent.run()
-        self.pending_gain = 0.0
+        descent, windows = self._normal_after(slid), PATIENCE
+        while (yield from descent.run(windows=windows)):  # it may only be in a long valley
+            again = yield from self.glide(QuasiNewton(self, descent.best, descent.axes))
+            if again.iterations > PATIENCE and again.point.cost < slid.point.cost:
+                slid, descent = again, self._normal_after(again)
+            else:
+                windows *= 2
+                slid = min(slid, again, key=lambda own: own.point.cost)
         if slid.converged or descent.normal.widest < LAST_DIGITS:
             yield from self.zoom()
         return min(slid.point, descent.best, key=lambda point: point.cost)
+
+    def _normal_after(self, slid: QuasiNewton) -> NormalDescent:
+        beyond_noise = 0 if slid.arrived else ROUGH * np.median(self.sizes(slid.point.x))
+        deviation = float(np.clip(max(POLISH * slid.stride, beyond_noise), *POLISH_RANGE))
+        return NormalDescent(self, slid.point.x, deviation, self.smallest)
 
     def zoom(self) -> Search[None]:
         """Go on in a smaller box, where the unit cube has run out of digits before the point."""
@@ -60,4 +82,6 @@ class Descending(UnitSearch):
         part = Box(box.confine(x - reach), box.confine(x + reach), box.hard)
         closer = Descending(part, self.rng, self.batch)
         start = (x - part.lower) / part.width
+        floor, self.floor = self.floor, np.inf
         yield from closer.descend(NormalDescent(closer, start, ZOOMED_DEVIATION, self.smallest))
+        self.floor = min(floor, closer.floor)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mixeda.algorithms.auto.bends import bent
 from mixeda.algorithms.auto.unit_search import Point, Search, UnitSearch
 from mixeda.support.arrays import Floats
 
@@ -41,7 +42,12 @@ def _next_length(trials: list[Trial], best: int, slope: float) -> float:
 
 
 def line_search(
-    search: UnitSearch, start: Point, direction: Floats, slope: float, length: float
+    search: UnitSearch,
+    start: Point,
+    direction: Floats,
+    slope: float,
+    length: float,
+    bends: Floats | None = None,
 ) -> Search[tuple[float, Point]]:
     """The best length and its point; a length of 0 if none is better. Bounds bend the line."""
     trials, found = [(0.0, start.cost)], (0.0, start)
@@ -49,8 +55,8 @@ def line_search(
     factors = 2.0 ** (np.arange(search.batch) - 2 * search.batch // 3).clip(-30, 10)
     for _ in range(MOST_TRIALS):
         lengths = length * factors
-        points = search.confined(start.x + lengths[:, None] * direction)
-        costs = yield from search.evaluate(points, np.inf)
+        points = search.confined(start.x + bent(lengths[:, None] * direction, bends))
+        costs = yield from search.evaluate(points)
         if costs[k := costs.argmin()] < found[1].cost:
             found = lengths.item(k), Point(points[k], costs.item(k))
         new = dict(zip(lengths.tolist(), costs.tolist(), strict=True))

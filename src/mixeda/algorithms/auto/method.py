@@ -3,34 +3,41 @@
 import copy
 import warnings
 from array import array
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from mixeda.algorithms.auto.all_optima import AllOptima
+from mixeda.algorithms.auto.averaging import Averaging, AveragingBits
 from mixeda.algorithms.auto.bit_search import BitSearch
 from mixeda.algorithms.auto.format1.all_optima import AllOptima as FormerAllOptima
 from mixeda.algorithms.auto.format1.one_optimum import OneOptimum as FormerOneOptimum
 from mixeda.algorithms.auto.one_optimum import OneOptimum
-from mixeda.algorithms.auto.unit_search import Findings, Search, UnitSearch
+from mixeda.algorithms.auto.unit_search import COST_DIGITS, Findings, Search, UnitSearch
 from mixeda.algorithms.base import Optimizer
-from mixeda.problems.spaces import Binary, Box, Space
+from mixeda.models.surrogate import LARGEST_COST
+from mixeda.problems.spaces import Binary, Box, Space, cube
 from mixeda.support.arrays import Floats, Points
-from mixeda.support.errors import choice, number, whole
+from mixeda.support.errors import InputError, choice, flag, number, whole
+
+RULES = 2  # raise it when the search of a box changes: older optimisers then do not repeat theirs
 
 
 class Auto(Optimizer):
     """Restarts until the budget ends, for `optima="one"` or for "all" global ones.
 
     `tolerance` is the difference in cost within which two optima count as equally good. Points are
-    asked for in whole multiples of `batch`.
+    asked for in whole multiples of `batch`. With `noisy`, the answer is `estimate()`.
     """
 
     searches_near_x0 = True
-    # A stored optimiser finds its place by repeating its search, so it keeps its first rules.
-    _as_first_released, batch = True, 1
+    # Defaults, also for optimisers that were stored without them:
+    _as_first_released, _rules, batch, noisy = True, 1, 1, False
+    _typical_size = 0.0  # of a cost, to tell rounding by
+    whole_part: Callable[[Floats], Floats] | None = None  # their whole variables
     counts_up_to: float | None = None  # with "all": a cost that takes the place of the tolerance
-    # Where that repeat has failed: the points that were due, and the optima known until then.
+    # Where a stored search was not repeated: the points that were due, and the optima known until then.
     _inherited: tuple[Points, Findings | None] | None = None
     _findings: Findings | None = None  # as last stored
     _first_generation = 0  # of the present search
@@ -43,12 +50,16 @@ class Auto(Optimizer):
         optima: str = "one",
         tolerance: float | None = None,
         batch: int = 1,
+        noisy: bool = False,
     ) -> None:
         super().__init__(space, seed)
         self.all_optima = choice("optima", optima, ("one", "all")) == "all"
         self.has_the_boxs_digits = self.all_optima  # the other search zooms in
         self.tolerance = None if tolerance is None else number("tolerance", tolerance, 0)
         self.batch, self._as_first_released = whole("batch", batch, 1, 100_000), False
+        self.noisy, self._rules = flag("noisy", noisy), RULES
+        if self.noisy and self.all_optima:
+            raise InputError("noisy is for one optimum; for all, average several calls in `fun`")
         self._script: Search[None] | None = None
         self._told_costs = array("d")
         self._told_bits: list[Points] = []
@@ -56,8 +67,13 @@ class Auto(Optimizer):
     def _begin(self) -> None:
         self._told = [self.points]
         rng = copy.deepcopy(self.rng)
-        self._searcher: BitSearch | AllOptima | OneOptimum | FormerAllOptima | FormerOneOptimum
-        if isinstance(self.free, Binary):
+        self._searcher: (
+            BitSearch | AllOptima | OneOptimum | Averaging | FormerAllOptima | FormerOneOptimum
+        )
+        if isinstance(self.free, Binary) and self.noisy:
+            self._searcher = AveragingBits(cube(0, 1, self.free.n), rng, self.batch)
+            search = self._searcher.run(None)
+        elif isinstance(self.free, Binary):
             self._searcher = BitSearch(self.free, rng, self.highest_counted)
             search = self._searcher.run(self._told)
         else:
@@ -75,8 +91,10 @@ class Auto(Optimizer):
             return self._searcher.run(start)
         if self.all_optima:
             self._searcher = AllOptima(box, rng, self.tolerance, self.batch, self.counts_up_to)
+            if part := self.whole_part:
+                self._searcher.whole_part = lambda points: part(self.expand(points))
         else:
-            self._searcher = OneOptimum(box, rng, self.batch)
+            self._searcher = (Averaging if self.noisy else OneOptimum)(box, rng, self.batch)
         if self._inherited and self._inherited[1]:
             self._searcher.inherit(self._inherited[1])
         return self._searcher.run(start, None if start is None else self.steps_from_start())
@@ -103,6 +121,8 @@ class Auto(Optimizer):
 
     def _learn(self, points: Points, costs: Floats) -> None:
         self.points, self.costs = points, costs
+        if not self._typical_size and (usable := np.abs(costs) < LARGEST_COST).any():
+            self._typical_size = float(np.median(np.abs(costs[usable])))
         self._told_costs.frombytes(costs.tobytes())
         if isinstance(self.free, Binary):
             self._told_bits.append(np.packbits(points, axis=1))
@@ -120,14 +140,23 @@ class Auto(Optimizer):
         """Of the costs in a finite space."""
         if self.counts_up_to is not None and best <= self.counts_up_to:
             return self.counts_up_to
-        return best + (self.tolerance or 0.0)
+        rounding = COST_DIGITS * max(self._typical_size, abs(best))
+        return best + (rounding if self.tolerance is None else self.tolerance)
 
     def pending_gain(self) -> float:
+        """Unknown, and so infinite, until a descent has arrived at the best cost."""
         searcher = self.__dict__.get("_searcher")
-        return searcher.pending_gain if isinstance(searcher, UnitSearch) else 0.0
+        return np.inf if isinstance(searcher, UnitSearch) and not searcher.has_settled else 0.0
+
+    def estimate(self) -> Points:
+        if isinstance(searcher := self.__dict__.get("_searcher"), Averaging):
+            return self.expand(searcher.estimate[None]).reshape(-1)
+        return super().estimate()
 
     def candidates(self) -> tuple[Points, Floats]:
-        if self._script is None or isinstance(self._searcher, OneOptimum | FormerOneOptimum):
+        if self._script is None or isinstance(
+            self._searcher, OneOptimum | Averaging | FormerOneOptimum
+        ):
             return super().candidates()
         points, costs = self._searcher.optima()
         return self.expand(points), costs
@@ -140,17 +169,37 @@ class Auto(Optimizer):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        if "_next" in state and not self._repeats(state["_next"]):
+        if "_next" not in state:
+            self._as_first_released, self._rules = False, RULES
+            return
+        if self._rules == RULES or isinstance(self.free, Binary):
+            if self._repeats(state["_next"]):
+                return
             warnings.warn(
                 "auto was stored with another processor or other libraries, and cannot go on"
                 " exactly where it was; it starts a new search that knows the best points so far",
                 RuntimeWarning,
                 stacklevel=2,
             )
-            self._inherited, self._as_first_released = (state["_next"], self._findings), False
-            self._told_costs, self._first_generation = array("d"), self.generation
-            self.rng = np.random.Generator(np.random.SFC64(self.rng.integers(2**63)))
-            self._begin()
+        elif self._as_first_released:
+            self._findings = self._first_releases_findings(state["_next"])
+        self._inherited = state["_next"], self._findings
+        self._as_first_released, self._rules = False, RULES
+        self._told_costs, self._first_generation = array("d"), self.generation
+        self.rng = np.random.Generator(np.random.SFC64(self.rng.integers(2**63)))
+        self._begin()
+
+    def _first_releases_findings(self, due: Points) -> Findings | None:
+        """It stored none, so its search is repeated by its own rules."""
+        assert isinstance(self.free, Box)
+        if self.best_x is None or self.best_cost == np.inf:
+            return None
+        best = self.best_x if self._varying is None else self.best_x[self._varying]
+        points, costs = best[None], np.array([self.best_cost])
+        if self.all_optima and self._repeats(due):
+            assert isinstance(self._searcher, FormerAllOptima)
+            points, costs = self._searcher.optima()
+        return (points - self.free.lower) / self.free.width, costs
 
     def _repeats(self, due: Points) -> bool:
         """Whether the told costs lead the search to the points that were due."""

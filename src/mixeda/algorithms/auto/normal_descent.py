@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mixeda.algorithms.auto.unit_search import LAST_DIGIT, Point, Search, UnitSearch
+from mixeda.algorithms.auto.unit_search import AT_REST, LAST_DIGIT, Point, Search, UnitSearch
 from mixeda.algorithms.folding import fold, unfold
 from mixeda.models.adaptive_normal import AdaptiveNormal
+from mixeda.models.surrogate import LARGEST_COST
 from mixeda.problems.spaces import LARGEST
 from mixeda.support.arrays import Floats
 
@@ -17,6 +18,7 @@ WIDEST = 2  # cubes: a wider normal folds into a uniform sample, and learns noth
 # size changes by a given factor in about d / size generations.
 SHORTEST_WINDOW, WINDOW_POINTS = 5, 10
 STALLED_GENERATIONS, STALLED_WINDOWS = 30, 4  # with no better cost, best or median: noise
+CLOSE = 0.01  # of the variables' sizes: a normal this narrow shows what a small cost is
 Check = Callable[["NormalDescent"], Search[bool]]
 
 
@@ -36,6 +38,7 @@ class NormalDescent:
         self.median = self.least_median = np.inf
         self.generations = self.stalled = 0
         self.has_rival = True  # the best cost so far, which it must be able to catch up with
+        self.widest_ever, self.drift_when_close = widest, 0.0
 
     @property
     def end(self) -> Point:
@@ -47,17 +50,40 @@ class NormalDescent:
         """The rows of A, where A^T A is the normal's covariance."""
         return self.normal.step * self.normal.factor.T
 
-    def run(self, check: Check | None = None) -> Search[bool]:
-        """Returns whether `check`, which is asked once a window, has cut the descent short."""
+    def run(self, check: Check | None = None, windows: float = np.inf) -> Search[bool]:
+        """Returns whether `check`, which is asked once a window, or `windows` cut it short."""
         while LAST_DIGIT < self.normal.widest < (WIDEST if self.hard else LARGEST):
             yield from self.generation()
             if self.generations < self.window:
                 continue
             if self._is_spent() or self._is_stalled():
                 break
-            if check and self.generations % self.window == 0 and (yield from check(self)):
-                return True
+            if self.generations % self.window == 0:
+                self._note_arrival()
+                windows -= 1
+                if not windows or (check and (yield from check(self))):
+                    return True
+        if self.leaders:
+            self._note_arrival()
         return False
+
+    def _note_arrival(self) -> None:
+        """It has converged if its costs or its steps are at rest, in whatever units."""
+        search, normal, (x, cost) = self.search, self.normal, self.end
+        self.widest_ever = max(self.widest_ever, normal.widest)
+        if not (drift := max(self.leaders) - min(self.leaders)) < LARGEST_COST:
+            return
+        deviations = normal.step * normal.factor.diagonal()
+        if not self.drift_when_close and (deviations < CLOSE * search.sizes(x)).mean() > 0.5:
+            self.drift_when_close = drift
+        level = max(CLOSE * AT_REST * self.drift_when_close, search.least_progress(cost, False))
+        shrunk = normal.widest < max(CLOSE * self.widest_ever, 2 * LAST_DIGIT)
+        steps = normal.step * np.sqrt(normal.covariance.diagonal())
+        if drift <= level or (shrunk and search.is_at_rest(x, steps)):
+            search.arrive(cost, drift)
+
+    def move_to(self, point: Point) -> None:
+        self.best, self.normal.mean[:] = point, unfold(point.x) if self.hard else point.x
 
     def in_cube(self, points: Floats) -> Floats:
         return fold(points) if self.hard else points

@@ -1,23 +1,24 @@
-"""`auto` for one optimum in a box: an opening, then five kinds of restart that share the budget.
+"""`auto` for one optimum in a box: an opening, then several kinds of restart that share the budget.
 
 `benchmarks/tuning.py` tries other values of the constants. Lengths are those of the unit cube.
 """
 
 import numpy as np
 
-from mixeda.algorithms.auto.descending import Descending
+from mixeda.algorithms.auto.descending import LONG_VALLEY, Descending
+from mixeda.algorithms.auto.evolution import Evolution
 from mixeda.algorithms.auto.normal_descent import LARGEST_POPULATION, NormalDescent
 from mixeda.algorithms.auto.quasi_newton import QuasiNewton
 from mixeda.algorithms.auto.screened_descent import ScreenedDescent
 from mixeda.algorithms.auto.sweep import Sweep
 from mixeda.algorithms.auto.turns import take_turns
-from mixeda.algorithms.auto.unit_search import Point, Search
+from mixeda.algorithms.auto.unit_search import COST_DIGITS, Point, Search
+from mixeda.models.surrogate import LARGEST_COST
 from mixeda.support.arrays import Floats
 
 WIDE = 0.12  # the deviation of a descent that is to see the whole box
 NARROW = 0.004  # the least deviation of a restart
 CENTRAL = (0.3, 0.7)  # where a wide descent starts, so that most of its points lie inside
-OPENING_ITERATIONS = 500  # of the first quasi-Newton descent: a curved valley may take that many
 SCREENED_SIZE = 2  # smallest populations: most of them cost no evaluation
 GROWTH = 3.0  # of the population, from one wide descent to the next
 FIRST_GRID, GRID_GROWTH, FINEST_GRID = 50, 1.5, 1000  # points along a variable, in a sweep
@@ -25,24 +26,51 @@ SEPARABLE = 0.3  # the share of the variables that a sweep must move for another
 AFTER_SWEEP = 0.2  # of the grid's spacing: the first step of the descent that ends it
 KICK = (0.02, 0.2)  # the deviations by which the best point is moved
 MOST_REDRAWN = 3  # variables, in a kick that leaves the others in place
+FIRST_PLAN = 300  # evaluations for each variable, of the first differential evolution
+DECADES, TRIES = 4.5, 5  # below the bounds, in which so many points for each variable are drawn
+RELATIVE_STEP = 0.3  # of each variable's size, from the best of those
+TOO_WIDE = 0.01  # of its range: a variable this small suggests such a search
 
-SHARES = {"sweep": 0.1, "grow": 0.5, "roam": 0.15, "kick": 0.15, "scatter": 0.05}
+SHARES = {
+    "sweep": 0.1,
+    "grow": 0.5,
+    "evolve": 0.25,
+    "roam": 0.15,
+    "kick": 0.15,
+    "scatter": 0.05,
+    "scale": 0.05,
+}
 TURN = 50  # evaluations for each variable
 LEADER_BOOST = 3.0  # of the share of the kind that last lowered the best cost
-LOCAL_BOOST = 4.0  # by which local descents gain or lose, as they do better or worse than wide ones
-SAME_COST = 1e-6  # relatively: a smaller gain only refines an optimum
-
-
-def _is_lower(cost: float, other: float) -> bool:
-    return other - cost > SAME_COST * abs(cost)
+BOOST = 4.0  # by which others gain or lose, as they do better or worse than wide normal descents
+SAME_OPTIMUM = 1e-3  # of the variables' sizes: a shorter move only refines an optimum
+NOISE = 1e-9  # of a cost: two calls at one point may differ by this, as a parallel sum does
 
 
 class OneOptimum(Descending):
+    is_noisy = False
+
+    @property
+    def has_settled(self) -> bool:
+        return super().has_settled and not self.is_noisy
+
+    def is_better(self, point: Point, other: Point) -> bool:
+        """Whether it is another optimum, and a lower one."""
+        if not other.cost - point.cost > 100 * COST_DIGITS * abs(point.cost):
+            return False
+        return bool((np.abs(point.x - other.x) > SAME_OPTIMUM * self.sizes(other.x)).any())
+
     def run(self, start: Floats | None, steps: Floats | None = None) -> Search[None]:
         self.size, self.grid_points = self.smallest, FIRST_GRID
         self.leader: str | None = None
-        self.reached = dict.fromkeys(SHARES, np.inf)  # the lowest cost, by kind of restart
+        self.planned = FIRST_PLAN * self.dimension
+        self.reached = dict.fromkeys(
+            SHARES, Point(self.best.x, np.inf)
+        )  # the best end, by kind of restart
+        if self.best.cost < np.inf:  # inherited
+            start, steps = self.best.x, NARROW * np.maximum(self.sizes(self.best.x), NARROW)
         yield from self.open(start, steps)
+        self.record = self.best.cost
         searches = {kind: self.repeat(kind) for kind in SHARES}
         yield from take_turns(searches, self.share, TURN * self.dimension)
 
@@ -55,35 +83,60 @@ class OneOptimum(Descending):
             first = QuasiNewton(self, Point(start, costs.min().item()), WIDE * np.eye(len(start)))
         else:
             first = yield from self.prepare(start, steps)
-        end = yield from first.run(OPENING_ITERATIONS)
+        end = yield from first.run(LONG_VALLEY)
+        if not first.arrived and end.cost < np.inf:
+            again = (yield from self.evaluate(end.x[None])).item()
+            self.is_noisy = abs(again - end.cost) > NOISE * abs(end.cost)
         if steps is not None:
             yield from self.descend(NormalDescent(self, self.best.x, steps, self.smallest))
         else:
-            self.reached["roam"] = end.cost
+            self.reached["roam"] = end
         screened = ScreenedDescent(self, start, WIDE, SCREENED_SIZE * self.smallest)
         screened.has_rival = first.converged  # otherwise noise or a kink may have stopped that
-        self.reached["grow"] = (yield from self.descend(screened)).cost
+        self.reached["grow"] = yield from self.descend(screened)
         yield from self.polish(first)
 
     def share(self, kind: str) -> float:
+        """Asked after each of its turns."""
+        if self.record - self.best.cost > 100 * COST_DIGITS * abs(self.best.cost):
+            self.leader = kind
+        self.record = self.best.cost
         share = SHARES[kind] * (LEADER_BOOST if kind == self.leader else 1)
-        if kind not in ("roam", "kick"):
+        if kind == "scale":
+            too_wide = (self.sizes(self.best.x) < TOO_WIDE).mean() > 0.3
+            return share * (BOOST**2 if too_wide or self.best.cost > LARGEST_COST else 1)
+        if kind not in ("roam", "kick", "evolve"):
             return share
-        behind = _is_lower(self.reached["grow"], self.reached["roam"])
-        return share / LOCAL_BOOST if behind else share * LOCAL_BOOST
+        own = self.reached["evolve" if kind == "evolve" else "roam"]
+        if own.cost == np.inf and kind == "evolve":
+            return share
+        return share / BOOST if self.is_better(self.reached["grow"], own) else share * BOOST
 
     def repeat(self, kind: str) -> Search[None]:
         while True:
-            record = self.best.cost
             end = yield from getattr(self, kind)()
-            self.reached[kind] = min(self.reached[kind], end.cost)
-            if end.cost <= self.best.cost and _is_lower(end.cost, record):
-                self.leader = kind
+            self.reached[kind] = min(self.reached[kind], end, key=lambda point: point.cost)
 
     def grow(self) -> Search[Point]:
         """A wide start with a larger population sees the trend under many small optima."""
         self.size = min(int(GROWTH * self.size), LARGEST_POPULATION)
         return self.descend(NormalDescent(self, self.central(), WIDE, self.size))
+
+    def evolve(self) -> Search[Point]:
+        """Steps by the differences between points suit a rugged function with no one trend."""
+        evolution, self.planned = Evolution(self, self.planned), int(GROWTH * self.planned)
+        end = yield from evolution.run()
+        return (yield from self.slide(QuasiNewton(self, end, NARROW * np.eye(self.dimension))))
+
+    def scale(self) -> Search[Point]:
+        """In bounds that are far too wide, each decade below them is as likely as the others."""
+        origin, count = self.origin.clip(0, 1), self.in_batches(TRIES * self.dimension)
+        points, shrinking = self.rng.random((2, count, self.dimension))
+        points = origin + (points - origin) * 10 ** (-DECADES * shrinking)
+        costs = yield from self.evaluate(points)
+        start = Point(points[costs.argmin()], costs.min().item())
+        axes = np.diag(RELATIVE_STEP * self.sizes(start.x) + 10**-DECADES / 100)
+        return (yield from self.slide(QuasiNewton(self, start, axes)))
 
     def scatter(self) -> Search[Point]:
         """A narrow start anywhere, or around the best point, finds rugged basins off the trend."""

@@ -10,6 +10,7 @@ from collections import deque
 
 import numpy as np
 
+from mixeda.algorithms.auto.bends import bent, straightening
 from mixeda.algorithms.auto.line_search import line_search
 from mixeda.algorithms.auto.unit_search import COST_DIGITS, LAST_DIGIT, Point, Search, UnitSearch
 from mixeda.models.surrogate import LARGEST_COST
@@ -21,12 +22,15 @@ ROUNDING = 1e-15  # of a cost; forward differences are best at the root of this
 NEGLIGIBLE = 1e-300  # a part of an axis that cannot be divided by
 MOST_GROWTH = 10.0  # of an axis by one measured curvature, and of a step over the last one
 LONGEST_STEP = 0.2  # of the cube, as a line search's first trial
-CENTRAL_EVERY = 10  # iterations
+CENTRAL_EVERY = (10, 3)  # iterations: as a rule, and in a long valley
 WINDOW = 4  # iterations over which progress is measured
 MOST_FAILURES = 2  # line searches in a row that gain nothing: the function is not smooth here
 AFTER_FAILURE = 0.01  # of the probes' length
+LEG = 10  # iterations between the points that bends are fitted to
 SELF_SCALING = 10.0  # the most by which one step may enlarge the whole inverse Hessian
-ITERATIONS_PER_VARIABLE = 10  # a descent that needs more is probably creeping along a kink
+ITERATIONS_PER_VARIABLE = (
+    10  # a descent that needs more is creeping along a kink or a curved valley
+)
 
 
 def _combination(weights: Floats, axes: Floats) -> Floats:
@@ -51,35 +55,41 @@ class QuasiNewton:
         self.slopes = np.zeros(search.dimension)  # along the axes
         self.step: Floats | None = None  # the last one, in lengths of the axes
         self.pinned: dict[int, int] = {}  # each variable on a bound, and the axis that it owns
-        self.iterations, self.expected_gain = 0, np.inf
+        self.iterations, self.path = 0, list[Floats]()
+        self.bends: Floats | None = None
         self.converged = False  # by the quadratic model, nothing is left to gain
+        self.arrived = False  # that, or its steps are at rest; and the model has proved right
+        self.is_crawling = False  # it has run out of iterations
+        self.is_rough = False  # it ended short of that, at noise, a step or a kink
 
     def run(self, more_iterations: int) -> Search[Point]:
-        search, failures = self.search, 0
+        search, failures, foreseen = self.search, 0, False
+        self.is_crawling = False
         recent = deque([np.inf], maxlen=WINDOW + 1)
-        self._expect(np.inf)
         for _ in range(more_iterations + ITERATIONS_PER_VARIABLE * search.dimension):
-            central = bool(failures) or self.iterations % CENTRAL_EVERY == 0
-            if not (yield from self._measure(central)):
+            central = bool(failures) or self.iterations % CENTRAL_EVERY[self.bends is not None] == 0
+            if not (measured := (yield from self._measure(central))):
                 break
             downhill = self._downhill()
             promised = _inner(downhill, downhill) / 2
-            if promised <= max(search.precision, COST_DIGITS * abs(self.point.cost)):
-                self.converged = True
-                self._expect(0.0)
+            x, cost = self.point
+            self.converged = promised <= max(search.precision, COST_DIGITS * abs(cost))
+            at_rest = self.converged or search.is_at_rest(x, _combination(downhill, self.axes))
+            self.arrived = at_rest and (self.arrived or foreseen or not promised)
+            if self.converged:
                 break
             failures = 0 if (yield from self._move(downhill, 2 * promised)) else failures + 1
             recent.append(self.point.cost)
             progress = recent[0] - recent[-1]
-            self._expect(max(progress, promised))
+            foreseen = promised / 2 < cost - self.point.cost < 2 * promised
             if not progress > search.least_progress(self.point.cost) or failures == MOST_FAILURES:
                 break
+        else:
+            self.is_crawling = True
+        if self.arrived:
+            search.arrive(self.point.cost, promised)
+        self.is_rough = not self.arrived and bool(failures or self.converged or not measured)
         return self.point
-
-    def _expect(self, gain: float) -> None:
-        self.expected_gain = gain
-        if self.lowest <= self.search.best.cost:
-            self.search.pending_gain = gain
 
     def _probes(self, central: bool) -> tuple[Floats, Floats]:
         """Two offsets along each axis, in its lengths. Beside a bound, both lie on one side."""
@@ -99,8 +109,8 @@ class QuasiNewton:
         self._pin()
         near, far = self._probes(central)
         offsets = [own[:, None] * self.axes for own in ((near, far) if central else (near,))]
-        points = self.search.confined(x + np.vstack(offsets))
-        costs = yield from self.search.evaluate(points, self.expected_gain)
+        points = self.search.confined(x + bent(np.vstack(offsets), self.bends))
+        costs = yield from self.search.evaluate(points)
         self.lowest = min(self.lowest, cost, costs.min())
         if not np.abs(costs).max() < LARGEST_COST or not near.all() or (costs == cost).all():
             return False
@@ -194,7 +204,7 @@ class QuasiNewton:
         longest = min(max(self.reach, LONGEST_STEP), MOST_GROWTH * self.stride)
         first = min(1.0, longest / farthest)
         length, self.point = yield from line_search(
-            self.search, self.point, direction, -descent, first
+            self.search, self.point, direction, -descent, first, self.bends
         )
         self.lowest = min(self.lowest, self.point.cost)
         shortest_probe = 2 * math.sqrt(ROUNDING * abs(self.point.cost))
@@ -204,4 +214,15 @@ class QuasiNewton:
         self.step, self.stride = length * downhill, length * farthest
         typical_step = min(length, 1) * math.sqrt(descent / len(downhill))
         self.probe = max(PROBE * typical_step, shortest_probe)
+        self._follow_valley(length * direction)
         return True
+
+    def _follow_valley(self, step: Floats) -> None:
+        """Carry the axes along a bent step, and now and then fit the bends to the path."""
+        if self.bends is not None:
+            stretch = np.exp((step * self.bends).clip(-30, 30))
+            self.axes *= stretch
+            self.bends = self.bends / stretch
+        (path := self.path).append(self.point.x)
+        if len(path) > max(ITERATIONS_PER_VARIABLE * len(step), 2 * LEG) and len(path) % LEG == 0:
+            self.bends = straightening(path[-1 - 2 * LEG], path[-1 - LEG], path[-1])

@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 Search = Generator[Points, Floats, Result]
 LAST_DIGIT = 1e-15  # of the cube: a shorter step does not move a point
 COST_DIGITS = 1e-14  # of a cost: a smaller gain may be a rounding error
+AT_REST = 1e-7  # of a variable's size: a descent whose steps are shorter has arrived
 HOPELESS = 10  # a descent ends when it trails the best cost by this many times its own progress
 
 
@@ -35,8 +36,27 @@ class UnitSearch:
         self.evaluations, self.batch = 0, batch
         self.slack = 0.0  # by which a descent may trail the best cost and still be wanted
         self.precision = 0.0  # a gain in cost that is not worth following
-        self.pending_gain = 0.0  # what a quasi-Newton descent at the best point may yet gain
+        self.floor = np.inf  # the least cost that a descent which has arrived leaves room for
         self._width = box.width
+        self.origin = -box.lower / box.width
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether a descent has arrived at the best cost."""
+        return self.floor <= self.best.cost < np.inf
+
+    def arrive(self, cost: float, gain: float) -> None:
+        """A descent has converged at this cost, and `gain` is what its last steps were worth."""
+        floor = cost - 100 * max(gain, COST_DIGITS * abs(cost))
+        if -np.inf < floor <= self.best.cost:
+            self.floor = min(self.floor, floor)
+
+    def sizes(self, x: Floats) -> Floats:
+        """Each variable's magnitude, as a share of its range."""
+        return np.minimum(np.abs(x - self.origin), 1)
+
+    def is_at_rest(self, x: Floats, steps: Floats) -> bool:
+        return bool((np.abs(steps) < AT_REST * self.sizes(x) + 1000 * LAST_DIGIT).all())
 
     def findings(self) -> Findings:
         return self.best.x[None], np.array([self.best.cost])
@@ -56,11 +76,13 @@ class UnitSearch:
     def log_uniform(self, low: float, high: float) -> float:
         return low * (high / low) ** self.rng.random()
 
-    def evaluate(self, points: Floats, pending_gain: float = 0.0) -> Search[Floats]:
-        costs = yield self.to_box(points)
+    def evaluate(self, points: Floats) -> Search[Floats]:
+        return self.note(points, (yield self.to_box(points)))
+
+    def note(self, points: Floats, costs: Floats) -> Floats:
         self.evaluations += len(costs)
         if costs[index := costs.argmin()] < self.best.cost:
-            self.best, self.pending_gain = Point(points[index], costs.item(index)), pending_gain
+            self.best = Point(points[index].copy(), costs.item(index))
         return costs
 
     def least_progress(self, cost: float, has_rival: bool = True) -> float:

@@ -66,7 +66,7 @@ def users_problem(
     space, sign = variables.space, -1 if flag("maximize", maximize) else 1
     if dimension not in (None, space.dimension):
         raise InputError(f"dimension is {dimension}, but there are {space.dimension} variables")
-    limits = Constraints(constraints, space.dimension)
+    limits = Constraints(constraints, variables)
     if not isinstance(args, dict | None):
         raise InputError("args must be `name: value` pairs: the function's keyword arguments")
 

@@ -1,0 +1,31 @@
+"""Steps that bend with a valley.
+
+A fit's valley often curves because one variable grows by factors while the others grow by sums. So
+each variable moves as (exp(k s) - 1) / k for a step s. With the bends k that make the path so far
+straight, a descent follows it in long strides. A bend of 1 / x is a search of log x.
+"""
+
+import numpy as np
+
+from mixeda.support.arrays import Floats
+
+_EXPONENTS = np.linspace(-4, 4, 80)  # k s over the whole path; without 0
+_FLAT = 1e-30  # a bend that changes no digit
+
+
+def bent(steps: Floats, bends: Floats | None) -> Floats:
+    return steps if bends is None else np.expm1((steps * bends).clip(-30, 30)) / bends
+
+
+def straightening(first: Floats, middle: Floats, last: Floats) -> Floats | None:
+    """The bends at the last of three points, under which they lie on a line."""
+    with np.errstate(all="ignore"):
+        shares = (middle - first) / (last - first)  # of each variable's way
+        steady = (shares > 0) & (shares < 1)
+        if steady.sum() < 2:
+            return None
+        common = np.quantile(shares[steady], 0.5, method="lower")
+        table = np.expm1(_EXPONENTS * common) / np.expm1(_EXPONENTS)
+        exponents = np.interp(shares, table[::-1], _EXPONENTS[::-1], np.nan, np.nan)
+        bends = -np.expm1(-exponents) / (last - first)
+    return np.where(steady & np.isfinite(bends) & (bends != 0), bends, _FLAT)
