@@ -10,7 +10,9 @@ from scipy.optimize import lsq_linear, rosen
 from scipy.stats import special_ortho_group
 
 import mixeda
+from mixeda.algorithms.auto.bends import bent, straightening
 from mixeda.algorithms.auto.bowl import is_in_bowl
+from mixeda.algorithms.auto.evolution import Evolution
 from mixeda.algorithms.auto.leaps import leap
 from mixeda.algorithms.auto.line_search import line_search
 from mixeda.algorithms.auto.normal_descent import NormalDescent
@@ -88,6 +90,52 @@ def test_quasi_newton_gives_way_where_there_is_no_slope_to_trust(rng):
 def test_a_line_search_finds_a_parabolas_vertex(first, rng):
     search = line_search(unit(1, rng), at(np.zeros(1), bowl), np.ones(1), -0.8, first)
     assert finish(search, bowl)[0] == pytest.approx(0.4, rel=0.4)
+
+
+def test_the_bends_of_a_path_lead_on_along_it():
+    def path(t):
+        return np.array([t, 3 - 2 * t, 5 * np.exp(0.8 * t), 1 - np.exp(-t), (t - 1.4) ** 2])
+
+    bends = straightening(path(0), path(0.7), path(2))
+    tangent = (path(2 + 1e-6) - path(2 - 1e-6)) / 2e-6
+    assert (path(2) + bent(tangent, bends))[:3] == pytest.approx(path(3)[:3], rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fit_whose_valley_curves_through_decades(seed):
+    kelvin = np.linspace(280, 370, 14)
+    data = 2e-3 * np.exp(4000 / (kelvin - 20))
+
+    def cost(x):
+        with np.errstate(all="ignore"):
+            return ((x[0] * np.exp(x[1] / (kelvin - x[2])) / data - 1) ** 2).sum()
+
+    bounds = [(0, 100), (0, 1e6), (-1e5, 200)]
+    result = mixeda.minimize(cost, bounds, seed=seed, max_evaluations=20_000, target=1e-12)
+    assert result.x == pytest.approx([2e-3, 4000, 20], rel=0.01)
+
+
+def test_evolution_keeps_to_its_plan_and_the_cube_and_solves_ripples(rng):
+    def inside(x):
+        assert ((x >= 0) & (x <= 1)).all()
+        return ripples(x)
+
+    search = unit(3, rng)
+    assert finish(Evolution(search, 6000).run(), inside).cost < 1.1
+    assert search.evaluations < 6010
+
+
+def test_many_smooth_optima_are_found_cheaply():
+    turn = special_ortho_group.rvs(2, random_state=1)
+    nodes = (np.indices((41, 41)).reshape(2, -1).T - 20) @ turn.T
+    found = mixeda.find_optima(
+        lambda x: (np.sin(np.pi * x @ turn) ** 2).sum(axis=1),
+        [(-6, 6)] * 2,
+        seed=1,
+        max_evaluations=18_000,
+        vectorized=True,
+    )
+    assert len(found.x) > 0.9 * (np.abs(nodes) < 6).all(axis=1).sum()
 
 
 def test_a_sweep_solves_separable_ripples(rng):

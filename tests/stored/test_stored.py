@@ -46,6 +46,23 @@ def test_a_pickled_optimiser_goes_on(path):
     assert optimizer.best_cost == problem(optimizer.best_x)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["one", "all", "whole", "constrained"])
+def test_an_auto_of_1dfe21e_opens_whole_far_into_its_search(name):
+    stored = pickle.loads((ROOT / f"tests/stored/1dfe21e/further/{name}.pickle").read_bytes())
+    optimizer, (evaluations, best, optima) = stored["optimizer"], stored["known"]
+    assert (optimizer.evaluations, optimizer.best_cost) == (evaluations, best)
+    assert (optimizer.ask() == stored["asked"]).all()
+    if name == "all":
+        assert len(optima) == 4 and (optimizer.candidates()[0] == optima).all()
+    problem = mixeda.problem("cec2013", number=4)
+    for _ in range(30):
+        optimizer.tell(points := optimizer.ask(), problem(points))
+        assert name != "constrained" or points.sum(axis=1) == pytest.approx(5)
+    assert optimizer.evaluations > evaluations and optimizer.best_cost <= best
+    assert (pickle.loads(pickle.dumps(optimizer)).ask() == optimizer.ask()).all()
+
+
 def test_a_run_file_opens_whole_and_its_settings_run():
     rows = read(FORMAT1 / "runs.parquet").to_pylist()
     assert len(rows) == 2 * len(list(FORMAT1.glob("*.pickle")))

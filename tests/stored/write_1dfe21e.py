@@ -3,6 +3,8 @@
 import pickle
 from pathlib import Path
 
+from scipy.optimize import LinearConstraint
+
 import mixeda
 
 FOLDER = Path(__file__).parent / "1dfe21e"
@@ -30,3 +32,20 @@ for name, (method, problem_name, options) in CASES.items():
     asked = optimizer.ask()
     stored = {"optimizer": optimizer, "problem": (problem_name, size), "asked": asked}
     (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(stored))
+
+# Far into their searches, and with the library's keywords.
+FURTHER = {
+    "one": {},
+    "all": {"optima": "all"},
+    "whole": {"integrality": True},
+    "constrained": {"constraints": LinearConstraint([[1, 1]], 5, 5)},
+}
+(FOLDER / "further").mkdir(exist_ok=True)
+for name, keywords in FURTHER.items():
+    problem = mixeda.problem("cec2013", number=4)
+    optimizer = mixeda.optimizer("auto", problem.space, 1, **keywords)
+    while optimizer.evaluations < (40 if name == "whole" else 3000):
+        optimizer.tell(points := optimizer.ask(), problem(points))
+    known = optimizer.evaluations, optimizer.best_cost, optimizer.candidates()[0]
+    stored = {"asked": optimizer.ask(), "optimizer": optimizer, "known": known}
+    (FOLDER / "further" / f"{name}.pickle").write_bytes(pickle.dumps(stored))

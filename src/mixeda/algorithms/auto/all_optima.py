@@ -63,7 +63,8 @@ class AllOptima(Collecting):
             way = min(shares, key=lambda way: spent[way] / shares[way])
             before, known = self.evaluations, len(self.elites)
             yield from getattr(self, way)()
-            if len(self.elites) <= known:  # a way that finds a global optimum goes on for free
+            # A way that finds a global optimum goes on for free, unless skimming still finds them.
+            if len(self.elites) <= known or (way != "skim" and shares.get("skim", 0) > 0.5):
                 spent[way] += max(self.evaluations - before, LEAST_CHARGE)
             self.basins.forget_worst(self.level)
             if way == "skim":

@@ -37,7 +37,7 @@ class Auto(Optimizer):
     _typical_size = 0.0  # of a cost, to tell rounding by
     whole_part: Callable[[Floats], Floats] | None = None  # their whole variables
     counts_up_to: float | None = None  # with "all": a cost that takes the place of the tolerance
-    # Where a stored search was not repeated: the points that were due, and the optima known until then.
+    # If a stored search was not repeated: the points that were due, and the optima known by then.
     _inherited: tuple[Points, Findings | None] | None = None
     _findings: Findings | None = None  # as last stored
     _first_generation = 0  # of the present search
