@@ -20,7 +20,13 @@ from mixeda.algorithms.auto import all_optima, one_optimum, quasi_newton
 from mixeda.algorithms.auto.normal_descent import NormalDescent
 
 TARGETS = np.logspace(2, -8, 51)
-NICHING = (8, 12, 14, 17)  # of CEC'2013: a grid of optima, and compositions in 2, 3 and 5 variables
+NICHING = (
+    8,
+    13,
+    16,
+    18,
+    20,
+)  # of CEC'2013: a grid of optima, and compositions in 2 to 20 variables
 Removal = Callable[[], Any]
 MOVES: dict[str, dict[str, Removal]] = {
     "one": {

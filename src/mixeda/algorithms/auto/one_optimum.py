@@ -17,7 +17,7 @@ from mixeda.models.surrogate import LARGEST_COST
 from mixeda.support.arrays import Floats
 
 WIDE = 0.12  # the deviation of a descent that is to see the whole box
-NARROW = 0.004  # the least deviation of a restart
+NARROW = 0.004  # the first step of a descent that only finishes another search
 CENTRAL = (0.3, 0.7)  # where a wide descent starts, so that most of its points lie inside
 SCREENED_SIZE = 2  # smallest populations: most of them cost no evaluation
 GROWTH = 3.0  # of the population, from one wide descent to the next
@@ -37,7 +37,6 @@ SHARES = {
     "evolve": 0.25,
     "roam": 0.15,
     "kick": 0.15,
-    "scatter": 0.05,
     "scale": 0.05,
 }
 TURN = 50  # evaluations for each variable
@@ -137,12 +136,6 @@ class OneOptimum(Descending):
         start = Point(points[costs.argmin()], costs.min().item())
         axes = np.diag(RELATIVE_STEP * self.sizes(start.x) + 10**-DECADES / 100)
         return (yield from self.slide(QuasiNewton(self, start, axes)))
-
-    def scatter(self) -> Search[Point]:
-        """A narrow start anywhere, or around the best point, finds rugged basins off the trend."""
-        start = self.rng.random(self.dimension) if self.rng.random() < 0.5 else self.best.x
-        deviation = self.log_uniform(NARROW, WIDE)
-        return self.descend(NormalDescent(self, start, deviation, self.smallest))
 
     def roam(self) -> Search[Point]:
         """A local descent from anywhere is the cheapest look at a smooth basin."""
