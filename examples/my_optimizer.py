@@ -17,8 +17,8 @@ class RandomSteps:
         return self.space.confine(self.best + self.step * self.space.width * noise)
 
     def tell(self, points: np.ndarray, costs: np.ndarray) -> None:
-        improved = costs.min() < self.best_cost
-        if improved:
+        improved = self.best_cost - costs.min() > 1e-4 * abs(costs.min())
+        if costs.min() < self.best_cost:
             self.best, self.best_cost = points[costs.argmin()], costs.min()
         self.step *= 1.3 if improved else 0.7
         if self.step < 1e-15:

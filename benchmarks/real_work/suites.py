@@ -73,8 +73,8 @@ SUITES = {
     "rough": Suite(blurred.ROUGH_HALVES, trials.search, solved, 10, (AUTO, "pycma BIPOP")),
     "noisy": Suite(blurred.NOISY_HALVES, trials.noisy, errors, 10, FOR_NOISE),
     "optima": Suite(optima.HALVES, trials.optima, ratios, 5, (AUTO,)),
-    "warped": Suite({"held-out": optima.WARPED}, trials.optima, ratios, 3, (AUTO,)),
-    "success": Suite(EXACT, trials.believed, beliefs, 8, (AUTO, "`cmaes`", "`amalgam`", "`idea`")),
+    "warped": Suite({"held-out": optima.WARPED}, trials.optima, ratios, 2, (AUTO,)),
+    "success": Suite(EXACT, trials.believed, beliefs, 5, (AUTO, "`cmaes`", "`amalgam`", "`idea`")),
 }
 
 
