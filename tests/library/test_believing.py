@@ -83,6 +83,14 @@ def test_a_stall_on_a_slope_is_no_success(method):
     assert result.fun > 1e4 and not result.success and "slope" in result.message
 
 
+def test_giving_up_on_a_plateau_is_no_success():
+    def cost(x):
+        return np.minimum((x**2).sum(axis=1), 1)
+
+    result = run("cmaes", cost, [(-100, 100)] * 2, 5000, x0=[0.5, 0.5], sigma0=30)
+    assert result.fun == 0.5 and not result.success
+
+
 def test_a_slope_that_ends_at_a_bound_or_a_constraint_is_no_stall():
     assert run("amalgam", lambda x: x.sum(axis=1), [(1, 2)] * 2, 20_000).success
     ball = NonlinearConstraint(lambda x: x @ x, 0, 1)

@@ -25,6 +25,7 @@ _ENDS = {
 }
 _NOTHING_NEAR = "the search did not close in on x0, nor beat it; give a small sigma0 to look there"
 TARGET_MISSED = "the target was not reached; raise max_evaluations, or try another method or seed"
+_GAVE_UP = ("flat", "tolflatfitness", "tolstagnation")
 _CUT_SHORT = ("callback", "error", "diverged")
 
 
@@ -100,6 +101,8 @@ def _doubt(ledger: Ledger, searcher: Optimizer, stop: str, x0: Points | None) ->
     if cut_off and not settled:
         more = "max_evaluations" if stop == "budget" else "max_seconds"
         return f"the best costs had not settled; raise {more}, or if they are noisy, say noisy=True"
+    if stop in _GAVE_UP and not (discrete or ledger.has_settled(resolution)):
+        return "it gave up on a plateau, away from its best point; narrow the bounds, or use auto"
     if _is_on_a_slope(ledger, searcher, resolution):
         return "it has stalled on a slope; use the method auto, or one that scales its variance"
     return _NOTHING_NEAR if stayed and not settled else ""
