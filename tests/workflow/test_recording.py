@@ -27,7 +27,9 @@ from mixeda.workflow import reuse
 
 NAME = "pena2002"
 STORED = read(RECORDED / NAME / "runs.parquet")
-FURTHER = pa.concat_tables(map(read, sorted((RECORDED / NAME).glob("runs-*.parquet"))))
+FURTHER = pa.concat_tables(
+    map(read, sorted((RECORDED / NAME).glob("runs-*.parquet"))), promote_options="default"
+)
 pytestmark = pytest.mark.skipif(
     not replays_exactly(STORED["environment"][0].as_py()), reason="needs the recorded libraries"
 )

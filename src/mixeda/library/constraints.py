@@ -14,7 +14,7 @@ from mixeda.support.errors import InputError
 
 # Shares of the terms that a constraint compares:
 EQUAL_WITHIN = 1e-10  # by which an equality may miss
-ROUNDING = 1e-15  # by which whole variables may miss any constraint, since they cannot be nudged
+ROUNDING = 1e-15  # by which whole variables may miss, where no real one can be nudged instead
 INFEASIBLE = 1e70  # every infeasible point costs at least this
 NEWTON_STEPS = 20
 SAMPLE = 12  # points that show a constraint's unit
@@ -149,10 +149,11 @@ class Constraints:
 
     def _allowed(self, x: Points, values: Floats) -> Floats:
         """What each value may miss by. Its terms may be large though they add up to 0."""
-        slopes = self._slopes(x, values, self.whole | self.equal.any())
+        slopes = self._slopes(x, values, np.ones(len(x), bool))
         terms = np.nan_to_num(np.abs(slopes), posinf=0) * self._sizes(x, 1e-6)
-        rounded = ROUNDING * (terms @ self.whole + np.abs(values) * (terms @ self.whole > 0))
-        return np.asarray(rounded + EQUAL_WITHIN * self.equal * (terms @ ~self.whole))
+        wholes, reals = terms @ self.whole, terms @ ~self.whole
+        rounded = ROUNDING * (wholes + np.abs(values) * (wholes > 0))
+        return np.where(self.equal, rounded + EQUAL_WITHIN * reals, rounded * (reals == 0))
 
     def violations(self, points: Points, tolerant: bool = True) -> Floats:
         """(n, m), after a first column of zeros. `tolerant` forgives rounding."""
