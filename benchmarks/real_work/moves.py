@@ -20,13 +20,8 @@ from mixeda.algorithms.auto import all_optima, one_optimum, quasi_newton
 from mixeda.algorithms.auto.normal_descent import NormalDescent
 
 TARGETS = np.logspace(2, -8, 51)
-NICHING = (
-    8,
-    13,
-    16,
-    18,
-    20,
-)  # of CEC'2013: a grid of optima, and compositions in 2 to 20 variables
+NICHING = 8, 16, 19  # of CEC'2013: a grid of optima, and compositions in 5 and 10 variables
+LANDSCAPES = "Lattice, d = 4", "Rippled bowls, d = 8"
 Removal = Callable[[], Any]
 MOVES: dict[str, dict[str, Removal]] = {
     "one": {
@@ -77,8 +72,10 @@ def measure_one(pool: Any, rivals: list[pd.DataFrame]) -> dict[str, str]:
 
 
 def measure_all(pool: Any, rivals: list[pd.DataFrame]) -> dict[str, str]:
-    lattices = [("optima", "tuning", "Lattice, d = 4", AUTO, seed) for seed in range(2)]
-    row = {"lattice": np.mean([own["ratio"] for own in pool.starmap(run, lattices, 1)])}
+    row = {}
+    for name in LANDSCAPES:
+        jobs = [("optima", "tuning", name, AUTO, seed) for seed in range(2)]
+        row[name] = np.mean([own["ratio"] for own in pool.starmap(run, jobs, 1)])
     for number in NICHING:
         row[f"problem {number}"] = np.mean(pool.starmap(niching, [(number, 0), (number, 1)], 1))
     return {name: f"{ratio:.2f}" for name, ratio in row.items()}

@@ -101,6 +101,7 @@ HALVES: dict[str, dict[str, Maker]] = {
         "Lattice, d = 2": lambda rng: lattice(2, 300, rng),
         "Lattice, d = 4": lambda rng: lattice(4, 200, rng),
         "Random bowls, d = 4": lambda rng: funnels(4, 150, 0, rng),
+        "Rippled bowls, d = 8": lambda rng: funnels(8, 5, 3, rng),
     },
     "held-out": {
         "Lattice, d = 3": lambda rng: lattice(3, 400, rng),

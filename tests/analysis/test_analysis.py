@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from mixeda.analysis.statistics import holm, prediction_interval, rate_interval
+from mixeda.analysis.curves import best_so_far, checkpoints, quartiles, success_rates
+from mixeda.analysis.statistics import holm, mann_whitney, prediction_interval, rate_interval
 from mixeda.analysis.tables import latex_text, markdown_text
 from mixeda.analysis.verdicts import Judge, always
 from mixeda.papers.bosman2000.tables import chosen_runs as chosen_in_2000
@@ -73,3 +74,30 @@ def test_the_theory_is_a_truncated_normal():
 def test_text_stays_text():
     assert latex_text(r"\b & a_1%") == r"\textbackslash{}b \& a\_1\%"
     assert markdown_text("<b>a|*b*</b> c_d _e") == r"\<b\>a\|\*b\*\</b\> c_d \_e"
+
+
+def test_a_curve_has_each_runs_best_cost_so_far():
+    runs = pd.DataFrame({"trace_evaluations": [[2, 5], [4]], "trace_best": [[9.0, 3], [7.0]]})
+    assert best_so_far(runs, np.array([1, 2, 4, 5, 99])).tolist() == [
+        [np.inf, 9, 9, 3, 3],
+        [np.inf, np.inf, 7, 7, 7],
+    ]
+    assert checkpoints(runs.assign(evaluations=[400, 8]), 3).tolist() == [4, 40, 400]
+    found = quartiles(np.arange(101.0)[::-1, None])
+    assert [found[key][0] for key in ("low", "median", "high")] == [25, 50, 75]
+
+
+def test_a_success_rate_has_scipys_interval():
+    runs = pd.DataFrame({"algorithm": ["a"] * 8 + ["b"] * 2, "success": np.arange(10) < 3})
+    first, second = success_rates(runs, ["algorithm"]).itertuples()
+    assert (first.success_rate, second.success_rate) == (3 / 8, 0)
+    assert (first.low, first.high) == pytest.approx(tuple(stats.binomtest(3, 8).proportion_ci()))
+
+
+def test_many_mann_whitney_tests_at_once_are_scipys_single_ones(rng):
+    reference = rng.normal(size=7)
+    samples = [rng.normal(1, size=7), rng.normal(size=7).round(), rng.normal(size=4), reference]
+    for own, (effect, p) in zip(samples, mann_whitney(reference, samples), strict=True):
+        assert p == pytest.approx(stats.mannwhitneyu(reference, own).pvalue)
+        assert effect == pytest.approx(np.mean(0.5 + np.sign(reference[:, None] - own) / 2))
+    assert mann_whitney(np.ones(12), [np.ones(12)]).tolist() == [[0.5, 1]]
