@@ -12,6 +12,7 @@ from mixeda.analysis.phrases import (
     most_of,
     never_in,
     no_rarer,
+    rate_replicates,
     within,
 )
 from mixeda.analysis.resampling import REPLICATES, less, rarer, replicates
@@ -34,6 +35,8 @@ def cell(values, name="a", population=100):
 def test_evaluations_agree_within_a_quarter_of_ours():
     verdicts = [JUDGE.evaluations(n, [1000] * 10).verdict for n in (749, 750, 1250, 1251)]
     assert verdicts == [D, A, A, D]
+    rounded = [JUDGE.evaluations(1250, [mean] * 10).verdict for mean in (999.5, 999.7)]
+    assert rounded == [D, A]
 
 
 def test_evaluations_in_the_interval_agree_up_to_a_factor_of_three():
@@ -121,6 +124,16 @@ def test_ten_successes_in_ten_do_not_show_that_none_is_lost():
 
     assert [outcome(10, 10, 10), outcome(100, 100, 100), outcome(0, 0, 100)] == [None, True, True]
     assert [outcome(n, 9000, 10_000) for n in (7800, 8000, 8200)] == [False, None, True]
+
+
+def test_a_rate_is_drawn_from_jeffreys_posterior():
+    drawn = rate_replicates([True], 0)
+    assert (drawn.mean(), drawn.std()) == pytest.approx((0.75, 0.25), abs=0.02)
+
+
+def test_a_cell_without_a_population_counts_too():
+    runs = pd.concat([cell([2.0] * 10, population=None), cell([4.0] * 10, "b")])
+    assert set(replicates(runs, "best")) == {3}
 
 
 def test_cells_count_alike_whatever_their_runs_and_their_order(rng):

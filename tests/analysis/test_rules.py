@@ -82,6 +82,29 @@ def test_own_reruns_are_judged_against_other_runs():
     assert controls([Comparison(JUDGE, "p", "best", 50, values)]).own_rerun[0] == 0
 
 
+@pytest.mark.parametrize("odd_ten", range(3))
+def test_each_ten_runs_stand_in_once(odd_ten):
+    values = np.repeat(np.arange(3) == odd_ten, 10) * 0.001
+    rows = [Comparison(JUDGE, "p", "best", 0, values, 6)]
+    # The odd ten lie far from the others. The others lie just within an interval that holds both.
+    assert controls(rows).own_rerun[0] == pytest.approx(2 / 3, abs=1e-3)
+
+
+def test_a_trial_that_one_number_lacks_does_not_fail_its_row():
+    enough, too_few = np.full(20, 5.0), np.full(10, 5.0)
+    rows = [
+        Comparison(JUDGE, "p", q, 5, v) for q, v in (("best", enough), ("evaluations", too_few))
+    ]
+    assert controls(rows).own_rerun.fillna(-1).tolist() == [1, -1, 1]
+
+
+def test_two_rows_have_a_rank_correlation_and_without_their_runs_no_floor():
+    source = Source.of("best", 100, cell([1.0] * 10))
+    first = Comparison(Judge("a", 10), "p", "best", 2, source.values(source), source=source)
+    table = controls([first, Comparison(Judge("b", 10), "p", "best", 1, np.full(10, 2.0))])
+    assert table.rank_correlation[0] == -1 and table.wrong_algorithm.isna().all()
+
+
 @pytest.mark.parametrize(
     ("numbers", "row"),
     [

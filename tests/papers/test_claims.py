@@ -212,6 +212,31 @@ def test_a_claim_agrees_on_runs_that_bear_it_out(name, number):
     assert claims_on(name, FOR.get((name, number)))[number - 1].verdict == "agrees"
 
 
+ONE_PART = {  # of a claim with several, or one of the cases that it covers
+    ("pena2002", 9): where(like("egna", "shekel2"), points_at_optima=lambda counts: counts + 1),
+    ("bosman2008", 18): both(
+        FOR["bosman2008", 18],
+        where(like("normal", "sphere") + " and dimension == 5 and run < 20", success=False),
+    ),
+    ("bosman2008", 19): where("dimension == 1 and algorithm == 'avs'", history_best=np.ones_like),
+    ("bosman2008", 22): where(like("trigger -0.6", "parabolic"), success=False),
+    ("maree2017", 3): where(like("local") + " and population > 2000", success=False),
+    ("maree2017", 8): where(
+        "experiment == 'figure2' and algorithm == 'local' and run < 5", **FAILS
+    ),
+}
+
+
+@pytest.mark.parametrize(("name", "number"), ONE_PART)
+def test_a_claim_differs_if_only_one_part_fails(name, number):
+    assert claims_on(name, ONE_PART[name, number])[number - 1].verdict == "differs"
+
+
+def test_a_claim_on_sweeps_is_not_judged_at_borrowed_populations():
+    claims = claims_on("bosman2001", where("run == 0", borrowed=True))
+    assert {claim.verdict for claim in claims[:8]} == {"not run"}
+
+
 @pytest.mark.parametrize(("printed", "verdict"), [(-0.2, "agrees"), (-0.5, "differs")])
 def test_the_correlations_of_figure_4_need_no_runs_and_go_both_ways(printed, verdict, monkeypatch):
     monkeypatch.setitem(illustrated_claims.CORRELATIONS, (-10, -5), printed)
