@@ -1,5 +1,7 @@
 from mixeda.support.arithmetic import fix_arithmetic
+from mixeda.support.collector import collect_seldom
 
+collect_seldom()
 fix_arithmetic()  # as in the workflow's jobs, so that recorded runs replay and kernels are shared
 
 import signal

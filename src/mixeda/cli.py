@@ -11,6 +11,7 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from mixeda.support.arithmetic import fix_arithmetic
+from mixeda.support.collector import collect_seldom
 from mixeda.support.errors import InputError, choice, unknown
 
 
@@ -199,6 +200,8 @@ def _run(words: list[str]) -> int:
 
 def main(words: list[str] | None = None) -> int:
     fix_arithmetic()
+    if words is None:  # else it is called from another program
+        collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit the locale
     signal.signal(signal.SIGTERM, signal.default_int_handler)

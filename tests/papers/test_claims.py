@@ -1,5 +1,6 @@
 """Every claim can go both ways, on the reference runs once they are doctored for or against it."""
 
+import contextlib
 import copy
 import re
 from functools import cache
@@ -182,14 +183,35 @@ def recorded(name):
     return Findings(name, newest_files(name)[0])
 
 
+class Enough(Exception):
+    pass
+
+
+class Claims(list):
+    """Ends the judging at the claim that a test asks for."""
+
+    last = None
+
+    def append(self, claim):
+        super().append(claim)
+        if claim.claim == self.last:
+            raise Enough
+
+
 @cache
-def claims_on(name, doctor):
+def claims_on(name, doctor, last=None):
     findings = copy.copy(recorded(name))
-    findings.claims, findings.untestable, findings.stated = [], [], []
+    findings.claims, findings.untestable, findings.stated = Claims(), [], []
+    findings.claims.last = last
     if doctor:
         findings.runs = doctor(findings.runs)
-    import_module(f"mixeda.papers.{name}.claims").claims(findings)
+    with contextlib.suppress(Enough):
+        import_module(f"mixeda.papers.{name}.claims").claims(findings)
     return findings.claims
+
+
+def verdict_on(name, number, doctor):
+    return claims_on(name, doctor, number if doctor else None)[number - 1].verdict
 
 
 @pytest.mark.parametrize("name", paper_names())
@@ -204,12 +226,12 @@ DOCTORED = [(name, k + 1) for name, own in AGAINST.items() for k in range(len(ow
 
 @pytest.mark.parametrize(("name", "number"), DOCTORED)
 def test_a_claim_differs_on_runs_that_contradict_it(name, number):
-    assert claims_on(name, AGAINST[name][number - 1])[number - 1].verdict == "differs"
+    assert verdict_on(name, number, AGAINST[name][number - 1]) == "differs"
 
 
 @pytest.mark.parametrize(("name", "number"), DOCTORED)
 def test_a_claim_agrees_on_runs_that_bear_it_out(name, number):
-    assert claims_on(name, FOR.get((name, number)))[number - 1].verdict == "agrees"
+    assert verdict_on(name, number, FOR.get((name, number))) == "agrees"
 
 
 ONE_PART = {  # of a claim with several, or one of the cases that it covers
@@ -229,7 +251,7 @@ ONE_PART = {  # of a claim with several, or one of the cases that it covers
 
 @pytest.mark.parametrize(("name", "number"), ONE_PART)
 def test_a_claim_differs_if_only_one_part_fails(name, number):
-    assert claims_on(name, ONE_PART[name, number])[number - 1].verdict == "differs"
+    assert verdict_on(name, number, ONE_PART[name, number]) == "differs"
 
 
 def test_a_claim_on_sweeps_is_not_judged_at_borrowed_populations():
@@ -251,7 +273,7 @@ def test_a_statement_shows_the_rule_of_each_loose_phrase(name):
         r"\babout\b": "within 25%",
         "no worse|no different|no more often|competitive": r"\((within|10 points)",
     }
-    for claim in claims_on(name, None):
+    for claim in claims_on(name, None, None):
         for phrase, rule in shown.items():
             if re.search(phrase, claim.statement) and "less often" not in claim.statement:
                 assert re.search(rule, claim.statement), claim.statement

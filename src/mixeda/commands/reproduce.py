@@ -17,6 +17,7 @@ from mixeda.commands.failures import explain
 from mixeda.commands.progress import Tracker
 from mixeda.grids.timings import JUST_TRIED
 from mixeda.runs.setting import digest
+from mixeda.support.collector import module_command
 from mixeda.support.errors import InputError
 from mixeda.support.files import is_writable, write_text
 from mixeda.support.locations import ROOT
@@ -55,7 +56,7 @@ def _command(plan: Plan, cores: str, arguments: list[str]) -> list[str]:
         ours += ["--workflow-profile", str(ROOT / "profiles/default")]
     if another_is_running():  # Snakemake's lock on their one report would keep two papers apart
         ours.append("--nolock")
-    return [sys.executable, "-m", "snakemake", *ours, "--cores", cores, *arguments]
+    return [*module_command("snakemake"), *ours, "--cores", cores, *arguments]
 
 
 def _environment() -> dict[str, str]:

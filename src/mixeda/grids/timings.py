@@ -17,6 +17,7 @@ from mixeda.runs.fingerprint import fingerprint
 from mixeda.runs.setting import Cell, digest, is_users
 from mixeda.runs.usercode.loading import HASH_SEED
 from mixeda.runs.usercode.watching import same_values, witness_name
+from mixeda.support.collector import module_command
 from mixeda.support.files import write_text
 from mixeda.support.processes import end_all
 
@@ -39,7 +40,7 @@ def _in_one_process(kind: str, cells: list[Cell], deadline: float) -> list[Found
         tasks, output, quiet = Path(folder, "tasks"), Path(folder, "output"), subprocess.DEVNULL
         tasks.write_text(json.dumps([[kind, cell.setting.key, cell.folder] for cell in cells]))
         output.touch()
-        command = [sys.executable, "-P", "-m", "mixeda.runs.usercode.probing", tasks, output]
+        command = [*module_command("mixeda.runs.usercode.probing"), tasks, output]
         probe = subprocess.Popen(
             [*map(str, command)],
             stdin=quiet,

@@ -4,7 +4,6 @@ Each imports only what it needs, since thousands of jobs pay for their own start
 """
 
 import contextlib
-import gc
 import json
 import os
 import pickle
@@ -80,18 +79,18 @@ def _import_this_package() -> None:
 def main(name: str, *arguments: str) -> None:
     _import_this_package()
     from mixeda.support.arithmetic import fix_arithmetic
+    from mixeda.support.collector import collect_seldom
     from mixeda.support.errors import InputError
 
+    collect_seldom()
     fix_arithmetic()
     os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
-    gc.set_threshold(100_000)  # collecting takes a fifth of a short step's time
     listed = run, gather, join, lay_out, make, study, judge_study, report
     steps = {step.__name__: step for step in listed}
     try:
         steps[name](*arguments)
     except (InputError, OSError) as error:
         sys.exit(f"FAILED {error}")
-    gc.freeze()  # nor is it needed at the end
 
 
 if __name__ == "__main__":
