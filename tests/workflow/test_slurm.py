@@ -95,7 +95,7 @@ def test_through_qsub_a_batch_job_is_stopped_and_killed_and_then_goes_on(cluster
         ended() { while [ -n "$(squeue -h $*)" ]; do sleep 0.3; done; }
         begin stopped; running; qdel $own; ended
         begin killed; running
-        both=$(pgrep -f 'python -m (mixeda|snakemake --snakefile [^ ]+ --configfile)')
+        both=$(pgrep -f 'python (-m mixeda|-P -c .* --snakefile [^ ]+ --configfile)')
         kill -STOP $both; kill -KILL $both; ended -j $own
         echo "orphans: $(squeue -h | wc -l)"
         rm started; own=$(qsub -V -j oe -o last.log workflow.sh)
