@@ -236,6 +236,13 @@ def test_a_claim_agrees_on_runs_that_bear_it_out(name, number):
 
 ONE_PART = {  # of a claim with several, or one of the cases that it covers
     ("pena2002", 9): where(like("egna", "shekel2"), points_at_optima=lambda counts: counts + 1),
+    ("bosman2008", 8): both(
+        FOR["bosman2008", 8],
+        both(
+            where(like("cmaes") + " and population == 4", population=8),
+            where("algorithm == 'avs' and population == 4", success=True),
+        ),
+    ),
     ("bosman2008", 18): both(
         FOR["bosman2008", 18],
         where(like("normal", "sphere") + " and dimension == 5 and run < 20", success=False),
