@@ -1,12 +1,14 @@
 """Any optimiser, seen in the user's variables and under the user's constraints."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from mixeda.algorithms.base import Optimizer
 from mixeda.library.constraints import INFEASIBLE, Constraints
+from mixeda.library.ledger import DIGITS
 from mixeda.library.variables import Variables
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats, Points
@@ -20,12 +22,17 @@ HALVINGS = 30  # of the way from an infeasible point to the best one
 SAME_IMAGE = 0.01  # of the box: optima this close for the user, though not for the search, are one
 
 
-def in_users_terms(points: Points, variables: Variables, constraints: Constraints) -> Points:
+def in_users_terms(
+    points: Points,
+    variables: Variables,
+    constraints: Constraints,
+    projected: Callable[[Floats], Floats] | None = None,
+) -> Points:
     """An optimiser's points in the user's variables, moved onto the equalities."""
     x = variables.decode(points)
     if not (constraints.equalities and isinstance(variables.outer, Box) and len(x)):
         return x
-    return np.array([constraints.projected(row) for row in x])
+    return np.array([*map(projected or constraints.projected, x)])
 
 
 class Layer(Optimizer):
@@ -66,16 +73,16 @@ class Layer(Optimizer):
         return self.deadline is not None and time.monotonic() > self.deadline
 
     def to_users(self, points: Points, may_give_up: bool = False) -> Points:
-        x, moved = self.variables.decode(points), self._moved
-        if not (self.constraints.equalities and isinstance(self.space, Box)):
-            return x
-        x = x.copy()
-        for row in x:
+        moved = self._moved
+
+        def projected(row: Floats) -> Floats:
             if (key := row.tobytes()) not in moved:
                 late = may_give_up and self._is_late()
                 moved[key] = row.copy() if late else self.constraints.projected(row)
-            row[:] = moved[key]
-        if len(moved) * x.shape[1] > MOST_REMEMBERED:
+            return moved[key]
+
+        x = in_users_terms(points, self.variables, self.constraints, projected)
+        if len(moved) * self.space.dimension > MOST_REMEMBERED:
             self._moved = dict(list(moved.items())[len(moved) // 2 :])
         return x
 
@@ -117,7 +124,7 @@ class Layer(Optimizer):
     def _is_unchecked(self) -> bool:
         """Whether a step of one in whole variables might yet improve the best point."""
         wanted = self._memory and self.variables.whole.any() and isinstance(self.space, Box)
-        rounding = 1e-12 * abs(self._best[0])
+        rounding = DIGITS * abs(self._best[0])
         return bool(
             wanted and self._knows_feasible and self._best[0] + rounding < self._checked_cost
         )

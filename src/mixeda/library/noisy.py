@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mixeda.library.layer import Layer
+from mixeda.library.ledger import DIGITS
 from mixeda.library.result import TARGET_MISSED, Result, concluded, ended, so_far
 from mixeda.library.run import Run, TimeIsUp
 from mixeda.library.workers import Fill
@@ -95,7 +96,7 @@ class NoisyRun(Run):
                 return ended(result, stop, "")
         # The search's costs of late are those at the answer, give or take the noise.
         late = np.concatenate(self.costs)[3 * self.searched // 4 : self.searched]
-        noise = fresh.std(ddof=1) + 1e-12 * abs(result.fun)
+        noise = fresh.std(ddof=1) + DIGITS * abs(result.fun)
         halves = [
             np.quantile(half, 0.25, method="lower") for half in np.array_split(late, 2) if len(half)
         ]

@@ -46,6 +46,11 @@ SAME_OPTIMUM = 1e-3  # of the variables' sizes: a shorter move only refines an o
 NOISE = 1e-9  # of a cost: two calls at one point may differ by this, as a parallel sum does
 
 
+def _is_lower(cost: float, other: float) -> bool:
+    """By more than rounding."""
+    return other - cost > 100 * COST_DIGITS * abs(cost)
+
+
 class OneOptimum(Descending):
     is_noisy = False
 
@@ -55,7 +60,7 @@ class OneOptimum(Descending):
 
     def is_better(self, point: Point, other: Point) -> bool:
         """Whether it is another optimum, and a lower one."""
-        if not other.cost - point.cost > 100 * COST_DIGITS * abs(point.cost):
+        if not _is_lower(point.cost, other.cost):
             return False
         return bool((np.abs(point.x - other.x) > SAME_OPTIMUM * self.sizes(other.x)).any())
 
@@ -63,9 +68,7 @@ class OneOptimum(Descending):
         self.size, self.grid_points = self.smallest, FIRST_GRID
         self.leader: str | None = None
         self.planned = FIRST_PLAN * self.dimension
-        self.reached = dict.fromkeys(
-            SHARES, Point(self.best.x, np.inf)
-        )  # the best end, by kind of restart
+        self.reached = dict.fromkeys(SHARES, Point(self.best.x, np.inf))  # each kind's best end
         if self.best.cost < np.inf:  # inherited
             start, steps = self.best.x, NARROW * np.maximum(self.sizes(self.best.x), NARROW)
         yield from self.open(start, steps)
@@ -97,7 +100,7 @@ class OneOptimum(Descending):
 
     def share(self, kind: str) -> float:
         """Asked after each of its turns."""
-        if self.record - self.best.cost > 100 * COST_DIGITS * abs(self.best.cost):
+        if _is_lower(self.best.cost, self.record):
             self.leader = kind
         self.record = self.best.cost
         share = SHARES[kind] * (LEADER_BOOST if kind == self.leader else 1)

@@ -28,9 +28,7 @@ MOST_FAILURES = 2  # line searches in a row that gain nothing: the function is n
 AFTER_FAILURE = 0.01  # of the probes' length
 LEG = 10  # iterations between the points that bends are fitted to
 SELF_SCALING = 10.0  # the most by which one step may enlarge the whole inverse Hessian
-ITERATIONS_PER_VARIABLE = (
-    10  # a descent that needs more is creeping along a kink or a curved valley
-)
+ITERATIONS_PER_VARIABLE = 10  # a descent that needs more creeps along a kink or a curved valley
 
 
 def _combination(weights: Floats, axes: Floats) -> Floats:
