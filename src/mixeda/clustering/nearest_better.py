@@ -15,9 +15,9 @@ _OVERFLOWING = 1e30  # a square in single precision, with room to spare
 _VANISHING = 1e-100  # a distance whose square is still far from rounding to zero
 _BLOCK = 6 * TILE  # candidates compared at once: they stay in the first-level cache
 _NEIGHBOURS = 8
-_PIVOTS = 48
+_PIVOTS = 10
 _FEW = 48  # points, up to which tiles do not pay
-_MANY = 3000  # points, from which pivots pay
+_MANY = 1200  # points, from which pivots pay
 
 
 @inlined
@@ -129,7 +129,7 @@ def nearest_better(points: Floats) -> Integers:
         settled[start:end] = better.any(axis=1)
         start = end
     asked, least = np.flatnonzero(~settled), np.full(size, np.inf)
-    if len(asked) > _MANY and dimension > 5:
+    if len(asked) > _MANY and dimension > 2:
         sample = points[:: size // (16 * _PIVOTS)].copy()
         _by_cells(points, sample[farthest_points(sample, _PIVOTS, 0)], asked, least, nearest)
     else:
