@@ -24,6 +24,7 @@ from mixeda.analysis.verdicts import AGREES, Judge
 from mixeda.grids.definitions import paper
 from mixeda.library.loop import drive
 from mixeda.papers.bosman2008.illustrations import CORRELATIONS, first_selection
+from mixeda.papers.pena2002.claims import is_even
 from mixeda.runs.runner import build_problem, run_once
 from mixeda.runs.setting import Cell, Setting
 from mixeda.support.blocks import write_blocks
@@ -111,6 +112,22 @@ def umdac() -> pd.DataFrame:
     return pena_ratios("continuous", "umdac", variants, 10)
 
 
+def emda() -> pd.DataFrame:
+    rows = cells("pena2002", "binary", "emda", "grid36")
+    rows += cells("pena2002", "continuous", "emda", "mix3")
+    variants: Variants = {
+        "best": {},
+        "`em_starts: 10`, not 3": {"em_starts": 10},
+        "text: `replacement: worst`": {"replacement": "worst"},
+    }
+
+    def measure(cell: Cell, runs: pd.DataFrame) -> str:
+        counts = runs.points_at_optima.map(np.array)
+        return f"{counts.map(all).sum()}, {counts.map(is_even).sum()}"
+
+    return by_cell(rows, variants, 60, measure)
+
+
 def idea_ratios(families: dict[str, tuple[str, str]], variants: Variants) -> pd.DataFrame:
     def family(algorithm: str, problem: str, changes: dict[str, Any]) -> str:
         rows = cells("bosman2000", "tables", algorithm, problem)
@@ -188,6 +205,13 @@ def epsilon() -> pd.DataFrame:
     return idea_ratios(families, {"raw, 1e-3": {}, "relative": {"epsilon": None}})
 
 
+def two_components() -> pd.DataFrame:
+    (cell,) = cells("bosman2000", "tables", "none, mixture 2", "griewank")
+    changes: list[dict[str, Any]] = [{"em_iterations": 10}, {"em_iterations": 60}]
+    changes += [{"epsilon": 1e-6}, {"epsilon": 1.0}, {"hard": True}]
+    return pd.DataFrame(one_change(cell, changes, 8)).drop(columns=["cell", "n"])
+
+
 def printed_runs() -> pd.DataFrame:
     """A mean of k runs is the population plus a whole number of generations over k."""
     rows = published(PRINTED["bosman2000"])
@@ -230,22 +254,70 @@ def engines() -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def table3_cells() -> pd.DataFrame:
-    trials: list[tuple[str, str, int, dict[str, Any], int]] = [
-        ("avs$", "griewank", 25, {}, 20),
-        ("avs$", "griewank", 25, {"arc_price": "one"}, 20),
-        ("cmaes", "griewank", 5, {"active": True}, 100),
-    ]
+def _table3_cell(algorithm: str, problem: str, dimension: int) -> Cell:
+    listed = cells("bosman2008", "table3", f"{algorithm}$", problem)
+    return next(cell for cell in listed if cell.dimension == dimension)
+
+
+def one_change(cell: Cell, changes: list[dict[str, Any]], count: int) -> list[dict[str, Any]]:
+    """Rows for the cell as it is, and with each of the changes."""
     table = []
-    for algorithm, problem, size, changes, count in trials:
-        (cell,) = (
-            c for c in cells("bosman2008", "table3", algorithm, problem) if c.dimension == size
+    for own in [{}, *changes]:
+        runs = runs_of(cell, own, count)
+        changed = ", ".join(f"`{key}: {value}`".lower() for key, value in own.items())
+        table.append(
+            {
+                "cell": f"{cell.algorithm} on {cell.problem}, l = {cell.dimension}",
+                "n": cell.population,
+                "changed": changed.replace("`hard: true`", "samples clipped") or "nothing",
+                "successes": f"{runs.success.sum()} of {count}",
+                "mean best": f"{runs.best.mean():.4g}",
+            }
         )
-        name = f"{cell.algorithm} on {problem}, l = {size}, n = {cell.population}"
-        changed = ", ".join(f"`{key}: {value}`".lower() for key, value in changes.items())
-        wins = f"{runs_of(cell, changes, count).success.sum()} of {count}"
-        table.append({"cell": name, "changed": changed or "nothing", "successes": wins})
-    return pd.DataFrame(table)
+    return table
+
+
+def _at(cell: Cell, size: int) -> Cell:
+    setting = replace(cell.setting, options=cell.setting.options | {"population": size})
+    return replace(cell, population=size, setting=setting)
+
+
+def table3_cells() -> pd.DataFrame:
+    plain: list[dict[str, Any]] = [{"arc_price": "one"}, {"factorization": "full"}]
+    plain += [{"hard": True}, {"tolerance": 5e-7}]
+    trials = [
+        (_table3_cell("avs", "griewank", 25), plain[:1], 20),
+        (_at(_table3_cell("normal", "griewank", 5), 100), plain, 40),
+        (_at(_table3_cell("normal", "michalewicz", 25), 100), plain, 5),
+        (_table3_cell("cmaes", "griewank", 5), [{"active": True}, {"hard": True}], 100),
+        *(
+            (_at(_table3_cell("cmaes", "michalewicz", 25), n), [{"hard": True}], 10)
+            for n in (200, 1600)
+        ),
+    ]
+    return pd.DataFrame(row for trial in trials for row in one_change(*trial))
+
+
+def first_step() -> pd.DataFrame:
+    setting = _table3_cell("cmaes", "griewank", 5).setting
+    task = build_problem(setting.problem, setting.problem_options, 0, "")
+    box: Any = task.space
+
+    def succeeds(run: int, share: float, centred: bool) -> bool:
+        cmaes = optimizer("cmaes", box, setting.seed(run), **setting.options)
+        start = (box.lower + box.upper) / 2 if centred else box.sample(1, cmaes.rng)[0]
+        cmaes.start_from(start, share * box.width)
+        target = setting.goal["target"]
+        return bool(drive(cmaes, task, setting.budget, target).best <= target)
+
+    return pd.DataFrame(
+        {"start": start}
+        | {
+            f"a step of {share} widths": sum(succeeds(run, share, centred) for run in range(100))
+            for share in (0.05, 0.15, 0.3, 0.5)
+        }
+        for start, centred in (("uniform", False), ("the centre", True))
+    )
 
 
 def _arrival(setting: Setting, run: int, multiplier: float, **changes: Any) -> float:
@@ -350,8 +422,8 @@ def recentre() -> pd.DataFrame:
 TRIALS = {
     trial.__name__: trial
     for trial in (
-        *(ebna, egna, umdac, stalls, stopping, epsilon, printed_runs),
-        *(engines, table3_cells, arrival, correlations, hgml, amalgam, recentre),
+        *(ebna, egna, umdac, emda, stalls, stopping, epsilon, two_components, printed_runs),
+        *(engines, table3_cells, first_step, arrival, correlations, hgml, amalgam, recentre),
     )
 }
 

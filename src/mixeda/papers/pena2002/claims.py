@@ -8,11 +8,17 @@ from mixeda.analysis.phrases import ABOUT, about, always_in, never_in
 from mixeda.analysis.resampling import all_of, lower
 from mixeda.analysis.verdicts import always, never
 from mixeda.papers.pena2002.tables import CELL, PAPER_RUNS, table_runs
+from mixeda.support.arrays import Integers
 
 BOTH = "5.2.2, 5.3.2"
 EXCEPTED = [("twomax", "umdac"), ("shekel2", "umdac"), ("shekel2", "egna")]
 STUCK, CATERPILLAR_RUNS = 9, 30  # of each baseline, in the text
 ALWAYS, NEVER = always_in(PAPER_RUNS), never_in(PAPER_RUNS)
+
+
+def is_even(counts: Integers) -> bool:
+    """Of a population's points at each optimum."""
+    return all(about(n, max(counts.mean(), 1)) for n in counts)
 
 
 def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> None:
@@ -26,9 +32,7 @@ def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> No
         emda,
         section=f"Abstract, {BOTH}, 6",
     )
-    even = emda.points_at_optima.map(
-        lambda counts: all(about(n, max(counts.mean(), 1)) for n in counts)
-    )
+    even = emda.points_at_optima.map(is_even)
     shares = even.groupby([emda.experiment, emda.problem]).mean()
     output.claim(
         f"EMDA's last population is always ({ALWAYS}) split about evenly ({ABOUT}) between the"
