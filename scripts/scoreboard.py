@@ -160,7 +160,7 @@ def stability(name: str) -> pd.DataFrame | str:
     turning = table[table.nunique(axis=1) > 1]
     if len(turning) > LONGEST_LIST:
         count = len(turning) - len(turning := turning[turning.index.str.startswith("claim")])
-        counts.name += f"; {count} turn"
+        counts.name += f" (the verdicts of {count} rows turn)"
     table = pd.concat([turning, counts.to_frame().T]) if len(rows) else turning
     return table.rename_axis("item").reset_index() if len(table) else "\nNo verdict turns.\n"
 
