@@ -133,6 +133,15 @@ def test_the_recorded_tables_are_at_full_with_nothing_borrowed_or_not_run(name):
     assert NOT_RUN not in {*tables["verdicts"].verdict, *tables["claims"].verdict}
 
 
+@pytest.mark.parametrize("name", paper_names())
+def test_every_claim_and_row_is_judged_with_three_seeds(name):
+    claims, rows, stability = (
+        pd.read_csv(RECORDED / name / f"{kind}.csv") for kind in ("claims", "rows", "stability")
+    )
+    items = {*rows["item"], *(f"claim {number}" for number in claims.claim)}
+    assert stability.groupby("seed")["item"].agg(set).to_dict() == dict.fromkeys((0, 1, 2), items)
+
+
 def test_the_docs_tables_are_current():
     for page in scoreboard.PAGES:
         assert scoreboard.current(page) == page.read_text(), page
