@@ -1,38 +1,23 @@
 """Any optimiser, seen in the user's variables and under the user's constraints."""
 
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from mixeda.algorithms.base import Optimizer
 from mixeda.library.constraints import INFEASIBLE, Constraints
+from mixeda.library.images import distinct_images, in_users_terms
 from mixeda.library.ledger import DIGITS
 from mixeda.library.variables import Variables
+from mixeda.library.whole_points import MOST_REMEMBERED, Memory, new_in_finite_space, new_neighbours
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats, Points
 
 PATIENCE = 20  # generations in a row with nothing to evaluate, before a point is asked for anyway
 TRIES = 30  # points that may be proposed for each evaluation of the budget
-MOST_REMEMBERED = 1_000_000  # points; or numbers, of the points that were moved onto equalities
 ROUNDS = 10  # of that patience, in a finite space, before the search ends for want of new points
-MOST_PAIRED = 30  # whole variables
 HALVINGS = 30  # of the way from an infeasible point to the best one
-SAME_IMAGE = 0.01  # of the box: optima this close for the user, though not for the search, are one
-
-
-def in_users_terms(
-    points: Points,
-    variables: Variables,
-    constraints: Constraints,
-    projected: Callable[[Floats], Floats] | None = None,
-) -> Points:
-    """An optimiser's points in the user's variables, moved onto the equalities."""
-    x = variables.decode(points)
-    if not (constraints.equalities and isinstance(variables.outer, Box) and len(x)):
-        return x
-    return np.array([*map(projected or constraints.projected, x)])
 
 
 class Layer(Optimizer):
@@ -56,7 +41,7 @@ class Layer(Optimizer):
         self.free, self._varying, self._all_fixed = self.space, None, False
         self.penalties = np.empty(0)  # of the points last asked for; 0 where feasible
         self.seconds_left, self._clock = max_seconds or np.inf, time.monotonic()
-        self._memory: dict[bytes, float] | None = {} if remembers else None
+        self._memory: Memory | None = {} if remembers else None
         self._batch: Points | None = None  # of the optimiser, while it waits for costs
         self._moved: dict[bytes, Points] = {}  # the latest points, onto the equalities
         self._tried, self._best = 0, (np.inf, np.inf, self.best_x)  # its rank, cost and point
@@ -103,7 +88,8 @@ class Layer(Optimizer):
     def _new_points(self) -> Points:
         self._least: tuple[float, Points] | None = None  # the least infeasible new point
         if self._is_unchecked and not self.inner.pending_gain():
-            if len(points := self._neighbours()):
+            best, known = np.asarray(self.best_x), self._memory or {}
+            if len(points := new_neighbours(best, self.variables, self.constraints, known)):
                 self._batch, points = None, self._filled(points)
                 self.penalties = np.zeros(len(points))
                 return points
@@ -128,18 +114,6 @@ class Layer(Optimizer):
         return bool(
             wanted and self._knows_feasible and self._best[0] + rounding < self._checked_cost
         )
-
-    def _neighbours(self) -> Points:
-        """New feasible ones. Under constraints, one variable may also rise while another falls."""
-        ones = np.eye(self.space.dimension)[self.variables.whole]
-        steps = [ones, -ones]
-        if self.constraints and len(ones) <= MOST_PAIRED:
-            steps += [one - ones for one in ones]
-        points = np.unique(
-            (np.asarray(self.best_x) + np.vstack(steps)).clip(*self.variables.limits), axis=0
-        )
-        points = points[[x.tobytes() not in (self._memory or ()) for x in points]]
-        return points[self.constraints.penalties(points) == 0] if len(points) else points
 
     def _filled(self, points: Points) -> Points:
         """Uniform points take the places of remembered ones, to keep `auto`'s batches whole."""
@@ -174,29 +148,14 @@ class Layer(Optimizer):
     def _unknown_points(self) -> Points:
         """The search only repeats itself or strays, so other points are worth more."""
         if self._is_finite and self._memory:
-            return self._from_finite_space(self._memory)
+            return new_in_finite_space(
+                self.variables, self.constraints, self._memory, self.rng, self._knows_feasible
+            )
         if self._least:
             points = self._least[1]
         else:
             points = self._filled(self.to_users(self.inner.space.sample(1, self.rng)))
         return self._towards_feasible(points) if self._knows_feasible else points
-
-    def _from_finite_space(self, known: dict[bytes, float]) -> Points:
-        """Feasible ones, if any. Once it knows one, the others are only noted."""
-        for _ in range(1000 if self.variables.size < 100_000 else 10):
-            points = np.unique(self.variables.any_points(100, self.rng), axis=0)
-            points = self.rng.permutation(points[[x.tobytes() not in known for x in points]])
-            if len(points):
-                penalties = self.constraints.penalties(points)
-                if len(known) > self.variables.size / 4 and not penalties.all():
-                    return points[penalties == 0]
-                if not (penalties.all() and self._knows_feasible):
-                    return points[[penalties.argmin()]]
-                if len(known) < MOST_REMEMBERED:
-                    known.update(zip(map(np.ndarray.tobytes, points), penalties, strict=True))
-            if len(known) >= self.variables.size:
-                break
-        return points[:0]
 
     def _towards_feasible(self, points: Points) -> Points:
         """The first feasible point on the way to the best one."""
@@ -288,25 +247,11 @@ class Layer(Optimizer):
         order = costs.argsort(kind="stable")
         firsts = np.unique(points[order], axis=0, return_index=True)[1]
         order = order[np.sort(firsts)]
-        if searched is not None and isinstance(self.inner.space, Box):
-            order = order[self._distinct_images(searched[order], points[order])]
+        if searched is not None and isinstance(box := self.inner.space, Box):
+            order = order[distinct_images(searched[order], points[order], self.variables, box)]
         if self.stop == "exhausted":
             order = order[costs[order] <= self.highest_counted(costs.min())]
         return points[order], costs[order]
-
-    def _distinct_images(self, searched: Floats, points: Floats) -> list[int]:
-        """A mirror at a bound, or the move onto an equality, takes several optima to one."""
-        box = self.inner.space
-        assert isinstance(box, Box)
-        widths, kept = np.where(box.width > 0, box.width, 1), list[int]()
-        images, searched = self.variables.encode(points) / widths, searched / widths
-        wholes = points[:, self.variables.whole]
-        for k in range(len(points)):
-            gaps, apart = (np.abs(own[kept] - own[k]).max(axis=1) for own in (images, searched))
-            same = (gaps < np.minimum(SAME_IMAGE, apart / 2)) & (wholes[kept] == wholes[k]).all(1)
-            if not same.any():
-                kept.append(k)
-        return kept
 
     def estimate(self) -> Points:
         x = self.to_users(self.inner.estimate()[None])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mixeda.library.constraints import Constraints
-from mixeda.library.layer import in_users_terms
+from mixeda.library.images import in_users_terms
 from mixeda.library.loop import State
 from mixeda.library.objective import Objective
 from mixeda.library.variables import Variables

@@ -1,0 +1,38 @@
+"""What a search's points are for the user: their images in the user's variables."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mixeda.library.constraints import Constraints
+from mixeda.library.variables import Variables
+from mixeda.problems.spaces import Box
+from mixeda.support.arrays import Floats, Points
+
+SAME_IMAGE = 0.01  # of the box: optima this close for the user, though not for the search, are one
+
+
+def in_users_terms(
+    points: Points,
+    variables: Variables,
+    constraints: Constraints,
+    projected: Callable[[Floats], Floats] | None = None,
+) -> Points:
+    """An optimiser's points in the user's variables, moved onto the equalities."""
+    x = variables.decode(points)
+    if not (constraints.equalities and isinstance(variables.outer, Box) and len(x)):
+        return x
+    return np.array([*map(projected or constraints.projected, x)])
+
+
+def distinct_images(searched: Floats, points: Floats, variables: Variables, box: Box) -> list[int]:
+    """A mirror at a bound, or the move onto an equality, takes several optima to one."""
+    widths, kept = np.where(box.width > 0, box.width, 1), list[int]()
+    images, searched = variables.encode(points) / widths, searched / widths
+    wholes = points[:, variables.whole]
+    for k in range(len(points)):
+        gaps, apart = (np.abs(own[kept] - own[k]).max(axis=1) for own in (images, searched))
+        same = (gaps < np.minimum(SAME_IMAGE, apart / 2)) & (wholes[kept] == wholes[k]).all(1)
+        if not same.any():
+            kept.append(k)
+    return kept
