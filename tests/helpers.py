@@ -1,5 +1,8 @@
+import fnmatch
+import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -25,4 +28,11 @@ def assert_same_runs(first, second):
 
 
 def modified(folder, pattern):
-    return {path: path.stat().st_mtime_ns for path in folder.rglob(pattern)}
+    """Also while a workflow runs there: `rglob` fails on a folder that goes under its hands."""
+    times = {}
+    for parent, folders, files in os.walk(folder):
+        for name in fnmatch.filter(folders + files, pattern):
+            path = Path(parent, name)
+            with suppress(FileNotFoundError):
+                times[path] = path.stat().st_mtime_ns
+    return times

@@ -196,7 +196,7 @@ def test_killed_at_several_moments(tmp_path, finished):
         return {p: time for p, time in modified(tmp_path, "*.parquet").items() if "jobs" in p.parts}
 
     moments = [
-        (signal.SIGKILL, lambda: list(tmp_path.glob(".snakemake/locks/*"))),
+        (signal.SIGKILL, lambda: modified(tmp_path / ".snakemake/locks", "*")),
         (signal.SIGINT, lambda: computed(tmp_path) >= 1),
         (signal.SIGKILL, lambda: jobs_done() and "Finished jobid" in log.read_text()),
     ]
