@@ -1,5 +1,6 @@
 """What users stored with earlier releases still opens, and goes on."""
 
+import hashlib
 import pickle
 import shutil
 import sys
@@ -22,6 +23,15 @@ from mixeda.workflow.analyses import of_paper
 
 FORMAT1 = ROOT / "tests/stored/format1"
 PICKLES = sorted(ROOT.glob("tests/stored/*/*.pickle"))
+
+
+@pytest.mark.parametrize(
+    ("release", "digest"), [("format1", "db6f9d51c66ab0b1"), ("1dfe21e", "56dd483ff5fcb58d")]
+)
+def test_the_pickles_are_those_that_the_release_wrote(release, digest):
+    """Written again by today's code, they would pass every test here and show nothing."""
+    paths = sorted((ROOT / "tests/stored" / release).rglob("*.pickle"))
+    assert hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16] == digest
 
 
 @pytest.mark.parametrize("release", ["format1", "1dfe21e"])
