@@ -8,6 +8,7 @@ from scipy.optimize import LinearConstraint
 import mixeda
 
 FOLDER = Path(__file__).parent / "1dfe21e"
+FOLDER.mkdir()  # fails rather than replace the release's files
 SMALL = {"population": 40}
 CASES = {
     "idea": ("idea", "sphere", {"population": 60, "scaling": "avs_ct"}),
@@ -40,7 +41,7 @@ FURTHER = {
     "whole": {"integrality": True},
     "constrained": {"constraints": LinearConstraint([[1, 1]], 5, 5)},
 }
-(FOLDER / "further").mkdir(exist_ok=True)
+(FOLDER / "further").mkdir()
 for name, keywords in FURTHER.items():
     problem = mixeda.problem("cec2013", number=4)
     optimizer = mixeda.optimizer("auto", problem.space, 1, **keywords)

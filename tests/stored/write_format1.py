@@ -9,6 +9,7 @@ from mixeda.experiments import runner, setting, storage
 import mixeda
 
 FOLDER = Path(__file__).parent / "format1"
+FOLDER.mkdir()  # fails rather than replace the release's files
 SMALL = {"population": 40}
 CASES = {
     "idea": ("idea", "sphere", {"population": 60, "scaling": "avs_ct"}),

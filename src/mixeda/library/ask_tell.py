@@ -1,6 +1,6 @@
 """`mixeda.optimizer`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,9 @@ from mixeda.library.layer import Layer
 from mixeda.library.variables import Variables
 from mixeda.problems.spaces import Box
 from mixeda.support.errors import choice, flag, number
+
+if TYPE_CHECKING:  # loaded only where it is used
+    from mixeda.algorithms.auto.method import Auto
 
 
 def optimizer(
@@ -58,7 +61,7 @@ def optimizer(
     if variables.start is not None:
         inner.start_from(variables.start, variables.steps)
     if is_auto and variables.whole.any():
-        vars(inner)["whole_part"] = variables.whole_part
+        cast("Auto", inner).whole_part = variables.whole_part
     remembers = is_auto and not noisy and (variables.size < np.inf or bool(variables.whole.any()))
     if variables.plain and not (limits or remembers or seconds):
         return inner

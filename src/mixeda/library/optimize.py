@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,9 @@ from mixeda.library.trail import Trail
 from mixeda.library.workers import worker_count
 from mixeda.problems.base import Problem
 from mixeda.support.errors import InputError, choice, flag, keyword_defaults, number, whole
+
+if TYPE_CHECKING:  # loaded only where it is used
+    from mixeda.algorithms.auto.method import Auto
 
 EVALUATIONS_PER_VARIABLE = 10_000  # the budget when none is given
 
@@ -197,6 +200,6 @@ def find_optima(
     run = _run(fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0, method)
     run.stops_at_target = False
     if _is_auto(method):
-        vars(getattr(searcher, "inner", searcher))["counts_up_to"] = run.target
+        cast("Auto", getattr(searcher, "inner", searcher)).counts_up_to = run.target
     finish = partial(with_all_optima, run, tolerance)
     return Optima(run.complete(workers, callback, progress, finish))
