@@ -79,8 +79,8 @@ experiments:
     target: 1e-20
     record: averages
     problems:
-      - {name: sphere, label: sphere, dimension: [2, 4], low: -7.5, high: 7.5, options: {population: 100}}
-      - {name: sphere, label: sphere, dimension: [8, 10, 20], low: -7.5, high: 7.5, options: {population: 200}}
+      - {name: sphere, label: sphere, dimension: [2, 4, 8], low: -7.5, high: 7.5, options: {population: 100}}
+      - {name: sphere, label: sphere, dimension: [10, 20], low: -7.5, high: 7.5, options: {population: 200}}
       - {name: sphere, label: sphere, dimension: {smoke: 40, default: [40, 80]}, low: -7.5, high: 7.5, options: {population: 400}}
     algorithms:
       name: idea
