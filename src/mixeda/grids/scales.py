@@ -5,7 +5,7 @@ from dataclasses import replace
 from mixeda.grids.costs import run_seconds
 from mixeda.runs.setting import FEWEST_RUNS, Cell
 
-CHEAP_SECONDS = 0.2  # of a run, up to which `quick` has enough of them for a verdict
+CHEAP_SECONDS = 0.12  # of a run, up to which `quick` has enough of them for a verdict
 
 
 def with_runs_of(reference: list[Cell], full: list[Cell]) -> list[Cell]:
