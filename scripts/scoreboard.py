@@ -49,7 +49,7 @@ def scales() -> pd.DataFrame:
         for scale in ("reference", "full"):
             runs = {key: seconds for name in names for key, seconds in planned(name, scale).items()}
             columns[f"runs at `{scale}`"] = f"{len({run_id for run_id, _ in runs}):,}"
-            columns[f"hours at `{scale}`"] = f"{math.fsum(runs.values()) / 3600:.1f}"
+            columns[f"hours at `{scale}`"] = f"{math.fsum(runs.values()) / 3600:.2f}"
         return columns
 
     rows = [row(name, [name]) for name in paper_names()]
