@@ -163,7 +163,7 @@ FOR = {  # the others agree as they are
     ("bosman2008", 7): where(like("cmaes"), **SLOW),
     ("bosman2008", 8): lambda runs: swept(runs, cmaes_alone=True),
     ("bosman2008", 9): where("algorithm == 'avs' and experiment == 'table3'", **FAILS),
-    ("bosman2008", 12): where("algorithm == 'trigger -0.55'", scaled_share=0.2),
+    **{("bosman2008", k): where(like("trigger -0.55"), scaled_share=0.2) for k in (11, 12)},
     ("bosman2008", 18): where(like("avs_ct", "sphere"), **SLOW),
     ("bosman2008", 20): where("dimension == 1", history_best=np.zeros_like),
     ("maree2017", 2): where(like("amalgam"), success=False),
