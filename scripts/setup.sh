@@ -34,6 +34,9 @@ if [ "$(cat "$VENV/.installed" 2>/dev/null)" != "$wanted" ]; then
             exit 1
         fi
     fi
+    # pip leaves an editable install without bytecode, and where Python keeps none itself,
+    # every step of the workflow would compile the source again.
+    "$VENV/bin/python" -m compileall -q "$ROOT/src" >>"$VENV/install.log" 2>&1 || true
     echo "$wanted" >"$VENV/.installed"
 fi
 export PATH="$VENV/bin:$PATH"
