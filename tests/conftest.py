@@ -33,4 +33,5 @@ def rng():
 def pytest_collection_modifyitems(items):
     """The longest files first, so that no worker is left with one at the end."""
     first = ["test_workflow.py", "test_slurm.py", "test_studies.py"]
-    items.sort(key=lambda item: item.path.name not in first)
+    slow = ["workflow", "studies", "explore", "library"]
+    items.sort(key=lambda item: (item.path.name not in first, item.path.parent.name not in slow))

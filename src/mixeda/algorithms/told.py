@@ -48,7 +48,11 @@ def _nearest(told: Floats, asked: Floats) -> Integers:
     from scipy.spatial.distance import cdist
 
     distances = cdist(told, asked, "sqeuclidean").clip(max=1e300)
+    to_beat = CLEARLY_NEARER * distances.trace()
+    # No order beats giving each point its nearest, and the search is slowest where all are far.
+    if len(told) == len(asked) and max(distances.min(axis).sum() for axis in (0, 1)) >= to_beat:
+        return np.arange(len(told))
     given, nearest = linear_sum_assignment(distances)
-    shuffled = distances[given, nearest].sum() < CLEARLY_NEARER * distances.trace()
+    shuffled = distances[given, nearest].sum() < to_beat
     places: Integers = nearest if shuffled or len(told) < len(asked) else given
     return places
