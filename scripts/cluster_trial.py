@@ -62,7 +62,8 @@ def on_the_cluster(command: list[str]) -> None:
     with subprocess.Popen(command) as workflow:
         while workflow.poll() is None:
             jobs = said("squeue --noheader --account science --format %i|%T|%N|%k").split()
-            most = max(most, len(jobs))
+            # A job that has ended is listed while it is completing, but no longer counts.
+            most = max(most, sum("|COMPLETING|" not in line for line in jobs))
             for job, state, node, name in (line.split("|") for line in jobs):
                 if faults and state == "RUNNING" and "run_job" in name and job not in struck:
                     struck.add(job)
@@ -73,7 +74,9 @@ def on_the_cluster(command: list[str]) -> None:
     states = said("sacct -X --noheader --parsable2 --account science --format State").splitlines()
     ends = Counter(state.split()[0] for state in states)
     print(f"At most {most} jobs were submitted at once. They ended as {dict(ends)}.")
-    if workflow.returncode or most != SUBMIT_LIMIT or not FAULTS.keys() <= ends.keys():
+    # The controller's own word, since the queue may be full only between two looks at it.
+    refused = "MaxSubmitJobLimit" in Path("/run/mixeda-slurm/slurmctld.log").read_text()
+    if workflow.returncode or not refused or not FAULTS.keys() <= ends.keys():
         sys.exit("The workflow failed, or it did not meet every fault.")
 
 

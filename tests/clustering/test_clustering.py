@@ -43,7 +43,7 @@ def test_leaders_against_a_naive_version(seed, cap):
     assert (
         euclidean_leader(points, order, 2.0, cap) == naive_leader(points, order, 2, cap, 99)
     ).all()
-    found = mahalanobis_leader(points, order, 2.0, cap, 6)
+    found = mahalanobis_leader(points, order, 2.0, cap, 6, False)
     assert (found == naive_leader(points, order, 2, cap, 6)).all()
 
 
@@ -100,11 +100,11 @@ def weighted_correlation(points, costs, own):
     return own.mean() * spearmanr(normal.logpdf(points[own]), -costs[own]).statistic
 
 
-def algorithm_2(points, costs):
+def algorithm_2(points, costs, rounding):
     levels = algorithm_1(points)[::-1]
     valid = [lv for lv in levels if np.unique(lv, return_counts=True)[1].min() > points.shape[1]]
     scores = [sum(weighted_correlation(points, costs, lv == c) for c in set(lv)) for lv in valid]
-    rounded = np.rint(np.array(scores) / 0.05)
+    rounded = np.rint(np.array(scores) / rounding) if rounding else np.array(scores)
     return valid[rounded.argmax()] if rounded.max() >= 0 else levels[0]
 
 
@@ -143,12 +143,12 @@ def test_the_tree_is_algorithm_1(seed, dimension, weighted):
         assert same_partition(labels, level)
 
 
-@given(seeds, st.sampled_from([1, 2, 4]))
-def test_the_level_is_algorithm_2(seed, dimension):
+@given(seeds, st.sampled_from([1, 2, 4]), st.sampled_from([0, 0.05, 0.4]))
+def test_the_level_is_algorithm_2(seed, dimension, rounding):
     points, costs = landscape(seed, dimension)
     shuffle = np.random.default_rng(seed).permutation(len(points))
-    found = mixeda.hgml(points[shuffle], costs[shuffle], small_splits=0)
-    assert same_partition(found.labels, algorithm_2(points, costs)[shuffle])
+    found = mixeda.hgml(points[shuffle], costs[shuffle], small_splits=0, rounding=rounding)
+    assert same_partition(found.labels, algorithm_2(points, costs, rounding)[shuffle])
     assert found.labels[costs[shuffle].argmin()] == 0
     assert found.means[0] == pytest.approx(points[shuffle][found.labels == 0].mean(axis=0))
 
@@ -157,6 +157,17 @@ def test_the_level_is_algorithm_2(seed, dimension):
 def test_the_level_past_small_splits(seed, dimension):
     points, costs = landscape(seed, dimension)
     assert same_partition(mixeda.hgml(points, costs).labels, past_small_splits(points, costs))
+
+
+def test_a_coarse_rounding_keeps_camalgam_to_fewer_clusters():
+    problem, counts = mixeda.problem("cec2013", number=10), []
+    for rounding in (0.05, 1):
+        camalgam, seen = mixeda.optimizer("camalgam", problem.space, 1, rounding=rounding), []
+        for _ in range(8):
+            camalgam.tell(points := camalgam.ask(), problem(points))
+            seen.append(camalgam.status()["clusters"])
+        counts.append(sum(seen))
+    assert counts[0] > counts[1]
 
 
 def test_an_outlier_hides_the_clusters_only_from_the_printed_rule(rng):

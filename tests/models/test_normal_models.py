@@ -55,7 +55,7 @@ def test_compiled_searches_match_the_plain_ones(seed, metric, kind):
         assert (greedy_groups(covariance, 80, penalty) == plain).all()
     else:  # a first arc's direction is a tie, so compare the strongest link only
         found, links = (
-            greedy_arcs(covariance, 80, penalty, True),
+            greedy_arcs(covariance, 80, penalty, True) > 0,
             np.abs(np.corrcoef(points.T) - np.eye(3)),
         )
         strongest = np.unravel_index(links.argmax(), links.shape)
@@ -66,7 +66,7 @@ def test_compiled_searches_match_the_plain_ones(seed, metric, kind):
 def test_no_further_arc_would_improve_the_metric(seed):
     points = correlated(np.random.default_rng(seed), 100, 6)
     centred, penalty = points - points.mean(axis=0), np.log(100) / 2
-    parents = greedy_arcs(mean_and_covariance(points)[1], 100, penalty, True)
+    parents = greedy_arcs(mean_and_covariance(points)[1], 100, penalty, True) > 0
     reaches = np.linalg.matrix_power(parents.T + np.eye(6), 6) > 0
     assert (reaches & reaches.T == np.eye(6, dtype=bool)).all()
 
@@ -116,12 +116,6 @@ def test_conditional_samples_have_the_joints_moments(rng):
     assert chained.mean(axis=0) == pytest.approx(mean, abs=0.03)
     covariance = np.tensordot(joint.weights, second, 1) - np.outer(mean, mean)
     assert np.cov(chained.T) == pytest.approx(covariance, abs=0.06)
-
-
-def test_normal_kernels(rng):
-    centres, points = rng.random((2, 6, 2))
-    oracle = np.mean([multivariate_normal(centre, 0.25).pdf(points) for centre in centres], axis=0)
-    assert np.exp(mixture.normal_kernels(centres, 0.5).log_density(points)) == pytest.approx(oracle)
 
 
 @given(seeds)

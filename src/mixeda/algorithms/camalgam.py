@@ -8,16 +8,18 @@ import numpy as np
 from mixeda.algorithms.amalgam_step import Step, adapt, first_parameters, sample_step
 from mixeda.algorithms.base import Optimizer, population_size
 from mixeda.algorithms.camalgam_step import regroup, select, with_elites
-from mixeda.clustering.hgml import EDGE_LENGTHS, SMALL_SPLITS, hgml_labels
+from mixeda.clustering.hgml import EDGE_LENGTHS, ROUNDING, SMALL_SPLITS, hgml_labels
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.errors import choice, flag, whole
+from mixeda.support.errors import choice, flag, number, whole
 
 
 class Camalgam(Optimizer):
     """HGML splits the selection anew each generation; each cluster takes one AMaLGaM step."""
 
-    weighted_edges = False  # for optimisers stored before there was this option
+    # For optimisers stored before there were these options:
+    weighted_edges = False
+    rounding = ROUNDING
     _step: Step | None = None
 
     def __init__(
@@ -32,6 +34,7 @@ class Camalgam(Optimizer):
         recentre: bool = True,
         small_splits: int = SMALL_SPLITS,
         edge_length: str = "distance",
+        rounding: float = ROUNDING,
     ) -> None:
         super().__init__(space, seed)
         self.box = self.require_box("camalgam")
@@ -42,6 +45,7 @@ class Camalgam(Optimizer):
         self.recentre = flag("recentre", recentre)
         self.small_splits = whole("small_splits", small_splits, 0, 10**9)
         self.weighted_edges = choice("edge_length", edge_length, EDGE_LENGTHS) == "weighted"
+        self.rounding = number("rounding", rounding, 0, 1)
         self._archive: list[tuple[Floats, float]] = []
         self._selection = self.points, self.costs
         self._edges = np.zeros(1, np.int64)
@@ -86,7 +90,9 @@ class Camalgam(Optimizer):
         population, order = (self.points, self.costs), self.costs.argsort()
         corners = self.box.lower, self.box.upper
         points, costs = select(*population, order, origins, self.local, *corners)
-        labels, _ = hgml_labels(points, costs, self.small_splits, self.weighted_edges)
+        labels, _ = hgml_labels(
+            points, costs, self.small_splits, self.weighted_edges, self.rounding
+        )
         self._edges, self._parameters, running = regroup(
             *population, origins, self._parameters, order, labels, *corners, points, costs
         )

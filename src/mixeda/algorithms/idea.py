@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 
 from mixeda.algorithms.base import Optimizer, population_size
-from mixeda.algorithms.population import all_within, replace_worst, sorted_copy
-from mixeda.algorithms.variance_scaling import SCALINGS, VarianceScaling, on_a_slope
+from mixeda.algorithms.population import all_within, mean_of_finite, replace_worst, sorted_copy
+from mixeda.algorithms.variance_scaling import (
+    LARGEST,
+    SCALINGS,
+    SMALLEST,
+    VarianceScaling,
+    on_a_slope,
+)
 from mixeda.clustering.kmeans import group
 from mixeda.clustering.partition import CLUSTERINGS, DISTANCES, Partition
 from mixeda.models.densities import Density, Model
 from mixeda.models.normals import FACTORIZATIONS
+from mixeda.models.triangle_inverse import INVERSES
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.errors import InputError, choice, number, whole
@@ -23,7 +30,38 @@ DEFAULT_THRESHOLDS = {"leader": 3.5, "bend": 0.3}
 
 
 class Idea(Optimizer):
-    """The best `tau` of the population survive, and samples of their model replace the rest."""
+    """The best `tau` of the population survive, and samples of their model replace the rest.
+
+    population, tau: its size, and the share that is selected.
+
+    The clusters (section 3.3):
+    clustering: "none", "leader", "bend" (the leader of the 2001 paper) or "kmeans".
+    distance: "euclidean", in units of each variable's deviation, or "mahalanobis".
+    threshold: the distance from every leader at which a point leads a new cluster.
+    clusters: k for k-means, and the most that a leader algorithm may make.
+    covariance_from: the size from which a cluster measures by its own covariance.
+    kmeans_iterations: the most passes of k-means.
+    weights: clusters share the offspring by "size", "cost" or "fitness" (equations 35 to 37).
+    smallest_cluster: the points that a single normal needs to have offspring.
+
+    The density of each cluster (sections 3.1, 3.2 and 4):
+    factorization: "conditional", "unconditional", "univariate" or "full".
+    metric: what decides on a dependency: "bic", "aic", or "test" for the t-test.
+    bic_lambda: the factor of BIC's penalty.
+    arc_price: an arc costs the growth of the "joint" normal's parameters, or "one" parameter.
+    components, em_iterations: the normals of each factor, and the most steps that EM takes.
+    em_start: "narrow", or "wide" for variances as large as the ranges, in the variables' units.
+    epsilon: the change at which k-means and EM stop, in those units. None is relative.
+    kernels: puts a normal on every point, with this share of the points' range as its deviation.
+    inverse: "exact", or "triangle" to repeat a slip that the authors' program may have had.
+
+    Variance scaling (Bosman and Grahl 2008):
+    scaling: "none", "avs", or "avs_ct" to scale only where the search is on a slope.
+    multiplier: where the factor of the covariances starts.
+    trigger: the correlation of density and cost above which "avs_ct" sees a slope.
+
+    tolerance, point_tolerance: it stops when all costs, or all points, differ by less.
+    """
 
     ranks_in_place = True
     smallest_cluster = 1  # for optimisers stored before there was this option
@@ -54,10 +92,15 @@ class Idea(Optimizer):
         epsilon: float | None = None,
         smallest_cluster: int = 1,
         bic_lambda: float = 0.5,
+        inverse: str = "exact",
+        em_start: str = "narrow",
+        kernels: float | None = None,
+        multiplier: float = 1,
     ) -> None:
         super().__init__(space, seed)
         self.box = self.require_box("idea")
         epsilon = None if epsilon is None else number("epsilon", epsilon, 1e-300)
+        slip = choice("inverse", inverse, INVERSES) == "triangle"
         self.density = Density(
             choice("factorization", factorization, FACTORIZATIONS),
             choice("metric", metric, ("aic", "bic", "test")),
@@ -66,6 +109,9 @@ class Idea(Optimizer):
             choice("arc_price", arc_price, ("joint", "one")) == "joint",
             epsilon,
             number("bic_lambda", bic_lambda, 0, 1e9),
+            slip,
+            choice("em_start", em_start, ("narrow", "wide")) == "wide",
+            None if kernels is None else number("kernels", kernels, 1e-9, 1e3),
         )
         clustering = choice("clustering", clustering, CLUSTERINGS)
         if threshold is None:
@@ -80,6 +126,7 @@ class Idea(Optimizer):
             whole("covariance_from", covariance_from, 2),
             whole("kmeans_iterations", kmeans_iterations),
             epsilon,
+            slip,
         )
         self.weights = choice("weights", weights, ("size", "cost", "fitness"))
         self.smallest_cluster = whole("smallest_cluster", smallest_cluster)
@@ -96,7 +143,7 @@ class Idea(Optimizer):
                 f"tau={tau} selects {self.selected} of population={self.size}; it must select"
                 " at least 2 and leave room for offspring"
             )
-        self.avs = VarianceScaling()
+        self.avs = VarianceScaling(number("multiplier", multiplier, SMALLEST, LARGEST))
         self.scaled = False
         self.cluster_count = 1
         self._one_cluster = np.array([0, self.selected])
@@ -109,6 +156,12 @@ class Idea(Optimizer):
             idle.add("smallest_cluster")
         if clustering != "kmeans" and self.density.components == 1:
             idle.add("epsilon")
+        if self.density.components == 1:
+            idle.add("em_start")
+        if self.density.factorization == "univariate" and (
+            clustering == "none" or self.partition.distance == "euclidean"
+        ):
+            idle.add("inverse")
         return idle
 
     def _propose(self) -> Floats:
@@ -146,8 +199,7 @@ class Idea(Optimizer):
             if self.scaling != "none":
                 self.avs.adapt(best < before)
         else:
-            finite = costs[np.isfinite(costs)]
-            self._first_mean_cost = float((finite / max(len(finite), 1)).sum())
+            self._first_mean_cost = mean_of_finite(costs)
             self.points, self.costs = sorted_copy(points, costs)
             best, worst = self.costs.item(0), self.costs.item(-1)
         if best == worst:

@@ -102,3 +102,9 @@ def all_within(points: Floats, tolerance: float) -> bool:
             if high - low >= tolerance:
                 return False
     return True
+
+
+def mean_of_finite(costs: Floats) -> float:
+    """0 if there are none. Each is divided first, so that the sum cannot overflow."""
+    finite = costs[np.isfinite(costs)]
+    return float((finite / max(len(finite), 1)).sum())

@@ -12,10 +12,10 @@ from mixeda.models.moments import average, centred_columns, mean_and_covariance,
 from mixeda.problems.spaces import LARGEST
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel
-from mixeda.support.errors import InputError, choice, whole
+from mixeda.support.errors import InputError, choice, number, whole
 from mixeda.support.ranks import rank_correlation
 
-ROUNDING = 0.05
+ROUNDING = 0.05  # of the correlation: among levels that round alike, the fewest clusters win
 EDGE_LENGTHS = ("distance", "weighted")
 SMALL_SPLITS = 300  # Algorithm 2 as printed has 0: one outlier then hides every cluster
 
@@ -31,8 +31,13 @@ def _density_fitness_correlation(points: Floats, costs: Floats) -> float:
 
 
 @kernel
+def _rounded(correlation: float, rounding: float) -> float:
+    return np.rint(correlation / rounding) if rounding else correlation
+
+
+@kernel
 def _best_level(
-    points: Floats, costs: Floats, borders: Integers, small_splits: int
+    points: Floats, costs: Floats, borders: Integers, small_splits: int, rounding: float
 ) -> tuple[Integers, float]:
     """Undo merges from the last on. Returns the best level's clusters, -1 for its stray points.
 
@@ -60,8 +65,8 @@ def _best_level(
             correlation = _density_fitness_correlation(points[low:high], costs[low:high])
             scores[newest] = (high - low) * correlation
             total += scores[newest]
-        level = np.rint(total / size / ROUNDING)
-        if level > np.rint(best / ROUNDING) and level >= 0:
+        level = _rounded(total / size, rounding)
+        if level > _rounded(best, rounding) and level >= 0:
             best = total / size
             for k in range(size):
                 labels[k] = -1 if is_split[owners[k]] else owners[k]
@@ -93,7 +98,12 @@ def _adopt_strays(points: Floats, labels: Integers) -> None:
 
 @kernel
 def _cut_tree(
-    points: Floats, costs: Floats, better: Integers, small_splits: int, weighted: bool
+    points: Floats,
+    costs: Floats,
+    better: Integers,
+    small_splits: int,
+    weighted: bool,
+    rounding: float,
 ) -> tuple[Integers, float]:
     order, borders = leaf_layout(merge_order(points, better, weighted))
     laid_out, laid_out_costs = np.empty(points.shape), np.empty(len(costs))
@@ -101,7 +111,7 @@ def _cut_tree(
         laid_out_costs[k] = costs[order[k]]
         for i in range(points.shape[1]):
             laid_out[k, i] = points[order[k], i]
-    found, correlation = _best_level(laid_out, laid_out_costs, borders, small_splits)
+    found, correlation = _best_level(laid_out, laid_out_costs, borders, small_splits, rounding)
     _adopt_strays(laid_out, found)
     labels = np.empty(len(order), np.int64)
     for k in range(len(order)):
@@ -110,10 +120,14 @@ def _cut_tree(
 
 
 def hgml_labels(
-    points: Floats, costs: Floats, small_splits: int, weighted: bool = False
+    points: Floats,
+    costs: Floats,
+    small_splits: int,
+    weighted: bool = False,
+    rounding: float = ROUNDING,
 ) -> tuple[Integers, float]:
     """The cluster of each point, for points sorted best first, and the level's correlation."""
-    return _cut_tree(points, costs, nearest_better(points), small_splits, weighted)
+    return _cut_tree(points, costs, nearest_better(points), small_splits, weighted, rounding)
 
 
 @dataclass(frozen=True)
@@ -131,6 +145,7 @@ def hgml(
     costs: ArrayLike,
     small_splits: int = SMALL_SPLITS,
     edge_length: str = "distance",
+    rounding: float = ROUNDING,
 ) -> Clusters:
     """Cluster (n, d) points so that each normal's density follows their costs, lower first."""
     x, values = np.asarray(points, float), np.asarray(costs, float)
@@ -142,7 +157,8 @@ def hgml(
     order = values.argsort(kind="stable")
     allowed = whole("small_splits", small_splits, 0, 10**9)
     weighted = choice("edge_length", edge_length, EDGE_LENGTHS) == "weighted"
-    found, correlation = hgml_labels(x[order].copy(), values[order], allowed, weighted)
+    rounding = number("rounding", rounding, 0, 1)
+    found, correlation = hgml_labels(x[order].copy(), values[order], allowed, weighted, rounding)
     _, best_ranks, found = np.unique(found, return_index=True, return_inverse=True)
     labels = np.empty_like(found)
     labels[order] = best_ranks.argsort().argsort()[found]

@@ -4,6 +4,7 @@ import numpy as np
 
 from mixeda.models.cholesky import cholesky, squared_mahalanobis
 from mixeda.models.moments import centred_columns, mean_and_covariance
+from mixeda.models.triangle_inverse import squared_distances_with_slip
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel
 from mixeda.support.products import squared_distances
@@ -48,6 +49,7 @@ def kmeans(
     least_size: int,
     settled: Floats | None = None,
     labels: Integers | None = None,
+    slip: bool = False,
 ) -> Integers:
     """Labels, from the starting `means`, which it moves, and the `labels` of an earlier pass.
 
@@ -59,7 +61,7 @@ def kmeans(
         np.zeros(len(means), np.int64) if labels is None else np.bincount(labels, None, len(means))
     )
     labels = np.zeros(len(points), np.int64) if labels is None else labels.copy()
-    _passes(points, means, labels, sizes, iterations, least_size, settled)
+    _passes(points, means, labels, sizes, iterations, least_size, settled, slip)
     return labels
 
 
@@ -72,6 +74,7 @@ def _passes(
     iterations: int,
     least_size: int,
     settled: Floats,
+    slip: bool,
 ) -> None:
     (size, dimension), clusters = points.shape, len(means)
     columns = centred_columns(points, np.zeros(dimension))
@@ -83,8 +86,12 @@ def _passes(
             regular = False
             if sizes[c] >= least_size:
                 covariance = mean_and_covariance(_members(points, previous, c, sizes[c]))[1]
-                factor, regular = cholesky(covariance)
-                squared = squared_mahalanobis(centred_columns(points, means[c]), factor)
+                offsets = centred_columns(points, means[c])
+                if slip:
+                    regular = squared_distances_with_slip(offsets, covariance, squared)
+                else:
+                    factor, regular = cholesky(covariance)
+                    squared = squared_mahalanobis(offsets, factor)
             if not regular:
                 squared_distances(columns, size, means[c], squared)
             for k in range(size):

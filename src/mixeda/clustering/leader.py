@@ -7,6 +7,7 @@ new one. The points come scaled, so that distances between them are plain Euclid
 import numpy as np
 
 from mixeda.models.cholesky import cholesky
+from mixeda.models.triangle_inverse import triangle_inverse
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.compiled import kernel
 
@@ -50,8 +51,8 @@ def _absorb(precision: Floats, offset: Floats, weight: float, work: Floats) -> N
 
 
 @kernel
-def _invert(scatter: Floats) -> bool:
-    """Replace a scatter matrix by its inverse, unless it is singular."""
+def _invert(scatter: Floats, inverse: Floats) -> bool:
+    """Fill in the inverse of a scatter matrix, unless that is singular."""
     factor, regular = cholesky(scatter)
     if not regular:
         return False
@@ -67,21 +68,24 @@ def _invert(scatter: Floats) -> bool:
             total = 0.0
             for k in range(max(i, j), dimension):
                 total += factor[k, i] * factor[k, j]
-            scatter[i, j] = total
+            inverse[i, j] = total
     return True
 
 
 @kernel
 def mahalanobis_leader(
-    points: Floats, order: Integers, threshold: float, cap: int, least_size: int
+    points: Floats, order: Integers, threshold: float, cap: int, least_size: int, slip: bool
 ) -> Integers:
     """Labels. From `least_size` points on, a cluster measures by its own mean and covariance."""
     size, dimension = points.shape
     labels, sizes = np.empty(size, np.int64), np.zeros(cap, np.int64)
     leaders, means = np.empty((cap, dimension)), np.empty((cap, dimension))
-    scatters = np.empty((cap, dimension, dimension))  # or its inverse, where `inverted`
+    scatters, inverses = (
+        np.empty((cap, dimension, dimension)),
+        np.empty((cap, dimension, dimension)),
+    )
     inverted = np.zeros(cap, np.bool_)
-    offset, work = np.empty(dimension), np.empty(dimension)
+    offset, work = np.empty(dimension), np.empty((dimension, dimension))
     count = 0
     for k in order:
         nearest, least = -1, np.inf
@@ -90,11 +94,11 @@ def mahalanobis_leader(
             if inverted[c]:
                 for i in range(dimension):
                     offset[i] = points[k, i] - means[c, i]
-                    row = 0.5 * scatters[c, i, i] * offset[i]
+                    row = 0.5 * inverses[c, i, i] * offset[i]
                     for j in range(i):
-                        row += scatters[c, i, j] * offset[j]
+                        row += inverses[c, i, j] * offset[j]
                     squared += row * offset[i]
-                squared *= 2 * sizes[c]
+                squared = max(squared * (2 * sizes[c]), 0.0)
             else:
                 for i in range(dimension):
                     squared += (points[k, i] - leaders[c, i]) ** 2
@@ -113,12 +117,16 @@ def mahalanobis_leader(
         for i in range(dimension):
             offset[i] = points[k, i] - means[c, i]
             means[c, i] += offset[i] / sizes[c]
-        if inverted[c]:
-            _absorb(scatters[c], offset, weight, work)
+        if inverted[c] and not slip:
+            _absorb(inverses[c], offset, weight, work[0])
             continue
         for i in range(dimension):
             for j in range(dimension):
                 scatters[c, i, j] += weight * offset[i] * offset[j]
+                work[i, j] = scatters[c, i, j]
         if sizes[c] >= least_size:
-            inverted[c] = _invert(scatters[c])
+            if slip:
+                inverted[c] = triangle_inverse(work, dimension, inverses[c])
+            else:
+                inverted[c] = _invert(work, inverses[c])
     return labels

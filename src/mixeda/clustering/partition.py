@@ -50,6 +50,7 @@ class Partition:
     least_size: int = 10  # T_s: the size from which a cluster has a Mahalanobis distance
     iterations: int = 10  # T_i: passes of k-means
     epsilon: float | None = None  # of k-means, in the variables' units; None is relative
+    slip: bool = False  # in the Mahalanobis distance: see `triangle_inverse`
 
     def labels(self, points: Floats, rng: np.random.Generator) -> Integers:
         limit = min(self.clusters or len(points), len(points))
@@ -58,7 +59,9 @@ class Partition:
         scaled = bend_scaled(points) if self.clustering == "bend" else standardised(points)
         order = rng.permutation(len(points))
         if self.distance == "mahalanobis":
-            return mahalanobis_leader(scaled, order, self.threshold, limit, self.least_size)
+            return mahalanobis_leader(
+                scaled, order, self.threshold, limit, self.least_size, self.slip
+            )
         return euclidean_leader(scaled, order, self.threshold, limit)
 
     def _kmeans(self, points: Floats, clusters: int, rng: np.random.Generator) -> Integers:
@@ -70,7 +73,9 @@ class Partition:
         # Within the first pass a cluster turns to its own covariance as soon as it is large
         # enough. That is the leader algorithm, with the first k points as leaders.
         labels = mahalanobis_leader(
-            scaled, rng.permutation(len(points)), 0.0, clusters, self.least_size
+            scaled, rng.permutation(len(points)), 0.0, clusters, self.least_size, self.slip
         )
         means = np.array([scaled[labels == c].mean(axis=0) for c in range(clusters)])
-        return kmeans(scaled, means, self.iterations - 1, self.least_size, settled, labels)
+        return kmeans(
+            scaled, means, self.iterations - 1, self.least_size, settled, labels, self.slip
+        )

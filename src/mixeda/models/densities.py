@@ -1,5 +1,6 @@
 """Any density under any factorization and metric, fitted to each cluster of a selection."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
@@ -9,11 +10,15 @@ import numpy as np
 
 from mixeda.models.em_univariate import fit_univariate_mixtures
 from mixeda.models.mixture import NormalMixture, fit_mixture
+from mixeda.models.normal_kernels import NormalKernels
 from mixeda.models.normal_network import ancestral_order
 from mixeda.models.normals import fit_and_sample, fit_normals, fit_structures, search_settings
 from mixeda.models.search import Factor, FactorSearch, Variables, as_parents
 from mixeda.support.arrays import Flags, Floats, Integers
+from mixeda.support.errors import InputError
 from mixeda.support.normal_stream import Stream
+
+Factors = list[tuple[Factor, NormalMixture | NormalKernels]]  # parents before their children
 
 
 class Model(Protocol):
@@ -35,9 +40,9 @@ class Model(Protocol):
 
 @dataclass(frozen=True)
 class FactorizedMixtures:
-    """For each cluster, a mixture per factor, with parents before their children."""
+    """For each cluster, a mixture per factor."""
 
-    clusters: list[list[tuple[Factor, NormalMixture]]]
+    clusters: list[Factors]
     dimension: int
 
     def sample(
@@ -72,12 +77,27 @@ class Density:
     growing_price: bool = True
     epsilon: float | None = None  # of EM, in the variables' units; None is relative
     bic_lambda: float = 0.5  # a parameter costs this times ln(n), equation 21
+    slip: bool = False  # see `triangle_inverse`
+    wide_start: bool = False  # of EM
+    kernels: float | None = None  # their deviation, as a share of the cluster's range
+
+    def __post_init__(self) -> None:
+        if self.kernels and self.components > 1:
+            raise InputError("kernels and components are two kinds of density; give only one")
+        if self.slip and self.factorization != "univariate" and not self._search:
+            raise InputError(
+                'inverse="triangle" is defined for one normal under aic or bic, and for'
+                " univariate factorizations"
+            )
 
     @cached_property
-    def _compiled_search(self) -> tuple[int, float, bool] | None:
-        if self.components > 1 or self.metric == "test":
+    def _search(self) -> tuple[int, float, bool, bool] | None:
+        """The settings of the compiled search, if there is one."""
+        if self.components > 1 or self.metric == "test" or self.kernels:
             return None
-        return search_settings(self.factorization, self.metric, self.growing_price, self.bic_lambda)
+        return search_settings(
+            self.factorization, self.metric, self.growing_price, self.bic_lambda, self.slip
+        )
 
     def fit_and_sample(
         self,
@@ -90,25 +110,33 @@ class Density:
         offspring: Floats,
     ) -> None:
         """In one kernel call where there is one: in a small population the calls take the time."""
-        if search := self._compiled_search:
-            kind, bic_lambda, growing_price = search
+        if search := self._search:
+            kind, price, growing, slip = search
             fit_and_sample(
-                points, edges, kind, bic_lambda, growing_price, counts, scale, stream, offspring
+                points, edges, kind, price, growing, slip, counts, scale, stream, offspring
             )
         else:
             offspring[:] = self.fit(points, edges, rng).sample(counts, rng, scale, stream)
 
     def fit(self, points: Floats, edges: Integers, rng: np.random.Generator) -> Model:
         """Fit each cluster `points[edges[c]:edges[c + 1]]`."""
-        if self._compiled_search:
-            return fit_normals(
-                points, edges, self.factorization, self.metric, self.growing_price, self.bic_lambda
-            )
+        if self._search:
+            prices = self.metric, self.growing_price, self.bic_lambda
+            return fit_normals(points, edges, self.factorization, *prices, self.slip)
         if self.components > 1 and self.factorization == "univariate":
             return fit_univariate_mixtures(
-                points, edges, self.components, self.em_iterations, rng, self.epsilon
+                points,
+                edges,
+                self.components,
+                self.em_iterations,
+                rng,
+                self.epsilon,
+                self.wide_start,
             )
         clusters = [points[start:end] for start, end in pairwise(edges)]
+        if self.kernels:
+            kernels = [self._kernels(c, self.kernels, rng) for c in clusters]
+            return FactorizedMixtures(kernels, points.shape[1])
         if self.components == 1:
             return fit_structures(clusters, [self.normal_structure(c, rng) for c in clusters])
         return FactorizedMixtures([self._mixtures(c, rng) for c in clusters], points.shape[1])
@@ -125,22 +153,40 @@ class Density:
         search = FactorSearch(points, log_density, 1, self.metric, rng, self.bic_lambda)
         return as_parents(search.run(self.factorization), points.shape[1])
 
-    def _mixtures(
-        self, points: Floats, rng: np.random.Generator
-    ) -> list[tuple[Factor, NormalMixture]]:
+    def _mixtures(self, points: Floats, rng: np.random.Generator) -> Factors:
         @cache
         def mixture(variables: Variables) -> NormalMixture:
-            return fit_mixture(
-                points[:, variables], self.components, self.em_iterations, rng, self.epsilon
-            )
+            settings = self.components, self.em_iterations, rng, self.epsilon, self.wide_start
+            return fit_mixture(points[:, variables], *settings)
 
         def log_density(variables: Variables, given: Variables) -> Floats:
             return mixture(given + variables).log_density(points[:, given + variables], len(given))
 
+        factors = self._factors(points, log_density, rng)
+        return [((variables, given), mixture(given + variables)) for variables, given in factors]
+
+    def _kernels(self, points: Floats, share: float, rng: np.random.Generator) -> Factors:
+        deviations = share * np.ptp(points, axis=0)
+
+        def kernels(variables: Variables) -> NormalKernels:
+            return NormalKernels(points[:, variables], deviations[list(variables)])
+
+        def log_density(variables: Variables, given: Variables) -> Floats:
+            return kernels(given + variables).held_out_log_density(len(given))
+
+        factors = self._factors(points, log_density, rng)
+        return [((variables, given), kernels(given + variables)) for variables, given in factors]
+
+    def _factors(
+        self,
+        points: Floats,
+        log_density: Callable[[Variables, Variables], Floats],
+        rng: np.random.Generator,
+    ) -> list[Factor]:
+        """The factorization that the search finds, with parents before their children."""
         search = FactorSearch(
             points, log_density, self.components, self.metric, rng, self.bic_lambda
         )
         factors = search.run(self.factorization)
         order = ancestral_order(as_parents(factors, points.shape[1])).tolist()
-        factors.sort(key=lambda factor: order.index(factor[0][0]))
-        return [((variables, given), mixture(given + variables)) for variables, given in factors]
+        return sorted(factors, key=lambda factor: order.index(factor[0][0]))

@@ -50,13 +50,16 @@ def fit_univariate_mixtures(
     iterations: int,
     rng: np.random.Generator,
     epsilon: float | None = None,
+    wide: bool = False,
 ) -> UnivariateMixtures:
     """Fit each variable of each cluster, from means spread at random over its range.
 
     With `epsilon`, EM ends when no mean and no variance changes by that much in its own units.
+    A component starts with the range over their number as its deviation, or with `wide`, with the
+    range as its variance.
     """
     starts = rng.random((len(edges) - 1, points.shape[1], components))
-    return UnivariateMixtures(*_fit(points, edges, starts, iterations, epsilon or 0.0))
+    return UnivariateMixtures(*_fit(points, edges, starts, iterations, epsilon or 0.0, wide))
 
 
 @kernel
@@ -127,7 +130,7 @@ def _iterate(
 
 @kernel
 def _fit(
-    points: Floats, edges: Integers, means: Floats, iterations: int, epsilon: float
+    points: Floats, edges: Integers, means: Floats, iterations: int, epsilon: float, wide: bool
 ) -> tuple[Floats, Floats, Floats]:
     clusters, dimension, components = means.shape
     weights = np.full(means.shape, 1 / components)
@@ -143,6 +146,8 @@ def _fit(
             if high > low:
                 for k in range(size):
                     x[k] = (x[k] - low) / (high - low)
+                for m in range(components if wide else 0):
+                    deviations[c, i, m] = 1 / np.sqrt(high - low)
                 mixture = weights[c, i], means[c, i], deviations[c, i]
                 _iterate(x, *mixture, work, iterations, high - low, epsilon)
             for m in range(components):

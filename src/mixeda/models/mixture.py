@@ -76,18 +76,22 @@ def fit_mixture(
     iterations: int,
     rng: np.random.Generator,
     epsilon: float | None = None,
+    wide: bool = False,
 ) -> NormalMixture:
     """EM from equal weights and means spread at random over the points' bounding box.
 
     With `epsilon`, EM ends when no mean and no covariance changes by that much in its own units.
+    With `wide`, each component starts with variances equal to the variables' ranges.
     """
     dimension = points.shape[1]
     low, width = points.min(axis=0), np.ptp(points, axis=0)
-    scaled = (points - low) / np.where(width > 0, width, 1)
+    unit = np.where(width > 0, width, 1)
+    scaled = (points - low) / unit
+    factor = np.diag(unit**-0.5) if wide else np.eye(dimension) / components ** (1 / dimension)
     mixture = NormalMixture(
         np.full(components, 1 / components),
         rng.random((components, dimension)) * (width > 0),
-        np.tile(np.eye(dimension) / components ** (1 / dimension), (components, 1, 1)),
+        np.tile(factor, (components, 1, 1)),
     )
     for _ in range(iterations):
         previous, mixture = mixture, em_step(mixture, scaled)
@@ -104,10 +108,3 @@ def fit_mixture(
 def one_normal(points: Floats) -> NormalMixture:
     """The maximum-likelihood normal, which EM reaches in one step from any start."""
     return fit_mixture(points, 1, 1, np.random.default_rng(0))
-
-
-def normal_kernels(points: Floats, deviation: float) -> NormalMixture:
-    """The normal kernels density: one round component on every point."""
-    size, dimension = points.shape
-    factors = np.tile(deviation * np.eye(dimension), (size, 1, 1))
-    return NormalMixture(np.full(size, 1 / size), points, factors)

@@ -39,9 +39,10 @@ def connect(reaches: Flags, parent: int, child: int) -> None:
 
 
 @kernel
-def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bool) -> Flags:
+def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bool) -> Integers:
     """Add the arc that improves the metric most, until none does.
 
+    The result numbers the parents of each child from 1, in the order that they were added.
     With `growing_price` a child's arcs cost 3, 4, 5, ... parameters, the growth of the joint
     normal over it and its parents (section 3.2.3). Otherwise each costs one.
     """
@@ -55,8 +56,9 @@ def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bo
     gains, prices, update = rows[0], rows[1], rows[2]
     parameter = exp(2 * penalty / size)
     flags = np.zeros((2, dimension, dimension), np.bool_)
-    numbers = np.zeros((2, dimension), np.int64)
-    parents, reaches, counts, candidates = flags[0], flags[1], numbers[0], numbers[1]
+    numbers = np.zeros((2 + dimension, dimension), np.int64)
+    parents, reaches = flags[0], flags[1]
+    counts, candidates, arcs = numbers[0], numbers[1], numbers[2:]
     for i in range(dimension):
         for j in range(dimension):
             covariances[i, j], variances[i, j] = correlation[i, j], 1.0
@@ -82,7 +84,7 @@ def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bo
                     )
             child, greatest = (i, gains[i]) if gains[i] > greatest else (child, greatest)
         if child < 0 or size <= 2:
-            return parents
+            return arcs
 
         parent = candidates[child]
         inverse = 1 / np.sqrt(variances[child, parent])
@@ -99,6 +101,7 @@ def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bo
             variances[child, j] -= update[j] ** 2
         parents[child, parent] = True
         counts[child] += 1
+        arcs[child, parent] = counts[child]
         gains[child] = np.inf if counts[child] < size - 2 else 0.0
         prices[child] *= parameter if growing_price else 1.0
         connect(reaches, parent, child)

@@ -10,6 +10,7 @@ from mixeda.models.normal_network import (
     sample_network,
 )
 from mixeda.models.normal_search import greedy_arcs, greedy_groups
+from mixeda.models.triangle_inverse import regress_with_slip
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Flags, Floats, Integers
 from mixeda.support.compiled import kernel
@@ -60,13 +61,14 @@ class Normals:
 
 
 def search_settings(
-    factorization: str, metric: str, growing_price: bool, bic_lambda: float
-) -> tuple[int, float, bool]:
+    factorization: str, metric: str, growing_price: bool, bic_lambda: float, slip: bool
+) -> tuple[int, float, bool, bool]:
     """The choice of search, as the kernels take it."""
     return (
         FACTORIZATIONS.index(factorization),
         bic_lambda if metric == "bic" else AIC,
         growing_price,
+        slip,
     )
 
 
@@ -77,11 +79,11 @@ def fit_normals(
     metric: str = "bic",
     growing_price: bool = True,
     bic_lambda: float = 0.5,
+    slip: bool = False,
 ) -> Normals:
     """Search and fit a normal for each cluster `points[edges[c]:edges[c + 1]]`."""
-    return Normals(
-        _fit(points, edges, *search_settings(factorization, metric, growing_price, bic_lambda))
-    )
+    search = search_settings(factorization, metric, growing_price, bic_lambda, slip)
+    return Normals(_fit(points, edges, *search))
 
 
 def fit_structures(clusters: list[Floats], structures: list[Flags]) -> Normals:
@@ -102,8 +104,30 @@ def _fill(table: Floats, mean: Floats, covariance: Floats, parents: Flags) -> No
 
 
 @kernel
+def _chains_from_the_last(parents: Flags) -> Integers:
+    """The same groups, as numbered arcs by which each member depends on the later ones."""
+    arcs = np.zeros(parents.shape, np.int64)
+    for child in range(len(parents)):
+        count = 0
+        for later in range(len(parents) - 1, child, -1):
+            if parents[later, child]:
+                count += 1
+                arcs[child, later] = count
+    return arcs
+
+
+@kernel
+def _as_flags(arcs: Integers) -> Flags:
+    parents = np.empty(arcs.shape, np.bool_)
+    for child in range(len(arcs)):
+        for parent in range(len(arcs)):
+            parents[child, parent] = arcs[child, parent] > 0
+    return parents
+
+
+@kernel
 def _fit(
-    points: Floats, edges: Integers, kind: int, bic_lambda: float, growing_price: bool
+    points: Floats, edges: Integers, kind: int, bic_lambda: float, growing_price: bool, slip: bool
 ) -> Floats:
     dimension = points.shape[1]
     tables = np.empty((len(edges) - 1, SLOPES + dimension, dimension))
@@ -112,7 +136,8 @@ def _fit(
         mean, covariance = mean_and_covariance(points[edges[c] : edges[c + 1]])
         penalty = 1.0 if bic_lambda == AIC else bic_lambda * log(float(size))
         if kind == CONDITIONAL:
-            parents = greedy_arcs(covariance, size, penalty, growing_price)
+            arcs = greedy_arcs(covariance, size, penalty, growing_price)
+            parents = _as_flags(arcs)
         elif kind == UNCONDITIONAL:
             parents = greedy_groups(covariance, size, penalty)
         else:
@@ -120,7 +145,12 @@ def _fit(
             for i in range(dimension):
                 for j in range(i):
                     parents[i, j] = kind == FULL
+        if slip and kind != CONDITIONAL:
+            arcs = _chains_from_the_last(parents)
+            parents = _as_flags(arcs)
         _fill(tables[c], mean, covariance, parents)
+        if slip:
+            regress_with_slip(covariance, arcs, tables[c, SLOPES:], tables[c, DEVIATIONS])
     return tables
 
 
@@ -142,9 +172,11 @@ def fit_and_sample(
     kind: int,
     bic_lambda: float,
     growing_price: bool,
+    slip: bool,
     counts: Integers,
     scale: float,
     stream: Stream,
     offspring: Floats,
 ) -> None:
-    _sample(_fit(points, edges, kind, bic_lambda, growing_price), counts, scale, stream, offspring)
+    tables = _fit(points, edges, kind, bic_lambda, growing_price, slip)
+    _sample(tables, counts, scale, stream, offspring)

@@ -1,12 +1,15 @@
 """Figures 6 to 16: the clusterings and the densities, on point sets in the plane."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from mixeda.analysis.drawing import Drawing
 from mixeda.analysis.style import MARKERS, shade
 from mixeda.clustering.partition import Partition
-from mixeda.models.mixture import NormalMixture, fit_mixture, normal_kernels, one_normal
+from mixeda.models.mixture import NormalMixture, fit_mixture, one_normal
+from mixeda.models.normal_kernels import NormalKernels
 from mixeda.papers.bosman2000.point_sets import DESCRIPTIONS, point_set
 from mixeda.support.arrays import Floats
 
@@ -16,9 +19,9 @@ CLUSTERINGS = {
     "k-means, Euclidean": Partition("kmeans", "euclidean", clusters=10),
     "k-means, Mahalanobis": Partition("kmeans", "mahalanobis", clusters=10, least_size=10),
 }
-DENSITIES = {
+DENSITIES: dict[int, tuple[str, Callable[[Floats], NormalMixture | NormalKernels]]] = {
     14: ("One normal", lambda points: one_normal(points)),
-    15: ("Normal kernels of deviation 1", lambda points: normal_kernels(points, 1)),
+    15: ("Normal kernels of deviation 1", lambda points: NormalKernels(points, np.ones(2))),
     16: ("Ten normals by EM", lambda points: fit_mixture(points, 10, 30, np.random.default_rng(0))),
 }
 EXTENTS = {2: (5, 5), 3: (5, 5), 5: (10, 4)}  # of the paper's axes, where not 10
@@ -45,10 +48,12 @@ def clusterings(output: Drawing, number: int) -> None:
     output.figure(f"figure{6 + number}", figure, data, caption, None)
 
 
-def density_on_grid(mixture: NormalMixture, steps: int) -> tuple[Floats, Floats, Floats]:
+def density_on_grid(
+    mixture: NormalMixture | NormalKernels, steps: int
+) -> tuple[Floats, Floats, Floats]:
     x, y = np.meshgrid(*[np.linspace(-12, 12, steps)] * 2)
-    terms = mixture.component_log_densities(np.column_stack([x.ravel(), y.ravel()]))
-    return x, y, np.exp(terms).sum(axis=0).reshape(x.shape)
+    density = np.exp(mixture.log_density(np.column_stack([x.ravel(), y.ravel()])))
+    return x, y, density.reshape(x.shape)
 
 
 def densities(output: Drawing, number: int) -> None:
