@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.stats import fisher_exact
+from stall_trials import both, slip, wide_start
 
 from mixeda.algorithms.registry import optimizer
 from mixeda.analysis.output import published
@@ -216,6 +217,7 @@ def printed_runs() -> pd.DataFrame:
     """A mean of k runs is the population plus a whole number of generations over k."""
     rows = published(PRINTED["bosman2000"])
     offspring = rows.population - (0.3 * rows.population + 1e-9).astype(int)
+    is_whole = rows.population % 10 == 0  # 0.3 n
     groups = np.where(rows.algorithm.str.startswith("none"), "without clustering", "clustered")
 
     def fits(count: int, size: pd.Series) -> pd.Series:
@@ -226,7 +228,11 @@ def printed_runs() -> pd.DataFrame:
         {"printed rows that fit": group, "offspring": label, "rows": (groups == group).sum()}
         | {f"{count} runs": fits(count, size)[groups == group].sum() for count in range(7, 13)}
         for group in np.unique(groups)
-        for label, size in (("0.7 n", offspring), ("0.7 n + 1", offspring + 1))
+        for label, size in (
+            ("0.7 n", offspring),
+            ("0.7 n + 1", offspring + 1),
+            ("0.7 n + 1 where that is whole", offspring + is_whole),
+        )
     ]
     return pd.DataFrame(table)
 
@@ -320,19 +326,18 @@ def first_step() -> pd.DataFrame:
     )
 
 
-def _arrival(setting: Setting, run: int, multiplier: float, **changes: Any) -> float:
+def _arrival(setting: Setting, run: int, **changes: Any) -> float:
     """The first generation with a cost below 0.01."""
     task = build_problem(setting.problem, setting.problem_options, run, "")
     idea: Any = optimizer("idea", task.space, setting.seed(run), **setting.options | changes)
-    idea.avs.multiplier = multiplier
     state = drive(idea, task, 100 * idea.size, 0.01)
     return state.generations - 1 if state.best <= 0.01 else np.inf
 
 
 def arrival() -> pd.DataFrame:
     variants: Variants = {
-        "nothing": {"multiplier": 1},
-        "n = 500, not 50": {"multiplier": 1, "population": 500},
+        "nothing": {},
+        "n = 500, not 50": {"population": 500},
         "the multiplier starts at 10, not 1": {"multiplier": 10},
     }
     table = []
@@ -423,6 +428,7 @@ TRIALS = {
     trial.__name__: trial
     for trial in (
         *(ebna, egna, umdac, emda, stalls, stopping, epsilon, two_components, printed_runs),
+        *(slip, wide_start, both),
         *(engines, table3_cells, first_step, arrival, correlations, hgml, amalgam, recentre),
     )
 }

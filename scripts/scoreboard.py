@@ -12,8 +12,7 @@ from sweep_tables import ladders, lengths, model_of, ties
 
 from mixeda import load_runs
 from mixeda.analysis.controls import ROW
-from mixeda.analysis.findings import published
-from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR, VERDICTS, Judge, of_row
+from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR, VERDICTS, of_row
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import paper, paper_names
 from mixeda.grids.recorded import as_recorded, recorded_files, reference_cells
@@ -56,10 +55,29 @@ def scales() -> pd.DataFrame:
     return pd.DataFrame([*rows, row("all, with shared runs once", paper_names())])
 
 
+def _count(verdicts: pd.Series) -> str:
+    judged = (verdicts != NOT_RUN).sum()
+    return f"{(verdicts == AGREES).sum()} of {judged}" if judged else "-"
+
+
+def _once(table: pd.DataFrame, papers: Sequence[str]) -> pd.DataFrame:
+    """Without the claims that repeat one of these papers' claims."""
+    if "repeats" not in table:
+        return table
+    return table[~table.repeats.map(str).str.startswith(tuple(papers))]
+
+
 def whole_grids() -> pd.DataFrame:
     def agreeing(names: Sequence[str], table: str) -> str:
-        verdicts = [verdict for name in names for verdict in recorded(name, table).verdict]
-        return f"{verdicts.count(AGREES)} of {len(verdicts)}" if verdicts else "-"
+        return _count(pd.concat(_once(recorded(name, table), names) for name in names).verdict)
+
+    def at_reference(names: Sequence[str], with_rows: Sequence[str], reading: str) -> list[str]:
+        """The rows and the claims that agree."""
+        counts = pd.concat(recorded(name, "readings") for name in with_rows)
+        agree, judged = counts[counts.reading == reading][["rows_agree", "rows_judged"]].sum()
+        claims = pd.concat(_once(recorded(name, "claims_by_reading"), names) for name in names)
+        rows = f"{agree} of {judged}" if judged else "-"
+        return [rows, _count(claims[claims.reading == reading].verdict)]
 
     def control(names: Sequence[str], column: str) -> str:
         """The share of all their rows."""
@@ -71,6 +89,7 @@ def whole_grids() -> pd.DataFrame:
         title: str, about: str, names: Sequence[str], with_rows: Sequence[str]
     ) -> dict[str, str]:
         runs = {run_id for name in names for run_id, _ in planned(name, "full")}
+        rows, claims = at_reference(names, with_rows, "text")
         return {
             "paper": title,
             "about": about,
@@ -80,6 +99,7 @@ def whole_grids() -> pd.DataFrame:
             "floor": control(with_rows, "wrong_algorithm"),
             "ceiling": control(with_rows, "own_rerun"),
             "claims that agree": agreeing(names, "claims"),
+            "as printed, at `reference`": f"{rows} rows, {claims} claims".removeprefix("- rows, "),
         }
 
     whole = [
@@ -137,6 +157,7 @@ def controls() -> pd.DataFrame:
 def claims(name: str) -> pd.DataFrame:
     table = recorded(name, "claims")
     marks = table.fitted.map(lambda own: "" if pd.isna(own) else f" *Fitted: {own}.*")
+    marks += table.repeats.map(lambda other: "" if pd.isna(other) else f" *Repeats {other}.*")
     table = table.assign(statement=table.statement + marks)
     return table[["claim", "section", "statement", "verdict", "evidence"]]
 
@@ -176,23 +197,6 @@ def slips() -> pd.DataFrame:
         means = own.groupby("problem", observed=True, sort=False).evaluations.mean()
         table[title] = means.map("{:,.0f}".format) + both.sum().map(" ({})".format)
     return pd.DataFrame(table).reset_index()
-
-
-def one_optimum() -> pd.DataFrame:
-    """EBNA's counts for each optimum, if a run had to name the one with most of its points."""
-    printed = published("pena2002_tables4.1-4.2").query("algorithm == 'ebna'")
-    runs, table = load_runs("pena2002", experiment="binary"), []
-    for row in printed.itertuples():
-        own = runs[(runs.algorithm == "ebna") & (runs.problem == row.problem)]
-        points = np.stack(own.points_at_optima)
-        named = (points > 0) & (points.argmax(axis=1)[:, None] == np.arange(2))
-        counts = list(map(int, row.runs_finding_each_optimum.split()))
-        table.append({"problem": row.problem, "printed, of 10": row.runs_finding_each_optimum})
-        for title, found in (("holds it, of 30", points > 0), ("has most points there", named)):
-            verdicts = map(Judge("", 10).success, counts, found.T)
-            shown = " ".join(map(str, found.sum(axis=0)))
-            table[-1][title] = f"{shown}: {of_row([each.verdict for each in verdicts])}"
-    return pd.DataFrame(table)
 
 
 def untestable(name: str) -> pd.DataFrame:
@@ -286,7 +290,7 @@ def peak_ratio() -> str:
 TABLES: tuple[Callable[..., pd.DataFrame | str], ...]
 TABLES = scoreboard, controls, claims, untestable, differences, families, families_by_reading
 TABLES += scales, whole_grids, by_quantity, ladders, lengths, ties, targets, niching, peak_ratio
-TABLES += readings, stability, slips, one_optimum
+TABLES += readings, stability, slips
 
 
 def current(page: Path) -> str:

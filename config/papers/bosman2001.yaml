@@ -74,6 +74,7 @@ experiments:
   # The lower threshold of section 6.
   - <<: *tables
     name: lower_threshold
+    runs: {smoke: 1, quick: 2, default: 30}  # ten choose the population, and the others judge it
     problems: *rosenbrock
     algorithms: {<<: *leader, threshold: 0.2}
 

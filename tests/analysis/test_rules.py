@@ -90,12 +90,21 @@ def test_each_ten_runs_stand_in_once(odd_ten):
     assert controls(rows).own_rerun[0] == pytest.approx(2 / 3, abs=1e-3)
 
 
-def test_a_trial_that_one_number_lacks_does_not_fail_its_row():
-    enough, too_few = np.full(20, 5.0), np.full(10, 5.0)
-    rows = [
-        Comparison(JUDGE, "p", q, 5, v) for q, v in (("best", enough), ("evaluations", too_few))
+def test_the_ceiling_of_a_row_has_all_its_numbers():
+    steady, unrepeatable = np.full(40, 5.0), np.repeat([0.0, 100], 5)
+    numbers = {"evaluations": steady, "best": unrepeatable}
+    rows = [Comparison(JUDGE, "p", name, 5, values) for name, values in numbers.items()]
+    ceilings = controls(rows).set_index("quantity").own_rerun
+    assert ceilings.to_dict() == {"evaluations": 1, "best": 0, "row": 0}
+
+
+def test_as_many_runs_stand_in_as_the_paper_made():
+    values = np.repeat([0.0, 100, 0, 100], 10)  # only twenty in a row are like the others
+    ceilings = [
+        controls([Comparison(Judge("cell", runs), "p", "best", 50, values)]).own_rerun[0]
+        for runs in (10, 20)
     ]
-    assert controls(rows).own_rerun.fillna(-1).tolist() == [1, -1, 1]
+    assert ceilings == [0, 1]
 
 
 def test_two_rows_have_a_rank_correlation_and_without_their_runs_no_floor():
@@ -133,6 +142,8 @@ def test_a_wrong_algorithm_stands_in_at_the_printed_population():
 
     a = numbers("a", 100, {100: (1, 1000), 200: (5, 7000)})
     b = numbers("b", 200, {100: (1, 3000), 200: (9, 7000)})
-    table = controls([*a, *b, *numbers("c", 400, {400: (1, 1000)})]).set_index("quantity")
+    both = [*a, *b]
+    table = controls(both).set_index("quantity")
     assert table.wrong_algorithm.to_dict() == {"best": 0.5, "evaluations": 0.5, "row": 0}
     assert set(table.agrees) == {1}
+    assert controls([*both, *numbers("c", 400, {400: (1, 1000)})]).wrong_algorithm.isna().all()

@@ -56,6 +56,30 @@ def swept(runs, cmaes_alone=False):
     return pd.concat([runs[runs.experiment != "table3"], table, small], ignore_index=True)
 
 
+def needing(**evaluations):
+    """These algorithms always succeed, each in so many evaluations."""
+
+    def doctor(runs):
+        for name, count in evaluations.items():
+            runs = where(f"algorithm == '{name}'", success=True, evaluations=count)(runs)
+        return runs
+
+    return doctor
+
+
+def declining(**successes):
+    """On problem 8, these always succeed, except at p = 9: there only so many runs do."""
+
+    def doctor(runs):
+        for name, count in successes.items():
+            rows = f"algorithm == '{name}' and problem == '8'"
+            last = f"{rows} and population == 2**9 * (dimension + 1) and run >= {count}"
+            runs = where(last, success=False)(where(rows, success=True)(runs))
+        return runs
+
+    return doctor
+
+
 def only_first(counts):
     return np.r_[counts.sum() + 1, 0 * counts[1:]]
 
@@ -74,9 +98,9 @@ AGAINST = {
         where(like("mixture", "michalewicz"), **SLOW),
         where(like("kmeans 10", "rosenbrock"), **FAILS),
         where(like("mixture", "rosenbrock"), **SOLVES),
-        where(like("leader 5 euclidean", "rosenbrock"), **SOLVES),
+        where(like("leader", "rosenbrock"), **SOLVES),
         where(like("euclidean", "rosenbrock"), **FAILS),
-        where(like("mahalanobis", "griewank"), **SOLVES),
+        where(like("euclidean"), **FAILS),
         where(like("leader"), **FAILS),
         where(like("none, mixture", "rosenbrock"), **SOLVES),
         where(like(", conditional", "michalewicz"), **FAILS),
@@ -95,7 +119,7 @@ AGAINST = {
     "pena2002": [
         where(f"{EMDA} and problem == 'mix1'", points_at_optima=only_first),
         where(f"{EMDA} and problem == 'mix1'", points_at_optima=lambda n: only_first(n) + 1),
-        where(like("umda", "grid16"), points_at_optima=lambda counts: counts + 1),
+        None,
         where(f"{EMDA} and problem == 'cat28'", **SLOW),
         where(like("umda", "cat28"), **SLOW),
         where(f"{EMDA} and problem == 'mix2'", **SLOW),
@@ -116,7 +140,7 @@ AGAINST = {
         where("experiment == 'trigger_saving' and algorithm == 'avs_ct'", **SLOW),
         where("algorithm == 'trigger -0.55'", scaled_share=0.5),
         where("algorithm == 'trigger -0.55' and dimension == 80", scaled_share=0.9),
-        where("algorithm == 'trigger -0.8' and dimension == 80", scaled_share=0.0),
+        where(like("trigger -0.[6-9]") + " and dimension == 80", scaled_share=0.0),
         where("experiment == 'figure8'", history_scaled=np.zeros_like),
         where(like("avs_ct", "parabolic"), **SLOW),
         where(like("avs_ct"), **FAILS),
@@ -148,7 +172,7 @@ AGAINST = {
         where(like("global", "40 peaks"), success=False),
         where(like("global") + " and dimension == 20", success=False),
         where(like("global") + " and population > 1000", success=False),
-        at_the_largest_population(evaluations=1),
+        None,
     ],
 }
 EVEN = where(
@@ -157,18 +181,23 @@ EVEN = where(
 FOR = {  # the others agree as they are
     ("bosman2000", 12): where(like("mahalanobis", "rosenbrock"), **FAILS),
     ("bosman2000", 13): where(like("mahalanobis"), **FAILS),
+    ("bosman2001", 1): where("algorithm == 'kmeans'", success=True),
     ("pena2002", 2): EVEN,
     ("pena2002", 3): where(f"not {EMDA}", points_at_optima=only_first),
     ("pena2002", 5): where(like("ebna"), **SLOW),
-    ("bosman2008", 7): where(like("cmaes"), **SLOW),
+    ("bosman2008", 6): needing(cmaes=1000, avs=1500, avs_ct=1500),
+    ("bosman2008", 7): needing(cmaes=1500, avs_ct=1000),
     ("bosman2008", 8): lambda runs: swept(runs, cmaes_alone=True),
     ("bosman2008", 9): where("algorithm == 'avs' and experiment == 'table3'", **FAILS),
     **{("bosman2008", k): where(like("trigger -0.55"), scaled_share=0.2) for k in (11, 12)},
     ("bosman2008", 18): where(like("avs_ct", "sphere"), **SLOW),
     ("bosman2008", 20): where("dimension == 1", history_best=np.zeros_like),
     ("maree2017", 2): where(like("amalgam"), success=False),
-    ("maree2017", 4): where(like("global"), success=False),
+    ("maree2017", 4): both(
+        where("run >= 0", success=True), where(like("global") + " and run == 0", success=False)
+    ),
     ("maree2017", 10): where(like("amalgam") + " and population > 40", success=False),
+    ("maree2017", 11): declining(local=5, amalgam=0),
     ("maree2017", 12): both(
         where(like("amalgam|local"), success=False), where(like("global"), success=True)
     ),
@@ -192,8 +221,8 @@ class Claims(list):
 
     last = None
 
-    def append(self, claim):
-        super().append(claim)
+    def insert(self, place, claim):
+        super().insert(place, claim)
         if claim.claim == self.last:
             raise Enough
 
@@ -211,7 +240,8 @@ def claims_on(name, doctor, last=None):
 
 
 def verdict_on(name, number, doctor):
-    return claims_on(name, doctor, number if doctor else None)[number - 1].verdict
+    claims = claims_on(name, doctor, number if doctor else None)
+    return next(claim.verdict for claim in claims if claim.claim == number)
 
 
 @pytest.mark.parametrize("name", paper_names())
@@ -247,6 +277,8 @@ ONE_PART = {  # of a claim with several, or one of the cases that it covers
         FOR["bosman2008", 18],
         where(like("normal", "sphere") + " and dimension == 5 and run < 20", success=False),
     ),
+    ("bosman2008", 6): needing(cmaes=1000, avs=3000, avs_ct=3000),  # ahead, but not slightly
+    ("maree2017", 11): declining(local=0, amalgam=10),  # it declines, but not less
     ("bosman2008", 19): where("dimension == 1 and algorithm == 'avs'", history_best=np.ones_like),
     ("bosman2008", 22): where(like("trigger -0.6", "parabolic"), success=False),
     ("maree2017", 3): where(like("local") + " and population > 2000", success=False),
@@ -261,12 +293,39 @@ def test_a_claim_differs_if_only_one_part_fails(name, number):
     assert verdict_on(name, number, ONE_PART[name, number]) == "differs"
 
 
+@pytest.mark.parametrize(
+    ("name", "number", "doctor"),
+    [
+        ("pena2002", 3, where(like("umda", "grid16"), points_at_optima=lambda counts: counts + 1)),
+        ("maree2017", 18, at_the_largest_population(evaluations=1)),
+    ],
+)
+def test_runs_can_bear_out_a_claim_that_they_cannot_refute(name, number, doctor):
+    assert verdict_on(name, number, doctor) == "unclear"
+    assert verdict_on(name, number, FOR[name, number]) == "agrees"
+
+
+def test_a_verdict_that_turns_on_the_choice_of_populations_is_unclear():
+    def doctor(runs):
+        runs = needing(cmaes=1000, avs_ct=1000)(swept(runs))
+        return where("algorithm == 'avs_ct' and population == 4", **SLOW)(runs)
+
+    assert verdict_on("bosman2008", 16, doctor) == "unclear"
+
+
+@pytest.mark.parametrize("name", paper_names())
+def test_a_claim_that_changes_with_the_reading_is_marked_as_fitted(name):
+    by_reading = pd.read_csv(RECORDED / name / "claims_by_reading.csv").groupby("claim").verdict
+    marks = pd.read_csv(RECORDED / name / "claims.csv", index_col="claim").fitted
+    assert marks.index[marks.isna() & (by_reading.nunique() > 1)].tolist() == []
+
+
 def test_a_claim_on_sweeps_is_not_judged_at_borrowed_populations():
     claims = claims_on("bosman2001", where("run == 0", borrowed=True))
     assert {claim.verdict for claim in claims[:8]} == {"not run"}
 
 
-@pytest.mark.parametrize(("printed", "verdict"), [(-0.2, "agrees"), (-0.5, "differs")])
+@pytest.mark.parametrize(("printed", "verdict"), [(-0.33, "agrees"), (-0.5, "differs")])
 def test_the_correlations_of_figure_4_need_no_runs_and_go_both_ways(printed, verdict, monkeypatch):
     monkeypatch.setitem(illustrated_claims.CORRELATIONS, (-10, -5), printed)
     assert claims_on.__wrapped__("bosman2008", None)[20].verdict == verdict

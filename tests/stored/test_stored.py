@@ -99,7 +99,7 @@ def test_a_moved_module_keeps_its_former_name(former):
 
 def test_a_paper_written_for_1dfe21e_needs_no_parts(tmp_path, monkeypatch):
     def analyse(output):
-        output.claim("It holds.", True, "Seen", output.runs)
+        output.claim(1, "It holds.", True, "Seen", output.runs)
         figure, grid = style.panels(1, 2)
         curve = pd.DataFrame({"x": [1, 2], "y": [1, 2], "low": [0, 1], "high": [2, 3]})
         style.band(grid[0, 0], curve, "x", "y", shade=style.colour("avs"), marker="o", ls=":")

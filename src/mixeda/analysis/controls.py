@@ -1,8 +1,10 @@
 """Tests of the verdicts' rules: a rule that passes anything proves nothing."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -12,42 +14,42 @@ from mixeda.analysis.sweeps import Sweep
 from mixeda.analysis.verdicts import AGREES, NOT_RUN, Comparison
 from mixeda.runs.setting import FEWEST_RUNS
 
-STAND_INS = 10  # runs of our own that play the paper
+MOST_RERUNS = 4  # of a number
 ROW = "row"  # as a quantity: all the numbers of a printed row together
 COLUMNS = ["quantity", "agrees", "own_rerun", "wrong_row", "rank_correlation", "wrong_algorithm"]
 CAPTION = (
-    "The share of printed values, and of whole rows, that agree. Own rerun is the ceiling: ten runs"
-    " of our own stand in for the paper. Wrong algorithm is the floor: our runs of another"
-    " algorithm stand in, on the same problem and at the printed population. Under wrong row, our"
-    " runs are judged against the other algorithms' printed values. The rank correlation is"
+    "The share of printed values, and of whole rows, that agree. Own rerun is the ceiling: as many"
+    " of our runs as the paper made, but at most half, stand in for it. Wrong algorithm is the"
+    " floor: our runs of another algorithm stand in, on the same problem and at the printed"
+    " population. Under wrong row, our runs are judged against the other algorithms' printed"
+    " values. A control is blank unless it covers every judged value. The rank correlation is"
     " Spearman's, of printed and ours, averaged over the problems."
 )
 Trials = dict[Any, bool]  # whether a number agrees in each trial of one control
 
 
 def _own_reruns(own: Comparison) -> Iterator[bool]:
-    """Each ten runs in turn are printed, and judged against the others."""
-    if own.quantity == "population":
-        yield from _own_resweeps(own)
-        return
-    judge = own.judge._replace(paper_runs=STAND_INS)
-    if len(own.values) >= STAND_INS + FEWEST_RUNS:
-        for start in range(0, len(own.values) - STAND_INS + 1, STAND_INS):
-            taken = slice(start, start + STAND_INS)
-            printed = own.values[taken].mean()
-            printed = printed if own.is_rate else round(printed, own.decimals)
-            rerun = replace(own, judge=judge, printed=printed, values=np.delete(own.values, taken))
-            yield rerun.agrees()
+    """Each group of runs in turn is printed, and judged against the others."""
+    sweep = own.sweep if own.quantity == "population" else None
+    runs = len(sweep.winning_runs if sweep else own.values)
+    size = min(own.judge.paper_runs, runs // 2)
+    judge = own.judge._replace(paper_runs=size, fewest_runs=runs - size)
+    for group in range(min(runs // size, MOST_RERUNS)):
+        if sweep:
+            taken = sweep.runs.run // size == group
+            paper, ours = (Sweep(sweep.runs[part], sweep.rule) for part in (taken, ~taken))
+            rerun = replace(own, printed=paper.winner, sweep=ours)
+        else:
+            taken = np.arange(runs) // size == group
+            mean = own.values[taken].mean()
+            printed = mean if own.is_rate else round(mean, own.decimals)
+            rerun = replace(own, printed=printed, values=own.values[~taken])
+        yield replace(rerun, judge=judge).agrees()
 
 
-def _own_resweeps(own: Comparison) -> Iterator[bool]:
-    """Ten runs of each population choose one, and the others judge it. That takes twenty."""
-    assert own.sweep is not None
-    runs, rule = own.sweep.runs, own.sweep.rule
-    if len(own.sweep.winning_runs) >= STAND_INS + FEWEST_RUNS:
-        first = runs.run < STAND_INS
-        printed, sweep = Sweep(runs[first], rule).winner, Sweep(runs[~first], rule)
-        yield replace(own, printed=printed, sweep=sweep).agrees()
+def _repeated(reruns: list[bool]) -> Trials:
+    """As equally many trials for every number, so that those of a row can be taken together."""
+    return dict(enumerate(islice(cycle(reruns), math.lcm(*range(1, MOST_RERUNS + 1)))))
 
 
 def _rivals(own: Comparison, numbers: list[Comparison]) -> list[Comparison]:
@@ -69,15 +71,16 @@ def _wrong_algorithms(numbers: list[Comparison]) -> list[Trials]:
 
 
 def _share(numbers: list[Trials]) -> float:
-    """Each number counts alike."""
-    shares = [np.mean(list(trials.values())) for trials in numbers if trials]
-    return float(np.mean(shares)) if shares else np.nan
+    """Each number counts alike. A share of only some could not be compared with the others."""
+    if not (numbers and all(numbers)):
+        return np.nan
+    return float(np.mean([np.mean(list(trials.values())) for trials in numbers]))
 
 
 def _together(numbers: list[Trials]) -> Trials:
-    """A row agrees in a trial if all its numbers do that the trial has."""
-    keys = dict.fromkeys(key for trials in numbers for key in trials)
-    return {key: all(trials.get(key, True) for trials in numbers) for key in keys}
+    """A row has the trials that all its numbers have, and agrees in one if they all do."""
+    shared = (key for key in numbers[0] if all(key in trials for trials in numbers))
+    return {key: all(trials[key] for trials in numbers) for key in shared}
 
 
 def _correlation(numbers: list[Comparison]) -> float:
@@ -107,12 +110,10 @@ def controls(comparisons: list[Comparison]) -> pd.DataFrame:
             if (verdict := own.verdict().verdict) == NOT_RUN:
                 rows[own.judge.item].append(None)
                 continue
-            reruns = list(_own_reruns(own))
-            reruns *= STAND_INS if quantity == "population" else 1  # its one trial counts in all
             rivals = _rivals(own, numbers)
             wrong = {o.judge.item: replace(own, printed=o.printed).agrees() for o in rivals}
             trials: tuple[Trials, ...]
-            trials = {0: verdict == AGREES}, dict(enumerate(reruns)), wrong, stand_ins
+            trials = {0: verdict == AGREES}, _repeated(list(_own_reruns(own))), wrong, stand_ins
             judged.append((own, trials))
             rows[own.judge.item].append(trials)
         agrees, rerun, wrong_row, floor = (_share([t[k] for _, t in judged]) for k in range(4))

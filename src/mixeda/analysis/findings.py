@@ -1,6 +1,7 @@
 """A paper's runs, and the verdicts on them."""
 
 import json
+from bisect import insort
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -87,6 +88,7 @@ class Findings:
 
     def claim(
         self,
+        number: int,
         statement: str,
         holds: object,
         evidence: str,
@@ -95,14 +97,14 @@ class Findings:
         section: str = "",
         stated: dict[str, tuple[float, float]] | None = None,
         fitted: str = "",
+        repeats: str = "",
     ) -> None:
-        """Claims are numbered in the order that they are made.
+        """File a claim under its number. `Claim` explains the parts.
 
         `holds` is None where the runs cannot tell. `stated` has the sentence's numbers and ours.
         """
         verdict = decide(holds, fewest_runs(runs), comparable and self.scale != "smoke")
-        number = len(self.claims) + 1
-        self.claims.append(Claim(number, statement, evidence, verdict, section, fitted))
+        insort(self.claims, Claim(number, statement, evidence, verdict, section, fitted, repeats))
         for item, (printed, ours) in (stated or {}).items():
             self.stated.append(
                 {"item": item, "published": printed, "ours": ours, "verdict": verdict}

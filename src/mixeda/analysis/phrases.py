@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike
 
 from mixeda.analysis.resampling import REPLICATES, Outcome, less, replicates
 from mixeda.analysis.verdicts import CLOSE, least_rate
+from mixeda.support.arrays import Floats
 
 ABOUT = f"within {CLOSE:.0%}"
 NO_WORSE = 1 + CLOSE  # times the evaluations, or the cost above the optimum
 COMPETITIVE = 2  # likewise
+FAR_AHEAD = f"by over a factor of {COMPETITIVE}"
+SLIGHTLY = f"by under a factor of {COMPETITIVE}"
 SAME_RATE = 0.1  # of success, or of any other share
 
 
@@ -34,6 +37,18 @@ def most_of(outcomes: Iterable[Outcome]) -> Outcome:
     if 2 * listed.count(True) > len(listed):
         return True
     return False if listed and 2 * listed.count(False) >= len(listed) else None
+
+
+def in_each_way(outcomes: Iterable[Outcome]) -> Outcome:
+    """Of a sentence that can be tested in several ways: their outcome, if they all have one."""
+    found = set(outcomes)
+    return found.pop() if len(found) == 1 else None
+
+
+def mean_ratio(pairs: Iterable[tuple[pd.DataFrame, pd.DataFrame]], column: str) -> Floats:
+    """Replicates of the geometric mean of some ratios, for a sentence about them together."""
+    ratios = [replicates(first, column) / replicates(second, column) for first, second in pairs]
+    return np.asarray(np.exp(np.mean(np.log(ratios), axis=0)))
 
 
 def within(factor: float, first: pd.DataFrame, second: pd.DataFrame, column: str) -> Outcome:

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from mixeda.analysis.filed import CLAIM, changed, rows_of, verdicts_in
@@ -26,6 +27,13 @@ def _take(parts: list[dict[str, Any]], name: str) -> dict[str, Any] | None:
     return parts.pop(places[0]) if places else None
 
 
+def _as_printed(name: str) -> dict[str, Any]:
+    """How many rows and claims agree under the reading `text`, at the `reference` scale."""
+    path = RECORDED / name / "readings.csv"
+    rows = pd.read_csv(path).query("reading == 'text'").to_dict("records") if path.is_file() else []
+    return dict(rows[0]) if rows else {}
+
+
 def _beside_recorded(section: dict[str, Any], folder: Path) -> dict[str, Any]:
     """What the whole grid found, and the verdicts that this run has otherwise."""
     ours, recorded = verdicts_in(folder), verdicts_in(RECORDED / section["name"])
@@ -35,6 +43,7 @@ def _beside_recorded(section: dict[str, Any], folder: Path) -> dict[str, Any]:
         "whole_numbers": [own.verdict for key, own in recorded.items() if key[1] not in claims],
         "whole_rows": rows_of(recorded),
         "whole_claims": claims,
+        "as_printed": _as_printed(section["name"]),
         "judged": len(judged),
         "otherwise": [(key, recorded[key], ours[key]) for key in changed(recorded, judged)],
         "identical": section.get("identical"),

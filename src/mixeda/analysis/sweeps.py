@@ -65,6 +65,15 @@ def sweep_of(row: pd.DataFrame, rule: Rule, paper_runs: int) -> Sweep | None:
     return Sweep(row[row.run < paper_runs] if "run" in row else row, rule)
 
 
+def at_printed_populations(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """The runs of each printed row. No sweep of ours chose them, so none is there by luck."""
+    cells = runs.drop_duplicates("run_id").groupby(["algorithm", "problem", "dimension"])
+    return pd.concat(
+        at_population(cells.get_group((row.algorithm, row.problem, row.dimension)), row.population)
+        for row in printed.itertuples()
+    )
+
+
 def at_population(row: pd.DataFrame, population: int) -> pd.DataFrame:
     """The runs at the printed population, or all where the scale has another one."""
     own = row[row.population == population]

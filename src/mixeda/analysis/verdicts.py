@@ -31,17 +31,18 @@ class Verdict(NamedTuple):
 
 
 class Claim(NamedTuple):
-    claim: int
+    claim: int  # its id within the paper, which never changes and is never used again
     statement: str
     evidence: str
     verdict: str
     section: str = ""
     fitted: str = ""  # a choice of ours that was made with these results in view
+    repeats: str = ""  # another paper's claim on the same runs; a total counts only that one
 
 
-def decide(holds: object, runs: int, comparable: bool = True) -> str:
+def decide(holds: object, runs: int, comparable: bool = True, fewest: int = FEWEST_RUNS) -> str:
     """`holds` is None where the runs cannot tell. `comparable`: they had the paper's setting."""
-    if runs < FEWEST_RUNS or not comparable:
+    if runs < fewest or not comparable:
         return NOT_RUN
     return UNCLEAR if holds is None else AGREES if holds else DIFFERS
 
@@ -52,6 +53,7 @@ class Judge(NamedTuple):
     item: str
     paper_runs: int
     comparable: bool = True
+    fewest_runs: int = FEWEST_RUNS  # for a verdict
 
     def success(self, printed_count: int, outcomes: ArrayLike) -> Verdict:
         runs, successes = np.size(outcomes), int(np.sum(outcomes))
@@ -97,7 +99,7 @@ class Judge(NamedTuple):
         runs: int,
         holds: object,
     ) -> Verdict:
-        verdict = decide(holds, runs, self.comparable)
+        verdict = decide(holds, runs, self.comparable, self.fewest_runs)
         return Verdict(self.item, quantity, printed, ours, *interval, runs, verdict)
 
 

@@ -37,7 +37,7 @@ def _write_readings(name: str, store: Store, references: dict[str, list[Cell]], 
             counts.append({"reading": each} | _counts(findings))
             claims += [{"reading": each} | claim._asdict() for claim in findings.claims]
     write_csv(path, pd.DataFrame(counts))
-    columns = ["reading", "claim", "verdict", "evidence"]
+    columns = ["reading", "claim", "verdict", "evidence", "repeats"]
     write_csv(path.with_name("claims_by_reading.csv"), pd.DataFrame(claims, columns=columns))
 
 

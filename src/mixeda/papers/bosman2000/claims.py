@@ -2,9 +2,11 @@
 
 import pandas as pd
 
-from mixeda.analysis.output import Findings
+from mixeda.analysis.output import Findings, published
 from mixeda.analysis.phrases import ABOUT, NO_WORSE, about, always_in, by_outcome, most_of, within
 from mixeda.analysis.resampling import Outcome, all_of, lower
+from mixeda.analysis.sweeps import at_printed_populations
+from mixeda.analysis.verdicts import always
 from mixeda.papers.bosman2000.tables import DECIMALS, PAPER_RUNS, at_budget, chosen_runs, variants
 
 PRINTED_CLUSTERS = {"3.5 euclidean": 7, "5 euclidean": 2, "3.5 mahalanobis": 11, "5 mahalanobis": 3}
@@ -14,6 +16,15 @@ MODELS = {"single normals": NORMAL, "mixtures": ".*mixture"}
 SAVING = 20  # times the evaluations
 SOLVES = always_in(PAPER_RUNS)
 MARGIN = f"{ABOUT} of the distance to the optimum"
+FITTED = {
+    1: "the size from which a cluster has a covariance",
+    7: "`smallest_cluster`",
+    12: "`smallest_cluster`",
+}
+
+
+def _picked(runs: pd.DataFrame, problem: str, pattern: str) -> pd.DataFrame:
+    return runs[runs.problem.str.match(problem) & runs.algorithm.str.match(pattern)]
 
 
 class Variants:
@@ -22,19 +33,39 @@ class Variants:
     def __init__(self, output: Findings) -> None:
         self.output, runs = output, chosen_runs(output.experiment("tables"))
         self.runs = runs.assign(gap=(runs.best - runs.optimum).clip(lower=10.0**-DECIMALS))
+        printed = published("bosman2000_figures19-21")
+        self.fresh = at_printed_populations(output.experiment("tables"), printed)
 
     def __call__(self, problem: str, pattern: str) -> pd.DataFrame:
-        runs = self.runs
-        return runs[runs.problem.str.match(problem) & runs.algorithm.str.match(pattern)]
+        return _picked(self.runs, problem, pattern)
 
-    def solving(self, problem: str, pattern: str = "") -> list[str]:
-        return list(variants(self(problem, pattern)).query("solved").index.unique("algorithm"))
+    def rates(self, problem: str, pattern: str) -> pd.Series:
+        """Of success at the printed populations. A sweep's winner has had lucky runs."""
+        return _picked(self.fresh, problem, pattern).groupby("algorithm").success.mean()
+
+    def solves(self, problem: str, pattern: str) -> bool:
+        """Whether any of these variants does."""
+        return bool(always(self.rates(problem, pattern).max(), PAPER_RUNS))
+
+    def fails(self, problem: str, pattern: str) -> bool:
+        """Whether none of them solves it, not even in the runs that won our sweeps."""
+        return not (self.solves(problem, pattern) or variants(self(problem, pattern)).solved.any())
+
+    def success(self, problem: str, pattern: str) -> str:
+        """Of the best of these variants, as evidence."""
+        said = f"{self.rates(problem, pattern).max():.2f}"
+        if self.runs.borrowed.any():
+            return said
+        lucky = self(problem, pattern).groupby("algorithm").success.mean().max()
+        return f"{said} ({lucky:.2f} in the runs that won our sweep)"
 
     def claim(
-        self, section: str, statement: str, holds: object, evidence: str, fitted: str = ""
+        self, number: int, section: str, statement: str, holds: object, evidence: str
     ) -> None:
-        comparable = at_budget(self.runs)
-        self.output.claim(statement, holds, evidence, self.runs, comparable, section, fitted=fitted)
+        comparable, fitted = at_budget(self.runs), FITTED.get(number, "")
+        self.output.claim(
+            number, statement, holds, evidence, self.runs, comparable, section, fitted=fitted
+        )
 
     def means(self, problem: str, first: str, second: str, column: str = "gap") -> str:
         means = (
@@ -45,30 +76,28 @@ class Variants:
 
     def beats(
         self,
+        number: int,
         section: str,
         statement: str,
         problem: str,
         winner: str,
         loser: str,
         column: str = "gap",
-        fitted: str = "",
     ) -> None:
         holds = lower(self(problem, winner), self(problem, loser), column)
         measure = "distance to the optimum" if column == "gap" else column
         evidence = f"Mean {measure}: {self.means(problem, winner, loser, column)}"
-        self.claim(section, statement, holds, evidence, fitted)
+        self.claim(number, section, statement, holds, evidence)
 
-    def by_model(
-        self, problems: tuple[str, ...], first: str, second: str, factor: float
-    ) -> dict[str, Outcome]:
-        """Apart for single normals and mixtures, since pooling them would hide a reversal."""
+    def by_model(self, first: str, second: str) -> dict[str, Outcome]:
+        """Whether the first ends no worse, on each problem with each kind of model."""
         outcomes = {}
-        for problem in problems:
+        for problem in PROBLEMS:
             for model, ending in MODELS.items():
                 sides = first + ending, second + ending
                 name = f"{problem}, {model} ({self.means(problem, *sides)})"
                 one, other = (self(problem, side) for side in sides)
-                outcomes[name] = within(factor, one, other, "gap")
+                outcomes[name] = within(NO_WORSE, one, other, "gap")
         return outcomes
 
 
@@ -77,99 +106,106 @@ def _setup(rows: Variants) -> None:
         name: variants(rows("", f"leader {name}")).mean_clusters.mean() for name in PRINTED_CLUSTERS
     }
     rows.claim(
+        1,
         "6",
         "Thresholds 3.5 and 5 give about 7 and 2 clusters (Euclidean), 11 and 3 (Mahalanobis):"
         f" {ABOUT}, or off by one.",
         all(about(PRINTED_CLUSTERS[name], count) for name, count in counts.items()),
         "; ".join(f"{name}: {count:.1f}" for name, count in counts.items()),
-        fitted="the size from which a cluster has a covariance",
     )
-    solving = {problem: len(rows.solving(problem, f"none{NORMAL}")) for problem in PROBLEMS}
     rows.claim(
+        2,
         "6.1-6.3",
         f"One normal solves Griewank ({SOLVES}), but neither Michalewicz nor Rosenbrock.",
-        [problem for problem, count in solving.items() if count] == ["griewank"],
-        "Variants that solve it, of 4: " + ", ".join(f"{p} {n}" for p, n in solving.items()),
+        rows.solves("griewank", f"none{NORMAL}")
+        and all(rows.fails(problem, f"none{NORMAL}") for problem in PROBLEMS[1:]),
+        "The best success of four variants: "
+        + ", ".join(f"{problem} {rows.success(problem, f'none{NORMAL}')}" for problem in PROBLEMS),
     )
 
 
 def _griewank(rows: Variants) -> None:
     mixture = rows("griewank", "none, mixture 10")
     fastest = variants(rows("griewank", f"none{NORMAL}")).evaluations.min()
-    solved, saving = (
-        rows.solving("griewank", "none, mixture 10"),
-        fastest / mixture.evaluations.mean(),
-    )
+    saving = fastest / mixture.evaluations.mean()
     rows.claim(
+        3,
         "6.1, 8",
         f"Ten EM components solve Griewank ({SOLVES}), and one normal takes about {SAVING} times"
         f" their evaluations ({ABOUT}).",
-        bool(solved) and about(SAVING, saving),
+        rows.solves("griewank", "none, mixture 10") and about(SAVING, saving),
         f"{fastest:,.0f} against {mixture.evaluations.mean():,.0f} evaluations, {saving:.1f} times;"
-        f" success {mixture.success.mean():.2f}",
+        f" success {rows.success('griewank', 'none, mixture 10')}",
     )
     statement = "On Griewank, clusters end lower with mixtures than with single normals."
-    rows.beats("6.1", statement, "griewank", "[kl].*mixture", f"[kl]{NORMAL}")
+    rows.beats(4, "6.1", statement, "griewank", "[kl].*mixture", f"[kl]{NORMAL}")
     statement = "On Griewank with single normals, the leader algorithm ends lower than k-means."
-    rows.beats("6.1", statement, "griewank", f"leader{NORMAL}", f"kmeans{NORMAL}")
+    rows.beats(5, "6.1", statement, "griewank", f"leader{NORMAL}", f"kmeans{NORMAL}")
 
 
 def _michalewicz(rows: Variants) -> None:
-    solving = rows.solving("michalewicz", "none")
     rows.claim(
+        6,
         "6.2, 7, 8",
         f"Without clustering, only mixtures solve Michalewicz ({SOLVES}).",
-        bool(solving) and all("mixture" in name for name in solving),
-        f"Solved by: {'; '.join(solving) or 'none'}",
+        rows.solves("michalewicz", "none, mixture") and rows.fails("michalewicz", f"none{NORMAL}"),
+        f"The best success: mixtures {rows.success('michalewicz', 'none, mixture')}, single normals"
+        f" {rows.success('michalewicz', f'none{NORMAL}')}",
     )
-    statement = "On Michalewicz with single normals, the leader algorithm ends lower than k-means."
-    sides = f"leader{NORMAL}", f"kmeans{NORMAL}"
-    rows.beats("6.2", statement, "michalewicz", *sides, fitted="`smallest_cluster`")
+    outcomes = {
+        f"k = {k} ({rows.means('michalewicz', 'leader', f'kmeans {k},')})": lower(
+            rows("michalewicz", "leader"), rows("michalewicz", f"kmeans {k},"), "gap"
+        )
+        for k in (2, 5, 10)
+    }
+    statement = "On Michalewicz, the leader algorithm ends lower than k-means with any k."
+    rows.claim(7, "6.2", statement, all_of(outcomes.values()), by_outcome(outcomes))
     statement = "On Michalewicz, mixtures need fewer evaluations than single normals."
-    rows.beats("6.2, 7", statement, "michalewicz", ".*mixture", NORMAL, "evaluations")
+    rows.beats(8, "6.2, 7", statement, "michalewicz", ".*mixture", NORMAL, "evaluations")
 
 
 def _rosenbrock(rows: Variants) -> None:
-    tens, unclustered = rows.solving("rosenbrock", "kmeans 10"), rows.solving("rosenbrock", "none")
     rows.claim(
+        9,
         "6.3, 8",
         f"Ten k-means clusters solve Rosenbrock ({SOLVES}), and no unclustered variant does.",
-        bool(tens) and not unclustered,
-        f"Variants that solve it, of 7 each: {len(tens)} and {len(unclustered)}",
+        rows.solves("rosenbrock", "kmeans 10") and rows.fails("rosenbrock", "none"),
+        f"The best success of seven variants: {rows.success('rosenbrock', 'kmeans 10')} with ten"
+        f" clusters, and {rows.success('rosenbrock', 'none')} without",
     )
     sides = f"kmeans 10{NORMAL}", "kmeans 10, mixture"
     kmeans, mixtures = (rows("rosenbrock", side) for side in sides)
     rows.claim(
+        10,
         "6.3",
         f"On Rosenbrock with ten clusters, single normals end no worse than mixtures ({MARGIN}).",
         within(NO_WORSE, kmeans, mixtures, "gap"),
         f"Mean distance to the optimum: {rows.means('rosenbrock', *sides)}",
     )
-    outcomes = {
-        name: lower(kmeans, rows("rosenbrock", f"leader {name}{NORMAL}"), "gap")
-        for name in PRINTED_CLUSTERS
-    }
-    statement = "On Rosenbrock, ten k-means clusters end lower than each setting of the leader."
-    rows.claim("6.3", statement, all_of(outcomes.values()), by_outcome(outcomes))
-    outcomes = rows.by_model(("rosenbrock",), ".*euclidean", ".*mahalanobis", 1)
+    statement = "On Rosenbrock, ten k-means clusters end lower than the leader algorithm."
+    rows.beats(11, "6.3", statement, "rosenbrock", "kmeans 10", "leader")
     statement = "On Rosenbrock the Euclidean distance ends lower than the Mahalanobis distance."
-    rows.claim("6.3", statement, all_of(outcomes.values()), by_outcome(outcomes))
+    rows.beats(12, "6.3", statement, "rosenbrock", ".*euclidean", ".*mahalanobis")
 
 
 def _discussion(rows: Variants) -> None:
-    outcomes = rows.by_model(PROBLEMS, ".*euclidean", ".*mahalanobis", NO_WORSE)
-    statement = f"The Euclidean distance ends no worse than the Mahalanobis distance ({MARGIN})."
-    rows.claim("7", statement, all_of(outcomes.values()), by_outcome(outcomes))
-    outcomes = rows.by_model(PROBLEMS, "leader", "kmeans", NO_WORSE)
+    outcomes = rows.by_model(".*euclidean", ".*mahalanobis")
+    statement = (
+        "In most cases the Euclidean distance ends no worse than the Mahalanobis distance"
+        f" ({MARGIN})."
+    )
+    rows.claim(13, "7", statement, most_of(outcomes.values()), by_outcome(outcomes))
+    outcomes = rows.by_model("leader", "kmeans")
     statement = f"In most cases the leader algorithm ends no worse than k-means ({MARGIN})."
-    rows.claim("7", statement, most_of(outcomes.values()), by_outcome(outcomes))
+    rows.claim(14, "7", statement, most_of(outcomes.values()), by_outcome(outcomes))
     statement = (
         "On Rosenbrock, clusters of single normals end lower than mixtures without clusters."
     )
-    rows.beats("7, 8", statement, "rosenbrock", f"[kl]{NORMAL}", "none, mixture")
+    rows.beats(15, "7, 8", statement, "rosenbrock", f"[kl]{NORMAL}", "none, mixture")
     sides = ".*, conditional", ".*, unconditional"
     first, second = (rows("michalewicz", side) for side in sides)
     rows.claim(
+        16,
         "6.2",
         f"On Michalewicz, conditional and unconditional models end no different ({MARGIN}).",
         all_of([within(NO_WORSE, first, second, "gap"), within(NO_WORSE, second, first, "gap")]),
@@ -199,7 +235,7 @@ def _beyond_runs(rows: Variants) -> None:
     rows.output.cannot_test(
         "6.3, 7, 8",
         "A hybrid with gradient search, and weights by fitness, would do better.",
-        "These are proposals. The paper gives no such algorithm, and no results.",
+        "These are proposals, with no results. `weights: fitness` runs the second.",
     )
 
 

@@ -3,7 +3,7 @@
 from mixeda.analysis.drawing import everything
 from mixeda.analysis.output import Findings
 from mixeda.papers.bosman2008.claims import claims
-from mixeda.papers.bosman2008.convergence import at_printed_populations, figure7, sweeps
+from mixeda.papers.bosman2008.convergence import as_printed, figure7, sweeps
 from mixeda.papers.bosman2008.figures import figure6, figure8
 from mixeda.papers.bosman2008.illustrations import figure1, figure4, one_dimension
 from mixeda.papers.bosman2008.tables import table1, table2, table3
@@ -26,7 +26,7 @@ PARTS = {
     "figure6": figure6,
     "figure7": figure7,
     "figure8": figure8,
-    "convergence": at_printed_populations,
+    "convergence": as_printed,
     "success_rate": sweeps,
 }
 analyse = everything(judge, PARTS)

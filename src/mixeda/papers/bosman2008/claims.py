@@ -1,26 +1,29 @@
 """The conclusions of sections 3.4, 5.3.2 and 6, on the theory and on the four algorithms."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Findings
+from mixeda.analysis.output import Findings, published
 from mixeda.analysis.phrases import (
     ABOUT,
     COMPETITIVE,
+    FAR_AHEAD,
     NO_WORSE,
     SAME_RATE,
+    SLIGHTLY,
     about,
     always_in,
     by_outcome,
+    in_each_way,
     most_of,
     never_in,
     no_rarer,
     within,
 )
-from mixeda.analysis.resampling import Outcome, all_of, less, lower
-from mixeda.analysis.sweeps import sweep_of
+from mixeda.analysis.resampling import Outcome, all_of, less
+from mixeda.analysis.sweeps import at_printed_populations, sweep_of
 from mixeda.analysis.verdicts import always, never
 from mixeda.papers.bosman2008.illustrated_claims import illustrated_claims
 from mixeda.papers.bosman2008.tables import (
@@ -31,12 +34,17 @@ from mixeda.papers.bosman2008.tables import (
     chosen_runs,
 )
 from mixeda.papers.bosman2008.theory import reach
-from mixeda.papers.bosman2008.trigger_claims import threshold_claims, trigger_claims
+from mixeda.papers.bosman2008.trigger_claims import trigger_claims
 
 SLOPES = ["parabolic_ridge", "rosenbrock"]
 EXCEPTED = ["parabolic_ridge", "michalewicz"]
 RESULTS = "5.3.2"
 ALWAYS = always_in(PAPER_RUNS)
+AS_GOOD = f"within a factor of {COMPETITIVE}"
+PRINTED = "the printed populations"
+WORDS = {True: "holds", False: "fails", None: "is unclear"}
+Ways = dict[str, pd.DataFrame]  # the runs of Table 3, by the populations that they have
+Test = Callable[[pd.DataFrame], tuple[Outcome, str]]  # with its evidence
 Cells = dict[tuple[str, str, int], pd.DataFrame]
 
 
@@ -54,6 +62,7 @@ def _slope(output: Findings) -> None:
     start, deviation = 3.5, 3 / np.sqrt(12)
     travelled = (np.mean([sums[-1].mean() for sums in runs.population_sums]) - start) / deviation
     output.claim(
+        1,
         f"On a slope the mean travels about as far as the theory's bound ({ABOUT}).",
         about(reach(0.3), travelled),
         f"{travelled:.2f} first deviations; the theory gives {reach(0.3):.2f}",
@@ -67,28 +76,19 @@ def _success(output: Findings, chosen: pd.DataFrame) -> None:
     holds = never(_rates(plain).max(), PAPER_RUNS)
     statement = f"The plain EDA never solves the ridge or Rosenbrock ({never_in(PAPER_RUNS)})."
     section = f"Abstract, {RESULTS}"
-    output.claim(statement, holds, _listed(_rates(plain)), plain, at_budget(plain), section)
+    output.claim(2, statement, holds, _listed(_rates(plain)), plain, at_budget(plain), section)
 
     scaled = chosen[chosen.algorithm == "avs"]
     rates, comparable = _rates(scaled), at_budget(scaled)
     holds = always(rates[SLOPES].min(), PAPER_RUNS)
     statement = f"AVS always solves the ridge and Rosenbrock ({ALWAYS}), at l = 5 and 25."
-    output.claim(statement, holds, _listed(rates[SLOPES]), scaled, comparable, RESULTS)
+    output.claim(3, statement, holds, _listed(rates[SLOPES]), scaled, comparable, RESULTS)
 
     unsure = rates[[not always(rate, PAPER_RUNS) for rate in rates]]
     holds = set(unsure.index.get_level_values("problem")) == {"michalewicz"}
     statement = f"Michalewicz is the only problem that AVS does not always solve ({ALWAYS})."
-    output.claim(statement, holds, f"Not certain: {_listed(unsure)}", scaled, comparable, RESULTS)
-
-    runs = chosen.query("problem == 'michalewicz' and dimension == 25")
-    avs, normal = (runs[runs.algorithm == name] for name in ("avs", "normal"))
     output.claim(
-        "On Michalewicz at l = 25, AVS still ends lower than the plain EDA.",
-        lower(avs, normal, "best"),
-        f"Mean best {avs.best.mean():.2f} against {normal.best.mean():.2f}",
-        runs,
-        at_budget(runs),
-        RESULTS,
+        4, statement, holds, f"Not certain: {_listed(unsure)}", scaled, comparable, RESULTS
     )
 
 
@@ -116,34 +116,73 @@ def _cells(chosen: pd.DataFrame, query: str = "dimension > 0") -> Cells:
     return dict(iter(chosen.query(query).groupby(CELL)))
 
 
+def _mostly(first: str, second: str, factor: float = 1, query: str = "dimension > 0") -> Test:
+    def test(runs: pd.DataFrame) -> tuple[Outcome, str]:
+        outcomes = _against(_cells(runs, query), first, second, factor)
+        return most_of(outcomes.values()), by_outcome(outcomes)
+
+    return test
+
+
+def _always(first: str, second: str, factor: float, query: str) -> Test:
+    def test(runs: pd.DataFrame) -> tuple[Outcome, str]:
+        outcomes = _against(_cells(runs, query), first, second, factor)
+        return all_of(outcomes.values()), by_outcome(outcomes)
+
+    return test
+
+
+def _slightly_ahead(pairs: list[tuple[str, str]], query: str) -> Test:
+    """In most cases the first is ahead, and in most it is not far ahead."""
+
+    def test(runs: pd.DataFrame) -> tuple[Outcome, str]:
+        cells, ahead, far = _cells(runs, query), {}, []
+        for first, second in pairs:
+            rival = f"{second} on " if len(pairs) > 1 else ""
+            ahead |= {rival + case: so for case, so in _against(cells, first, second).items()}
+            far += _against(cells, first, second, 1 / COMPETITIVE).values()
+        near = [None if so is None else not so for so in far]
+        evidence = by_outcome(ahead, "Ahead", "Behind") + f". Far ahead in {far.count(True)}"
+        return all_of([most_of(ahead.values()), most_of(near)]), evidence
+
+    return test
+
+
 def _compared(
-    output: Findings,
-    chosen: pd.DataFrame,
-    statement: str,
-    outcomes: dict[str, Outcome],
-    rule: Callable[[Iterable[Outcome]], Outcome],
-    section: str = RESULTS,
+    output: Findings, ways: Ways, number: int, statement: str, test: Test, section: str = RESULTS
 ) -> None:
-    holds = rule(outcomes.values())
-    output.claim(statement, holds, by_outcome(outcomes), chosen, at_budget(chosen), section)
-
-
-def _against_cmaes(output: Findings, chosen: pd.DataFrame) -> None:
-    cells = _cells(chosen, f"dimension == 25 and problem not in {EXCEPTED}")
-    statement = (
-        "At l = 25, the ridge and Michalewicz aside, CMA-ES is ahead of the scaled EDAs in most"
-        " cases."
+    """The verdict stands only if the printed populations and ours give the same."""
+    found = {way: test(runs) for way, runs in ways.items()}
+    holds = in_each_way(outcome for outcome, _ in found.values())
+    evidence = ". ".join(
+        f"At {way} it {WORDS[outcome]}. {cases}" if len(ways) > 1 else cases
+        for way, (outcome, cases) in found.items()
     )
-    outcomes = {
-        f"{eda} on {name}": own
-        for eda in ("avs", "avs_ct")
-        for name, own in _against(cells, "cmaes", eda).items()
-    }
-    _compared(output, chosen, statement, outcomes, most_of)
-    outcomes = _against(_cells(chosen, "dimension == 5"), "avs_ct", "cmaes")
-    statement = "At l = 5, the triggered EDA is ahead of CMA-ES on most problems."
-    _compared(output, chosen, statement, outcomes, most_of)
+    runs = ways[PRINTED]
+    output.claim(number, statement, holds, evidence, runs, at_budget(runs), section)
 
+
+def _against_cmaes(output: Findings, ways: Ways) -> None:
+    statement = (
+        "At l = 25, the ridge and Michalewicz aside, CMA-ES is overall slightly ahead of the scaled"
+        f" EDAs ({SLIGHTLY})."
+    )
+    pairs = [("cmaes", "avs"), ("cmaes", "avs_ct")]
+    test = _slightly_ahead(pairs, f"dimension == 25 and problem not in {EXCEPTED}")
+    _compared(output, ways, 6, statement, test)
+    statement = f"At l = 5, the triggered EDA is overall slightly ahead of CMA-ES ({SLIGHTLY})."
+    _compared(output, ways, 7, statement, _slightly_ahead([("avs_ct", "cmaes")], "dimension == 5"))
+    statement = (
+        "At l = 25 on the ridge and Michalewicz, the triggered EDA is no worse than CMA-ES"
+        f" ({ABOUT})."
+    )
+    test = _always("avs_ct", "cmaes", NO_WORSE, f"dimension == 25 and problem in {EXCEPTED}")
+    _compared(output, ways, 15, statement, test)
+    statement = f"On most problems the triggered EDA is competitive with CMA-ES ({AS_GOOD})."
+    _compared(output, ways, 16, statement, _mostly("avs_ct", "cmaes", COMPETITIVE))
+
+
+def _populations(output: Findings, chosen: pd.DataFrame) -> None:
     rows = output.experiment("table3").groupby(CELL)
     sweeps = {
         key: sweep for key, row in rows if (sweep := sweep_of(row, best_population, PAPER_RUNS))
@@ -154,6 +193,7 @@ def _against_cmaes(output: Findings, chosen: pd.DataFrame) -> None:
     }
     means = ", ".join(f"{name} {np.median(size):.0f}" for name, size in sizes.items())
     output.claim(
+        8,
         "CMA-ES needs smaller populations than the EDAs.",
         all_of(less(sizes["cmaes"], size) for name, size in sizes.items() if name != "cmaes"),
         f"Geometric means: {means}" if sweeps else "It takes the sweeps of the full scale",
@@ -163,57 +203,72 @@ def _against_cmaes(output: Findings, chosen: pd.DataFrame) -> None:
     )
 
 
-def _costs_of_the_trigger(output: Findings, chosen: pd.DataFrame) -> None:
-    cells = _cells(chosen, "problem != 'sphere'")
+def _costs_of_the_trigger(output: Findings) -> None:
+    """Both at the triggered EDA's printed population, where this scale runs AVS with that."""
+    printed = published("bosman2008_table3").query("algorithm == 'avs_ct' and problem != 'sphere'")
+    runs = _with_gaps(output.experiment("table3").query("algorithm in ['avs', 'avs_ct']"))
+    runs = runs.merge(printed[["problem", "dimension", "population"]])
+    runs = runs[runs.groupby(["problem", "dimension"]).algorithm.transform("nunique") == 2]
+    cells = _cells(runs)
     outcomes = _against(cells, "avs_ct", "avs", NO_WORSE)
     tasks = (key[1:] for key in cells if key[0] == "avs_ct")
     for name, (problem, size) in zip(outcomes, tasks, strict=True):
         sides = (cells[each, problem, size].success for each in ("avs_ct", "avs"))
         outcomes[name] = all_of([outcomes[name], no_rarer(*sides)])
-    statement = (
-        f"Beyond the sphere, AVS does no worse with the trigger than without ({ABOUT}, and"
-        f" {100 * SAME_RATE:.0f} points of success)."
+    output.claim(
+        9,
+        "Beyond the sphere, at equal populations, AVS does no worse with the trigger than without"
+        f" ({ABOUT}, and {100 * SAME_RATE:.0f} points of success) in most cases, and worse in"
+        " none.",
+        False if False in outcomes.values() else most_of(outcomes.values()),
+        by_outcome(outcomes),
+        runs,
+        at_budget(runs),
+        "5.3.3",
     )
-    _compared(output, chosen, statement, outcomes, all_of, "5.3.3")
 
 
-def _summary(output: Findings, chosen: pd.DataFrame) -> None:
-    cells = _cells(chosen, f"dimension == 25 and problem in {EXCEPTED}")
+def _against_the_plain_eda(output: Findings, ways: Ways) -> None:
     statement = (
-        "At l = 25 on the ridge and Michalewicz, the triggered EDA is no worse than CMA-ES"
-        f" ({ABOUT})."
+        f"On Michalewicz at l = 25, AVS still ends far lower than the plain EDA ({FAR_AHEAD})."
     )
-    _compared(output, chosen, statement, _against(cells, "avs_ct", "cmaes", NO_WORSE), all_of)
-    cells, competitive = _cells(chosen), f"within a factor of {COMPETITIVE}"
-    statement = f"On most problems the triggered EDA is competitive with CMA-ES ({competitive})."
-    _compared(output, chosen, statement, _against(cells, "avs_ct", "cmaes", COMPETITIVE), most_of)
+    test = _always("avs", "normal", 1 / COMPETITIVE, "problem == 'michalewicz' and dimension == 25")
+    _compared(output, ways, 5, statement, test)
     statement = "On most problems the triggered EDA is ahead of the plain one."
-    outcomes = _against(cells, "avs_ct", "normal")
-    _compared(output, chosen, statement, outcomes, most_of, "Abstract, 5.3.3, 6")
-    sphere = chosen[chosen.problem == "sphere"]
-    rates = _rates(sphere[sphere.algorithm == "normal"])
-    outcomes = _against(_cells(sphere), "normal", "avs_ct", COMPETITIVE)
-    outcomes[f"success {rates.min():.2f}"] = bool(always(rates.min(), PAPER_RUNS))
+    _compared(output, ways, 17, statement, _mostly("avs_ct", "normal"), "Abstract, 5.3.3")
+
+    def on_the_sphere(runs: pd.DataFrame) -> tuple[Outcome, str]:
+        rate = _rates(runs.query("problem == 'sphere' and algorithm == 'normal'")).min()
+        quick, cases = _always("normal", "avs_ct", COMPETITIVE, "problem == 'sphere'")(runs)
+        return all_of([always(rate, PAPER_RUNS), quick]), f"{cases}. Success {rate:.2f}"
+
     statement = (
         f"The plain EDA always solves the sphere ({ALWAYS}), and is competitive there with the"
-        f" triggered one ({competitive})."
+        f" triggered one ({AS_GOOD})."
     )
-    _compared(output, chosen, statement, outcomes, all_of, f"{RESULTS}, 6")
+    _compared(output, ways, 18, statement, on_the_sphere, f"{RESULTS}, 6")
+
+
+def _with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
+    """A run that has reached its target is no distance from it, but for a floor under ratios."""
+    gap = (runs.best - runs.target).clip(lower=0) + 1e-12 * runs.target.abs()
+    return runs.assign(success=runs.success.astype(bool), gap=gap)
 
 
 def claims(output: Findings) -> None:
-    chosen = chosen_runs(output.experiment("table3"))
-    # A run that has reached its target is no distance from it, but for a floor under ratios.
-    gap = (chosen.best - chosen.target).clip(lower=0) + 1e-12 * chosen.target.abs()
-    chosen = chosen.assign(success=chosen.success.astype(bool), gap=gap)
+    table = _with_gaps(output.experiment("table3"))
+    chosen = chosen_runs(table)
+    ways = {PRINTED: at_printed_populations(table, published("bosman2008_table3"))}
+    if len(chosen) < len(table):
+        ways["our sweeps' populations"] = chosen
     _slope(output)
     _success(output, chosen)
-    _against_cmaes(output, chosen)
-    _costs_of_the_trigger(output, chosen)
+    _against_cmaes(output, ways)
+    _against_the_plain_eda(output, ways)
+    _populations(output, chosen)
+    _costs_of_the_trigger(output)
     trigger_claims(output)
-    _summary(output, chosen)
     illustrated_claims(output)
-    threshold_claims(output)
     output.cannot_test(
         "Abstract, 3, 6",
         "A search distribution must suit the problem's contours, which are slopes and peaks.",

@@ -16,8 +16,8 @@ from mixeda.analysis.standard_figures import (
     success_rate,
 )
 from mixeda.analysis.style import band, log_axis, looks
-from mixeda.analysis.sweeps import at_population
-from mixeda.papers.bosman2008.tables import CELL, DEFINITIONS, chosen_runs
+from mixeda.analysis.sweeps import at_printed_populations
+from mixeda.papers.bosman2008.tables import DEFINITIONS, chosen_runs
 from mixeda.support.arrays import Floats
 
 COMPARED = ("normal", "avs", "avs_ct", "cmaes")
@@ -91,12 +91,8 @@ def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
     return costs - optimum, target - optimum or 1e-6
 
 
-def at_printed_populations(output: Drawing) -> None:
-    cells = output.experiment("table3").groupby(CELL)
-    runs = pd.concat(
-        at_population(cells.get_group((row.algorithm, row.problem, row.dimension)), row.population)
-        for row in published("bosman2008_table3").itertuples()
-    )
+def as_printed(output: Drawing) -> None:
+    runs = at_printed_populations(output.experiment("table3"), published("bosman2008_table3"))
     caption = (
         "The best cost so far above the optimum, down to the target, at the printed populations of"
         " Table 3. On the ridge it is the share of the way to the target that is left."

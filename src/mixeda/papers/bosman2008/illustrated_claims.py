@@ -17,6 +17,7 @@ def illustrated_claims(output: Findings) -> None:
     arrivals = dict(iter(runs.history_best.map(arrival_of).groupby(runs.algorithm)))
     arrived = {name: np.isfinite(own) for name, own in arrivals.items()}
     output.claim(
+        19,
         f"Started beside the optimum, the plain EDA never reaches it ({never_in(1)}), and most"
         " runs of both scaled ones do.",
         never(arrived["normal"].mean(), 1)
@@ -28,6 +29,7 @@ def illustrated_claims(output: Findings) -> None:
     )
     # Each figure shows one run, so it only says that this happens.
     output.claim(
+        20,
         "As in Figures 3 and 5, over a tenth of them are there by generation 16, or 8 with the"
         " trigger.",
         not any(never((arrivals[name] <= last).mean(), 1) for name, last in SHOWN_UNTIL.items()),
@@ -42,6 +44,7 @@ def illustrated_claims(output: Findings) -> None:
         for start in CORRELATIONS
     ]
     output.claim(
+        21,
         f"As in Figure 4, density and cost correlate at about {slope:.2f} on a slope, and"
         f" {peak:.2f} around the optimum ({ABOUT}).",
         all(map(about, CORRELATIONS.values(), ours)),

@@ -5,7 +5,7 @@ import pandas as pd
 
 from mixeda.analysis.drawing import Drawing
 from mixeda.analysis.style import BLUE, GREY, INK, colour, long_name, look, shade
-from mixeda.models.mixture import one_normal
+from mixeda.models.normals import fit_normals
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 from mixeda.problems.registry import problem
 from mixeda.support.arrays import Floats
@@ -72,11 +72,12 @@ def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[
 
 
 def first_selection(low: int, high: int, seed: int, size: int = 500) -> tuple[Floats, Floats]:
-    """Its densities and its costs, on the sphere."""
+    """Its densities under the EDA's own model, and its costs, on the sphere."""
     sphere = problem("sphere", dimension=5, low=low, high=high)
     points = sphere.space.sample(size, np.random.default_rng(seed))
     selected = points[np.argsort(sphere(points))[: int(TAU * size)]]
-    return np.exp(one_normal(selected).log_density(selected)), sphere(selected)
+    network = fit_normals(selected, np.array([0, len(selected)]))
+    return np.exp(network.log_density(selected, 0)), sphere(selected)
 
 
 def figure4(output: Drawing) -> None:

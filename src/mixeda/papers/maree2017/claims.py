@@ -4,16 +4,23 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings
-from mixeda.analysis.phrases import ABOUT, about, always_in, by_outcome, most_of
+from mixeda.analysis.phrases import ABOUT, SAME_RATE, about, always_in, by_outcome, most_of
 from mixeda.analysis.resampling import all_of, less, lower, rarer, replicates
 from mixeda.analysis.verdicts import always
 from mixeda.papers.maree2017.closing_claims import closing_claims
-from mixeda.papers.maree2017.measures import PAPER_RUNS, peak_ratios, rates, with_power, with_ratio
+from mixeda.papers.maree2017.measures import (
+    FITTED,
+    PAPER_RUNS,
+    described_in_figure3,
+    peak_ratios,
+    rates,
+    with_power,
+    with_ratio,
+)
 
 PEAKS, FIRST_SPLIT = 10, 4  # in the setting of Figure 2
 AS_WELL = 0.05  # of the peak ratio
 ALWAYS = always_in(PAPER_RUNS)
-FITTED = "`edge_length`"
 
 
 def _rate(runs: pd.DataFrame) -> str:
@@ -28,6 +35,7 @@ def _gaussians(output: Findings) -> None:
     clustered, single = best[["global", "local"]], best["amalgam"]
     sure, unsure = always(clustered, PAPER_RUNS).sum(), (~always(single, PAPER_RUNS)).sum()
     output.claim(
+        1,
         f"For d = 2, 3 and 5 both CAMaLGaM schemes always succeed ({ALWAYS}) at some population.",
         sure == len(clustered),
         f"{sure} of {len(clustered)} curves do; the lowest reaches"
@@ -35,8 +43,10 @@ def _gaussians(output: Findings) -> None:
         runs,
         section="5.2",
         stated={"CAMaLGaM's curves that reach 1.0": (len(clustered), sure)},
+        fitted=FITTED,
     )
     output.claim(
+        2,
         "AMaLGaM does so on none of these problems.",
         unsure == len(single),
         f"Its best rates run from {single.min():.2f} to {single.max():.2f}; it falls short on"
@@ -50,8 +60,9 @@ def _gaussians(output: Findings) -> None:
         {a: own[own.p == p] for a, own in of.items()} for p in (runs.p.min(), runs.p.max())
     )
     output.claim(
-        "Success grows with the population, and with a large one CAMaLGaM with global selection"
-        " beats AMaLGaM.",
+        3,
+        "There success grows with the population, and with a large one CAMaLGaM with global"
+        " selection beats AMaLGaM.",
         all_of(
             [
                 *(lower(small[name], large[name], "success") for name in of),
@@ -63,12 +74,16 @@ def _gaussians(output: Findings) -> None:
         runs,
         section="5.2, 6, 7",
     )
+    lead = replicates(of["local"], "success") - replicates(of["global"], "success")
     output.claim(
-        "Over all populations, local selection succeeds more often there than global selection.",
-        lower(of["global"], of["local"], "success"),
+        4,
+        "There local selection succeeds slightly more often than global selection (by under"
+        f" {100 * SAME_RATE:.0f} points).",
+        all_of([less(0, lead), less(lead, SAME_RATE)]),
         f"Mean success over all populations: {_rate(of['local'])} against {_rate(of['global'])}",
         runs,
         section="5.2",
+        fitted=FITTED,
     )
     shared = everything[everything.p.isin(everything.p[everything.dimension == 20])]
     pairs = [
@@ -76,6 +91,7 @@ def _gaussians(output: Findings) -> None:
         (shared[shared.problem == "40 peaks"], shared[shared.problem == "2 peaks"]),
     ]
     output.claim(
+        5,
         "Success falls with the dimension and with the number of peaks.",
         all_of(lower(*pair, "success") for pair in pairs),
         "{} at d = 20 against {} at d = 2; {} with 40 peaks against {} with 2".format(
@@ -92,6 +108,7 @@ def _adaptive_clustering(output: Findings) -> None:
     histories = list(of["local"].history_clusters)
     first = np.median([np.argmax(np.r_[counts, 2] > 1) for counts in histories])
     output.claim(
+        6,
         f"From a wide start, one cluster lasts about four generations ({ABOUT}, or off by one).",
         about(FIRST_SPLIT, first),
         f"The median is {first:g} generations",
@@ -102,6 +119,7 @@ def _adaptive_clustering(output: Findings) -> None:
     )
     keeping = np.array([(counts[-(len(counts) // 4) :] == PEAKS).all() for counts in histories])
     output.claim(
+        7,
         f"On 10 peaks, local selection always converges to 10 clusters and keeps them ({ALWAYS}).",
         always(keeping.mean(), PAPER_RUNS),
         f"{keeping.sum()} of {len(keeping)} runs hold 10 through their last quarter; the most that"
@@ -114,19 +132,22 @@ def _adaptive_clustering(output: Findings) -> None:
     clustered = runs[runs.algorithm != "amalgam"]
     least = clustered.groupby("algorithm").success.mean().min()
     output.claim(
+        8,
         f"There CAMaLGaM always ends in the global optimum ({ALWAYS}), and AMaLGaM less often.",
         all_of([always(least, PAPER_RUNS), rarer(of["amalgam"].success, clustered.success)]),
         "Success: " + ", ".join(f"{name} {_rate(own)}" for name, own in of.items()),
         runs,
         section="5.3",
         stated={"CAMaLGaM's success from a wide start": (1, least)},
+        fitted=FITTED,
     )
 
 
 def _one_optimum(output: Findings) -> None:
-    runs, data = with_power(output.experiment("figure3")), rates(output, "figure3")
+    runs, data = described_in_figure3(output), rates(output, "figure3")
     at_nine = data.query("algorithm == 'global' and p == 9").set_index("problem").success_rate
     output.claim(
+        9,
         f"At p = 9, global selection always succeeds on problems 3, 6 and 8 ({ALWAYS}).",
         always(at_nine.min(), PAPER_RUNS),
         "; ".join(f"problem {problem}: {rate:.2f}" for problem, rate in sorted(at_nine.items())),
@@ -137,7 +158,8 @@ def _one_optimum(output: Findings) -> None:
     single = runs[runs.algorithm == "amalgam"]
     means = single.groupby("p").success.mean().astype(float)
     output.claim(
-        f"There AMaLGaM is best at about p = 3 ({ABOUT}, or off by one), and then declines.",
+        10,
+        f"There AMaLGaM is best at about p = 3 ({ABOUT}, or off by one), and declines up to p = 9.",
         all_of(
             [
                 about(3, means.idxmax()),
@@ -149,24 +171,30 @@ def _one_optimum(output: Findings) -> None:
         section="5.4",
         stated={"AMaLGaM's best p there": (3, means.idxmax())},
     )
-    local = runs.query("algorithm == 'local' and problem == '8'")
-    earlier = local[local.p < local.p.max()]
-    peak = earlier[earlier.p == earlier.groupby("p").success.mean().astype(float).idxmax()]
-    last = local[local.p == local.p.max()]
+    falls, said = {}, []
+    for name in ("local", "amalgam"):
+        own = runs[(runs.algorithm == name) & (runs.problem == "8")]
+        earlier, last = own[own.p < own.p.max()], own[own.p == own.p.max()]
+        peak = earlier[earlier.p == earlier.groupby("p").success.mean().astype(float).idxmax()]
+        falls[name] = replicates(peak, "success") - replicates(last, "success")
+        start, end = (f"{_rate(side)} at p = {side.p.iloc[0]}" for side in (peak, last))
+        said.append(f"{name} from {start} to {end}")
     output.claim(
-        "On problem 8 local selection declines at large populations too.",
-        rarer(last.success, peak.success),
-        f"From {_rate(peak)} at p = {peak.p.iloc[0]} to {_rate(last)} at p = {last.p.iloc[0]}",
-        local,
+        11,
+        "On problem 8 local selection declines too, but less than AMaLGaM.",
+        all_of([less(0, falls["local"]), less(falls["local"], falls["amalgam"])]),
+        "Success: " + "; ".join(said),
+        runs,
         section="5.4",
     )
-    worst = data[data.p >= min(9, data.p.max())].groupby("algorithm").success_rate.min()
+    worst = data[data.p == runs.p.max()].groupby("algorithm").success_rate.min()
     output.claim(
-        f"Global selection is the only algorithm that always succeeds from p = 9 on ({ALWAYS}).",
+        12,
+        f"At p = 9, global selection is the only algorithm that always succeeds ({ALWAYS}).",
         [name for name, rate in worst.items() if always(rate, PAPER_RUNS)] == ["global"],
-        "The lowest success from p = 9 on: " + ", ".join(f"{a} {r:.2f}" for a, r in worst.items()),
+        "The lowest success: " + ", ".join(f"{name} {rate:.2f}" for name, rate in worst.items()),
         runs,
-        section="5.4, 6, 7",
+        section="5.4",
     )
 
 
@@ -183,6 +211,7 @@ def _niching(output: Findings) -> None:
     }
     ties = (ratios[["one run", "restarts"]].min(axis=1) == 1).sum()
     output.claim(
+        13,
         f"On most problems one run is no worse than restarts (within {AS_WELL} of the peak ratio).",
         most_of(outcomes.values()),
         f"{by_outcome(outcomes).replace(';', ',')}. On {ties} problems both find every optimum",
@@ -194,6 +223,7 @@ def _niching(output: Findings) -> None:
     weaker_peer = means.filter(like="published").min()
     ours = [replicates(own, "peak_ratio") for _, own in high.groupby("algorithm")]
     output.claim(
+        14,
         "The peak ratio falls with the dimension, and in high ones RS-CMSA and NEA2 are ahead.",
         all_of([lower(high, low, "peak_ratio"), *(less(own, weaker_peer) for own in ours)]),
         f"Mean peak ratio {low.peak_ratio.mean():.2f} for d < 5. For d >= 5: "

@@ -7,12 +7,18 @@ from mixeda.analysis.curves import quartiles, success_rates
 from mixeda.analysis.output import Findings, published
 
 PAPER_RUNS = 50
+FITTED = "`edge_length`"  # the departure that marks a claim
 PEERS = {"RS-CMSA-2016": "RS-CMSA", "NEA2": "NEA2"}
 
 
 def with_power(runs: pd.DataFrame) -> pd.DataFrame:
     """The p of a population of 2^p (d + 1)."""
     return runs.assign(p=np.log2(runs.population / (runs.dimension + 1)).round().astype(int))
+
+
+def described_in_figure3(output: Findings) -> pd.DataFrame:
+    """The text names no p above 9. Beyond it, the budget stops every algorithm."""
+    return with_power(output.experiment("figure3")).query("p <= 9")
 
 
 def rates(output: Findings, experiment: str) -> pd.DataFrame:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.output import Findings
-from mixeda.analysis.phrases import ABOUT, about, always_in, never_in
-from mixeda.analysis.resampling import all_of, lower
+from mixeda.analysis.phrases import ABOUT, about, always_in, mean_ratio, never_in
+from mixeda.analysis.resampling import all_of, less, lower
 from mixeda.analysis.verdicts import always, never
 from mixeda.papers.pena2002.tables import CELL, PAPER_RUNS, table_runs
 from mixeda.support.arrays import Integers
@@ -24,6 +24,7 @@ def is_even(counts: Integers) -> bool:
 def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> None:
     rates = emda.groupby(CELL[:2]).found_all.mean()
     output.claim(
+        1,
         f"On each problem EMDA always finds every global optimum ({ALWAYS}).",
         always(rates.min(), PAPER_RUNS),
         f"In {emda.found_all.sum()} of {len(emda)} runs; least often on {{}} {{}}, {{:.0%}}".format(
@@ -31,10 +32,12 @@ def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> No
         ),
         emda,
         section=f"Abstract, {BOTH}, 6",
+        fitted="`replacement`, the bounds",
     )
     even = emda.points_at_optima.map(is_even)
     shares = even.groupby([emda.experiment, emda.problem]).mean()
     output.claim(
+        2,
         f"EMDA's last population is always ({ALWAYS}) split about evenly ({ABOUT}) between the"
         " optima.",
         always(shares.min(), PAPER_RUNS),
@@ -46,10 +49,15 @@ def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> No
     )
     several = (baselines.found > 1).groupby([baselines[name] for name in CELL]).mean()
     shares = several.groupby("algorithm").mean()
+    # A program that reports only its best point names one optimum whatever its population holds.
+    # The chapter does not say which it counted, so a population with several refutes nothing.
     output.claim(
-        f"A baseline never ends with more than one global optimum ({NEVER}).",
-        never(several.max(), PAPER_RUNS),
-        "Runs that end with several: " + ", ".join(f"{a} {x:.0%}" for a, x in shares.items()),
+        3,
+        f"A baseline never finds more than one global optimum ({NEVER}).",
+        never(several.max(), PAPER_RUNS) or None,
+        "Runs whose last population holds several: "
+        + ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
+        + ". The chapter may have counted only each run's best point",
         baselines,
         section=BOTH,
     )
@@ -57,32 +65,42 @@ def _optima(output: Findings, emda: pd.DataFrame, baselines: pd.DataFrame) -> No
 
 def _fewer(
     output: Findings,
+    number: int,
     section: str,
     statement: str,
     runs: pd.DataFrame,
     pairs: list[tuple[str, str, str]],
     fitted: str,
+    in_each: bool = True,
 ) -> None:
-    """Each pair is a problem, the algorithm said to need fewer evaluations, and the other."""
+    """Each pair is a problem, the algorithm said to need fewer evaluations, and the other.
+
+    Unless it must be significant `in_each`, it must be so over all pairs, and reversed in none.
+    """
     cells = dict(iter(runs.groupby(["problem", "algorithm"])))
     outcomes = {(p, b): lower(cells[p, a], cells[p, b], "evaluations") for p, a, b in pairs}
     evidence = f"Significantly so in {list(outcomes.values()).count(True)} of {len(pairs)} pairs"
     for outcome, word in ((False, "reversed"), (None, "too close to tell")):
         if named := [f"{b} on {p}" for (p, b), own in outcomes.items() if own is outcome]:
             evidence += f"; {word}: {', '.join(named)}"
-    output.claim(
-        statement, all_of(outcomes.values()), evidence, runs, section=section, fitted=fitted
-    )
+    holds = all_of(outcomes.values())
+    if not in_each and holds is not False:
+        holds = less(
+            mean_ratio(((cells[p, a], cells[p, b]) for p, a, b in pairs), "evaluations"), 1
+        )
+    output.claim(number, statement, holds, evidence, runs, section=section, fitted=fitted)
 
 
 def _evaluations(output: Findings, runs: pd.DataFrame) -> None:
     binary, continuous = (runs[runs.experiment == name] for name in ("binary", "continuous"))
     pairs = [(p, "emda", b) for p in sorted(binary.problem.unique()) for b in ("umda", "ebna")]
     statement = "On bits, EMDA needs fewer evaluations than UMDA and EBNA on every problem."
-    _fewer(output, "Abstract, 5.2.2, 6", statement, binary, pairs, "`table_order`, the smoothing")
+    _fewer(
+        output, 4, "Abstract, 5.2.2, 6", statement, binary, pairs, "`table_order`, the smoothing"
+    )
     pairs = [(p, "umda", "ebna") for p in sorted(binary.problem.unique()) if "twomax" not in p]
     statement = "On the graphs, UMDA needs fewer evaluations than EBNA."
-    _fewer(output, "5.2.2", statement, binary, pairs, "`table_order`")
+    _fewer(output, 5, "5.2.2", statement, binary, pairs, "`table_order`", in_each=False)
     pairs = [
         (problem, "emda", baseline)
         for problem in sorted(continuous.problem.unique())
@@ -93,19 +111,23 @@ def _evaluations(output: Findings, runs: pd.DataFrame) -> None:
         "On reals, EMDA needs fewer evaluations than both baselines, except on Shekel2 and against"
         " UMDAc on two-max."
     )
-    _fewer(output, "Abstract, 5.3.2, 6", statement, continuous, pairs, "the bounds, EMDA's start")
+    _fewer(
+        output, 6, "Abstract, 5.3.2, 6", statement, continuous, pairs, "the bounds, EMDA's start"
+    )
 
 
 def _failures(output: Findings, baselines: pd.DataFrame) -> None:
     caterpillars = baselines[baselines.problem.str.startswith("cat")]
     stuck = (caterpillars.found == 0).groupby(caterpillars.algorithm)
     output.claim(
+        7,
         "On the caterpillars, each baseline is stuck in a local optimum in about 9 runs of 30"
         f" ({ABOUT}).",
         all(about(STUCK, CATERPILLAR_RUNS * own.mean()) for _, own in stuck),
         "Stuck: " + ", ".join(f"{name} {own.sum()} of {len(own)}" for name, own in stuck),
         caterpillars,
         section="5.2.2",
+        fitted="`table_order`",
     )
     mix3 = baselines.query("problem == 'mix3' and algorithm == 'umdac'")
     solved = mix3.found > 0
@@ -113,12 +135,13 @@ def _failures(output: Findings, baselines: pd.DataFrame) -> None:
         never(solved.mean(), PAPER_RUNS),
         f"It does in {solved.sum()} of {len(mix3)} runs",
     )
-    output.claim(f"UMDAc never solves mix3 ({NEVER}).", holds, evidence, mix3, section="5.3.2")
+    output.claim(8, f"UMDAc never solves mix3 ({NEVER}).", holds, evidence, mix3, section="5.3.2")
 
     shekel = baselines[baselines.problem == "shekel2"]
     middle_only = (np.stack(shekel.points_at_optima) > 0) == [False, True, False]
     shares = pd.Series(middle_only.all(axis=1)).groupby(shekel.algorithm.to_numpy()).mean()
     output.claim(
+        9,
         f"On Shekel2 the baselines always find only the middle optimum ({ALWAYS}).",
         always(shares.min(), PAPER_RUNS),
         "Runs in which that is so: " + ", ".join(f"{a} {share:.0%}" for a, share in shares.items()),

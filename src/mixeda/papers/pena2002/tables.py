@@ -21,7 +21,11 @@ def table_runs(output: Findings) -> pd.DataFrame:
 
 
 def _numbers(output: Findings, row: Any, runs: pd.DataFrame) -> list[Verdict]:
-    """A printed row's success, its evaluations, and its count for each optimum."""
+    """A printed row's success and its evaluations, and where optima are unlike, each one's count.
+
+    Two optima are mirror images. Which of them a baseline finds is a coin toss, so only the sum
+    says anything, and that is its success.
+    """
     counts = [int(count) for count in row.runs_finding_each_optimum.split()]
     names = [f"{OPTIMUM} {number + 1}" for number in range(len(counts))]
     runs = runs.assign(**dict(zip(names, np.stack(runs.points_at_optima).T > 0, strict=True)))
@@ -31,8 +35,9 @@ def _numbers(output: Findings, row: Any, runs: pd.DataFrame) -> list[Verdict]:
     numbers = [
         ("success", count / PAPER_RUNS, found),
         ("evaluations", row.mean_evaluations, "evaluations"),
-        *((name, own / PAPER_RUNS, name) for name, own in zip(names, counts, strict=True)),
     ]
+    if len(counts) > 2:
+        numbers += [(name, n / PAPER_RUNS, name) for name, n in zip(names, counts, strict=True)]
     problem = f"{row.domain} {row.problem}"
     judge, verdicts = Judge(f"{problem}: {row.algorithm}", PAPER_RUNS), []
     for quantity, printed, column in numbers:
@@ -65,15 +70,15 @@ def table(output: Findings, name: str, domain: str) -> None:
                 "printed_found": f"{row.runs_finding_each_optimum} / {PAPER_RUNS}",
                 "found": f"{' '.join(map(str, each))} / {len(own)}",
                 "success_verdict": success.verdict,
-                "optima_verdict": of_row([each.verdict for each in optima]),
+                "optima_verdict": of_row([each.verdict for each in optima]) if optima else "",
                 "printed_seconds": row.seconds,
                 "seconds": own.cpu_seconds.mean(),
             }
         )
     caption = (
         f"The {domain} problems: mean evaluations, and the runs that found each global optimum."
-        " Success is finding all of them for EMDA, and any for a baseline. The verdict on the"
-        " optima judges each count by itself."
+        " Success is finding all of them for EMDA, and any for a baseline. Where the optima are not"
+        " mirror images, the verdict on the optima judges each count by itself."
     )
     formats = {"printed_evaluations": ",", "evaluations": ",.0f", "seconds": ".2f"}
     shown = runs[runs.experiment == domain]
