@@ -158,10 +158,15 @@ def stalls() -> pd.DataFrame:
 
 def _stopping_at_the_optimum(setting: Setting, run: int) -> dict[str, Any]:
     """A run that ends when its points are within 5e-7, or all its costs that near the optimum."""
-    task = build_problem(setting.problem, setting.problem_options, run, "")
+    task = build_problem(setting.problem, setting.problem_options, run)
     options = setting.options | {"tolerance": 0, "point_tolerance": 5e-7}
     idea, enough = optimizer("idea", task.space, setting.seed(run), **options), task.optimum or 0
-    state = drive(idea, task, setting.budget, watch=lambda _: idea.costs[-1] <= enough + 5e-7)
+    state = drive(
+        idea,
+        task,
+        setting.budget,
+        watch=lambda _: "near" if idea.costs[-1] <= enough + 5e-7 else "",
+    )
     return {"evaluations": state.evaluations, "best": state.best}
 
 
@@ -306,7 +311,7 @@ def table3_cells() -> pd.DataFrame:
 
 def first_step() -> pd.DataFrame:
     setting = _table3_cell("cmaes", "griewank", 5).setting
-    task = build_problem(setting.problem, setting.problem_options, 0, "")
+    task = build_problem(setting.problem, setting.problem_options, 0)
     box: Any = task.space
 
     def succeeds(run: int, share: float, centred: bool) -> bool:
@@ -328,7 +333,7 @@ def first_step() -> pd.DataFrame:
 
 def _arrival(setting: Setting, run: int, **changes: Any) -> float:
     """The first generation with a cost below 0.01."""
-    task = build_problem(setting.problem, setting.problem_options, run, "")
+    task = build_problem(setting.problem, setting.problem_options, run)
     idea: Any = optimizer("idea", task.space, setting.seed(run), **setting.options | changes)
     state = drive(idea, task, 100 * idea.size, 0.01)
     return state.generations - 1 if state.best <= 0.01 else np.inf

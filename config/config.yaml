@@ -3,7 +3,7 @@
 scale: quick
 papers: all
 reading: best
-seed: 0
+seed:
 runs:
 options:
 name:

@@ -74,6 +74,37 @@ def lattice(dimension: int, count: int, rng: np.random.Generator) -> Problem:
     return Problem(cost, cube(-half, half, dimension), 0, None, count, 0.1, 200_000)
 
 
+def graded(dimension: int, nodes: float, radial: bool, rng: np.random.Generator) -> Problem:
+    """Smooth optima on a turned lattice whose cells differ about 40-fold in volume.
+
+    They grow along each of its axes, or with the distance from a centre. `nodes` sets their number.
+    """
+    turn = special_ortho_group.rvs(dimension, random_state=rng)
+    centre, shift = rng.uniform(-0.3, 0.3, dimension), rng.random(dimension)
+    growth = 4 if radial else np.log(40) / (2 * dimension**0.5)
+
+    def to_lattice(x: Floats) -> Floats:
+        z = (x - centre) @ turn
+        if not radial:
+            return np.asarray(nodes * np.expm1(growth * z) / growth + shift)
+        radius = np.linalg.norm(z, axis=1, keepdims=True) + 1e-300
+        return np.asarray(nodes * z * np.arcsinh(growth * radius) / (growth * radius) + shift)
+
+    sample = rng.uniform(-1, 1, (400_000, dimension))
+    steps = (np.unique(to_lattice(sample).round(), axis=0) - shift) / nodes
+    if radial:
+        length = growth * np.linalg.norm(steps, axis=1, keepdims=True)
+        z = steps * np.sinh(length) / length
+    else:
+        z = np.log((1 + growth * steps).clip(1e-300)) / growth
+    count = int((np.abs(z @ turn.T + centre) <= 1).all(axis=1).sum())
+
+    def cost(x: Floats) -> Floats:
+        return np.asarray((np.sin(np.pi * to_lattice(x)) ** 2).sum(axis=1))
+
+    return Problem(cost, cube(-1, 1, dimension), 0, None, count, 0.02, 200_000)
+
+
 def warped(number: int, rng: np.random.Generator) -> Problem:
     """A problem of CEC'2013, turned and bent, in a box that still holds all its optima."""
     problem = mixeda.problem("cec2013", number=number)
@@ -100,11 +131,13 @@ HALVES: dict[str, dict[str, Maker]] = {
     "tuning": {
         "Lattice, d = 2": lambda rng: lattice(2, 300, rng),
         "Lattice, d = 4": lambda rng: lattice(4, 200, rng),
+        "Graded lattice, d = 3": lambda rng: graded(3, 3.25, False, rng),
         "Random bowls, d = 4": lambda rng: funnels(4, 150, 0, rng),
         "Rippled bowls, d = 8": lambda rng: funnels(8, 5, 3, rng),
     },
     "held-out": {
         "Lattice, d = 3": lambda rng: lattice(3, 400, rng),
+        "Radially graded lattice, d = 3": lambda rng: graded(3, 7.1, True, rng),
         "Branin": lambda rng: Problem(
             branin, Box([-5, 0], [10, 15]), 0.39788736, None, 3, 0.1, 20_000
         ),

@@ -53,6 +53,13 @@ def beliefs(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.groupby("contender", sort=False).agg(**counts, wrong=("wrong", "sum")).astype(str)
 
 
+def savings(runs: pd.DataFrame) -> pd.DataFrame:
+    groups = runs.groupby("contender", sort=False)
+    table = groups.solved.mean().map("{:.1%}".format).to_frame()
+    table["mean evaluations"] = groups.evaluations.mean().map("{:,.0f}".format)
+    return table.join(beliefs(runs))
+
+
 class Suite(NamedTuple):
     halves: Mapping[str, Mapping[str, Any]]
     trial: Callable[[Any, str, int], trials.Row]
@@ -68,6 +75,7 @@ EXACT = {
 FOR_NOISE = (AUTO, "pycma with noise handling", "the same, population 40")
 SUITES = {
     "fits": Suite(fits.HALVES, trials.search, solved, 10),
+    "tol": Suite(fits.HALVES, trials.with_tol, savings, 10, (AUTO, "`tol=1e-8`")),
     "short": Suite(rugged.HALVES, partial(trials.per_variable, 100), ranked, 15),
     "long": Suite(rugged.HALVES, partial(trials.per_variable, 2000), ranked, 5),
     "rough": Suite(blurred.ROUGH_HALVES, trials.search, solved, 10, (AUTO, "pycma BIPOP")),

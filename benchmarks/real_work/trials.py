@@ -63,11 +63,23 @@ def optima(problem: Problem, contender: str, seed: int) -> Row:
     }
 
 
+def with_tol(task: Task, contender: str, seed: int) -> Row:
+    """A whole run of `auto`, with `tol` if the contender names one."""
+    tol = float(contender.strip("`").partition("=")[2]) if "=" in contender else None
+    found = mixeda.minimize(task.cost, task.bounds, "auto", seed, task.budget, tol=tol)
+    return {"solved": found.fun <= task.target, "evaluations": found.nfev} | _belief(task, found)
+
+
 def believed(task: Task, contender: str, seed: int) -> Row:
     """Whether a success after 10 d to 1000 d evaluations stands, when Nelder-Mead goes on."""
+    budget = int(len(task.bounds) * 10 ** np.random.default_rng(seed).uniform(1, 3))
+    return _belief(
+        task, mixeda.minimize(task.cost, task.bounds, contender.strip("`"), seed, budget)
+    )
+
+
+def _belief(task: Task, found: Any) -> Row:
     dimension, (lower, upper) = len(task.bounds), task.bounds.T
-    budget = int(dimension * 10 ** np.random.default_rng(seed).uniform(1, 3))
-    found = mixeda.minimize(task.cost, task.bounds, contender.strip("`"), seed, budget)
     if not found.success:
         return {"success": False, "wrong": False}
     cost = task.truth or task.cost

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from mixeda.clustering.hgml import hgml
     from mixeda.explore.figures import figure
     from mixeda.explore.runs import load_runs
-    from mixeda.library.ask_tell import optimizer
     from mixeda.library.optimize import find_optima, minimize
     from mixeda.library.scipy_adapter import scipy_method
+    from mixeda.library.search import optimizer
     from mixeda.problems.registry import problem
     from mixeda.problems.spaces import Binary, Box
     from mixeda.support.errors import InputError
@@ -42,7 +42,7 @@ _HOMES = {
     "find_optima": "library.optimize",
     "hgml": "clustering.hgml",
     "minimize": "library.optimize",
-    "optimizer": "library.ask_tell",
+    "optimizer": "library.search",
     "problem": "problems.registry",
     "scipy_method": "library.scipy_adapter",
 }

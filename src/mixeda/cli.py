@@ -193,6 +193,8 @@ def _run(words: list[str]) -> int:
     split = words.index("--") if "--" in words else len(words)
     arguments = _parse(words[:split])
     arguments.extra = words[split + 1 :]
+    if os.name != "posix" and arguments.command not in ("export", "figure", "compare"):
+        raise InputError("the workflow needs a POSIX system; on Windows, use WSL")
     os.environ["MIXEDA_COMMAND"] = shlex.join(["mixeda", *words])  # for the report
     commands = (_reproduce, _plan, _compare, _export, _figure, _replay, _verify, _record)
     return {own.__name__: own for own in commands}[f"_{arguments.command}"](arguments)

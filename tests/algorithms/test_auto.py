@@ -13,6 +13,7 @@ import mixeda
 from mixeda.algorithms.auto.bends import bent, straightening
 from mixeda.algorithms.auto.bowl import is_in_bowl
 from mixeda.algorithms.auto.evolution import Evolution
+from mixeda.algorithms.auto.interleave import take_turns
 from mixeda.algorithms.auto.leaps import leap
 from mixeda.algorithms.auto.line_search import line_search
 from mixeda.algorithms.auto.normal_descent import NormalDescent
@@ -20,7 +21,6 @@ from mixeda.algorithms.auto.quasi_newton import QuasiNewton
 from mixeda.algorithms.auto.screened_descent import ScreenedDescent
 from mixeda.algorithms.auto.sweep import Sweep
 from mixeda.algorithms.auto.taboo_descent import TabooDescent
-from mixeda.algorithms.auto.turns import take_turns
 from mixeda.algorithms.auto.unit_search import Point, UnitSearch
 from mixeda.problems.spaces import cube
 

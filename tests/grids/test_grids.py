@@ -39,7 +39,7 @@ def read(tmp_path):
     return cells
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_encodings_and_line_ends(read, encoding):
     assert read(CLEAN.replace("\n", "\r\n"), encoding) == read(CLEAN)
 

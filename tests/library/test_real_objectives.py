@@ -277,7 +277,7 @@ def test_auto_evaluates_no_point_of_a_finite_space_twice(bounds, size):
     [
         ("maxiter", "max_evaluations"),
         ("rng", "seed"),
-        ("tol", "target"),
+        ("ftol", "tol"),
         ("disp", "progress"),
         ("timeout", "max_seconds"),
         ("popsize", None),

@@ -26,7 +26,12 @@ PICKLES = sorted(ROOT.glob("tests/stored/*/*.pickle"))
 
 
 @pytest.mark.parametrize(
-    ("release", "digest"), [("format1", "db6f9d51c66ab0b1"), ("1dfe21e", "56dd483ff5fcb58d")]
+    ("release", "digest"),
+    [
+        ("format1", "87f3f3566a64c6c2"),
+        ("1dfe21e", "86a2e3cde9be45d8"),
+        ("affed2b", "cbf3c7ededad3ccb"),
+    ],
 )
 def test_the_pickles_are_those_that_the_release_wrote(release, digest):
     """Written again by today's code, they would pass every test here and show nothing."""
@@ -71,6 +76,26 @@ def test_an_auto_of_1dfe21e_opens_whole_far_into_its_search(name):
         assert name != "constrained" or points.sum(axis=1) == pytest.approx(5)
     assert optimizer.evaluations > evaluations and optimizer.best_cost <= best
     assert (pickle.loads(pickle.dumps(optimizer)).ask() == optimizer.ask()).all()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "path",
+    sorted(ROOT.glob("tests/stored/*/deep/*.pickle")),
+    ids=lambda path: f"{path.parts[-3]}/{path.stem}",
+)
+def test_an_optimiser_from_deep_inside_its_search_opens_whole(path):
+    """The first release stored no optima. They come from `auto/format1/` and the code it calls."""
+    stored = pickle.loads(path.read_bytes())
+    optimizer, (evaluations, best, optima) = stored["optimizer"], stored["known"]
+    assert (optimizer.evaluations, optimizer.best_cost) == (evaluations, best)
+    assert np.allclose(optimizer.ask(), stored["asked"], rtol=1e-9, atol=0)
+    assert np.allclose(optimizer.candidates()[0], optima, rtol=1e-9, atol=0)
+    assert len(optima) == 4 or path.stem != "auto-all"
+    problem = mixeda.problem("cec2013", number=4)
+    for _ in range(5):
+        optimizer.tell(points := optimizer.ask(), problem(points))
+    assert optimizer.evaluations > evaluations and optimizer.best_cost <= best
 
 
 def test_a_run_file_opens_whole_and_its_settings_run():

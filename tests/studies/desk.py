@@ -11,9 +11,10 @@ from mixeda.grids.yamlfile import Node
 from mixeda.runs.fingerprint import known_ingredients
 from mixeda.runs.job import run_job
 from mixeda.studies.summary import summarise, with_contenders
-from mixeda.workflow.analyses import of_study
+from mixeda.workflow.analyses import of_printed_table, of_study
+from mixeda.workflow.manifest import Manifest
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.recovery import describe, make_room, say_what_changed
+from mixeda.workflow.recovery import bring_up_to_date, describe, say_what_changed
 from mixeda.workflow.settings import read_settings
 
 SPHERE = "def cost(x):\n    return float(x @ x)\n"
@@ -52,9 +53,9 @@ def planned(path="study.yaml", **settings):
 
 def prepare(plan, fresh):
     """As at the workflow's start."""
-    make_room(plan.targets[0], plan.settings.study)
+    bring_up_to_date(plan)
     say_what_changed(plan.jobs.values())
-    describe(plan.jobs.values(), plan.jobs if fresh else ())
+    describe(plan.jobs.values(), plan.jobs if fresh else (), plan.jobs.values())
 
 
 class Done(NamedTuple):
@@ -75,7 +76,13 @@ def finish(path="study.yaml", fresh=False, analyse=False, **settings):
         ended_well = [(job.path.exists() and not fresh) or run_job(job.path) for job in target.jobs]
         if not all(ended_well):
             return Done(None, said.getvalue())
-    target.gathering().write(target.runs)
+    manifest, places = Manifest(target.folder), (target.runs, target.results, target.figures)
+    steps = {"runs": lambda: target.gathering().write(target.runs)}
     if analyse:
-        of_study(target.name, target.runs, target.results, target.figures)
+        steps["analysis"] = lambda: of_study(target.name, *places)
+        steps["verdicts"] = lambda: of_printed_table(target.name, *places)
+    for step, make in steps.items():
+        if step in target.steps and (fresh or not manifest.path_of(step).exists()):
+            with manifest.recording(step, target.steps[step]):
+                make()
     return Done(pd.read_parquet(target.runs), said.getvalue())

@@ -18,6 +18,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.stats import friedmanchisquare, mannwhitneyu
 
+from mixeda.analysis.filed import rows_of, verdicts_in
 from mixeda.analysis.output import Output
 from mixeda.analysis.report import write_report
 from mixeda.analysis.tables import latex
@@ -28,7 +29,6 @@ from mixeda.studies.analysis import draw
 from mixeda.studies.comparison import overall
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
-from mixeda.workflow.analyses import of_printed_table
 
 pytestmark = pytest.mark.usefixtures("here")
 RESULTS = Path("results/studies/s")
@@ -124,7 +124,6 @@ def test_a_small_study_ends_in_a_report(runs, algorithms, problems, cost, keys):
         put({"model.py": f"cost = lambda x: {cost}", "opt.py": RANDOM_SEARCH, "study.yaml": text})
         put({"t.csv": "algorithm,problem,evaluations,best\nr1,p0,40,-0.5"})
         finish(analyse=True)
-        of_printed_table("s", RESULTS / "runs.parquet", RESULTS, Path("figures/studies/s"))
         write_report(Path("report.html"), planned().targets[0].parts)
         assert len(pd.read_csv(RESULTS / "comparison.csv")) == problems
         assert "nan" not in (RESULTS / "comparison.md").read_text()
@@ -176,11 +175,64 @@ def test_a_printed_table_as_people_save_it(text):
         ("best\numda,sphere,,1", "several values of `dimension`"),
         ("best\numda,sphere,2,1\nUMDA,sphere,2,2", "line 3: umda on sphere occurs twice"),
         ("best\n", "no row"),
+        ("Best,Mean,Worst,Std\numda,sphere,2,1,2,3,1", "which is the mean"),
+        ("best\numda,sphere,2,1.2 ± 0.4 E-03", "exponent may be the mean's too"),
+        ("evaluations\numda,sphere,2,1500 200", "not a number"),
+        ("evaluations,best\numda,sphere,2,12,000", "one number or two"),
+        ("evaluations,note\numda,sphere,2,12,500", "one number or two"),
     ],
 )
 def test_an_unclear_printed_table_is_refused(lines, words):
     with pytest.raises(InputError, match=words):
         printed(f"algorithm,problem,dimension,{lines}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.2e-3 (4e-4)",
+        "1.2\N{MULTIPLICATION SIGN}10^-3",
+        "1.2 \N{MULTIPLICATION SIGN} 10⁻³",
+        "1.2e-3*",
+        "(1.2 ± 0.4)E-03",
+        "1.2E-03±4.0E-04 (+)",
+        "1.2(4)e-3",
+        "0.0012 +/- 0.0004",
+    ],
+)
+def test_a_number_as_papers_print_it(text):
+    (row,) = printed(f"algorithm,problem,dimension,success,best\numda,sphere,2,50% ± 5%,{text}")
+    assert row["numbers"] == {"success": [0.5, 0], "best": [0.0012, 4]}
+
+
+def test_a_printed_zero_rate_and_label_are_judged_as_printed():
+    put({"model.py": "cost = lambda x: 0.004", "opt.py": RANDOM_SEARCH})
+    problem = OWN.replace("p,", "claim 1,") % ", target: 1"
+    rows = "algorithm,problem,success,best\n# a comment, too\n#2,claim 1,96%,0.00E+00"
+    put(
+        {
+            "t.csv": rows,
+            "study.yaml": text_of(problem, SEARCH % ", label: '#2'", runs=10, published="t.csv"),
+        }
+    )
+    finish(analyse=True)
+    verdicts = pd.read_csv(RESULTS / "verdicts.csv")
+    assert (verdicts.published.tolist(), verdicts.verdict.tolist()) == (
+        [0.96, 0],
+        ["agrees", "differs"],
+    )
+    assert rows_of(verdicts_in(RESULTS)) == ["differs"]
+
+
+def test_values_that_differ_get_the_digits_that_show_it():
+    search = RANDOM_SEARCH.replace(
+        "self.space.sample(self.batch, self.rng)", "np.full((1, 2), self.batch)"
+    )
+    put({"model.py": "cost = lambda x: -10_410 - 35 * x[0]", "opt.py": search})
+    put({"study.yaml": text_of(OWN % "", SEARCH % ", batch: [0, 1]")})
+    finish(analyse=True)
+    assert "| -10,410 | **-10,440 =** |" in (RESULTS / "comparison.md").read_text()
+    assert "-1.041e+04" in (RESULTS / "summary.md").read_text()
 
 
 def test_a_printed_table_is_judged_in_the_users_sign_with_its_controls():
@@ -305,7 +357,7 @@ def run(fun, space, seed, budget):
 """
     text = text_of(OWN % "", "{name: t, minimizer: peer.py:run}", runs=1, max_evaluations=210)
     put({"model.py": model, "peer.py": peer, "study.yaml": text})
-    assert finish().runs.evaluations[0] == len(Path("calls").read_text()) == 210
+    assert finish().runs.evaluations[0] == len(Path("calls").read_text()) - 1 == 210
 
 
 def test_the_examples_printed_numbers_say_that_they_are_made_up():

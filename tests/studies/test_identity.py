@@ -50,6 +50,31 @@ def test_changed_data_is_noticed(code, file):
     assert f"{file} changed" in done.said
 
 
+def test_files_that_an_optimiser_reads_or_looks_for_are_watched_wherever_they_lie():
+    search = "import json, os\nfile = 'local.json' if os.path.exists('local.json') else '../tuned' + '.json'\n"
+    search += RANDOM_SEARCH.replace("batch=10", "batch=json.load(open(file))")
+    text = text_of("{name: sphere, dimension: 2}", "{name: a, factory: opt.py:Search}")
+    put({"s/opt.py": search, "s/study.yaml": text})
+    for file, batch in (("tuned.json", 10), ("tuned.json", 20), ("s/local.json", 5)):
+        put({file: str(batch)})
+        assert set(finish("s/study.yaml").runs.generations) == {40 // batch}
+
+
+def test_the_studys_own_folder_can_be_its_data():
+    code = "import os\ndef cost(x):\n    os.system('echo $$ > out$$.txt')\n    return len(os.listdir('in'))"
+    put(
+        {
+            "model.py": code,
+            "in/a": "",
+            "study.yaml": text_of(OWN.replace("}", ", data: .}"), max_evaluations=2),
+        }
+    )
+    assert bests() == [1, 1]
+    assert "computed" not in finish().said
+    put({"in/b": ""})
+    assert bests() == [2, 2]
+
+
 def test_data_elsewhere_is_watched_once_it_is_named():
     problem = OWN.replace("}", ", data: ../shelf}")
     code = "cost = lambda x: float(open('../shelf/n').read())"
@@ -88,7 +113,7 @@ def test_fresh_replaces_the_stored_runs(monkeypatch):
     put({"study.yaml": text_of(OWN, runs=2)})
     assert bests(fresh=True) == [2, 2]
     put({"study.yaml": text_of(OWN, runs=3)})
-    assert bests() == [2, 2, 1]
+    assert bests() == [2, 2, 2]
 
 
 def test_each_folder_imports_its_own_utils():

@@ -103,7 +103,7 @@ def test_a_crash_names_its_run_and_its_signal_and_costs_no_other_run():
     code = """import os
 def cost(x):
     open("../calls", "a").write(".")
-    if os.path.getsize("../calls") == 41 and not os.path.exists("../mended"):
+    if os.path.getsize("../calls") == 42 and not os.path.exists("../mended"):
         os.abort()
     return float(x @ x)
 """

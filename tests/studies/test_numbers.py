@@ -149,7 +149,7 @@ def test_a_minimizer_is_held_to_the_budget_and_counted(peer):
     algorithm = f"{{name: peer, minimizer: peers.py:{peer}}}"
     put({"study.yaml": text_of(OWN % "", algorithm, max_evaluations=101)})
     assert finish().runs.evaluations.tolist() == [101, 101]
-    assert len(Path("calls").read_text()) == 202
+    assert len(Path("calls").read_text()) == 2 * (101 + 1)  # with the call at the best point
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.yaml")), ids=lambda p: p.stem)

@@ -11,21 +11,12 @@ import pytest
 from desk import RANDOM_SEARCH, finish, planned, put, text_of
 from helpers import ROOT, mixeda
 
-from mixeda.grids import timings
-
 OWN = "{name: p, function: model.py:cost, bounds: [[0, 1], [0, 1]]%s}"
 SEARCH = "{name: r, factory: opt.py:Search}"
-TRIED = timings._tried
 
 
 @pytest.fixture(autouse=True)
-def witnessed(here, monkeypatch):
-    """Functions are tried, and optimisers are not."""
-    monkeypatch.setattr(
-        timings,
-        "_tried",
-        lambda kind, cells, *_: TRIED(kind, cells) if kind == "measure" else [{}] * len(cells),
-    )
+def witnessed(tried):
     put({"opt.py": RANDOM_SEARCH})
 
 
@@ -93,8 +84,7 @@ def test_a_change_by_any_route_is_noticed(route, monkeypatch):
     assert "changed, so the runs that use it are computed again" in done.said
 
 
-def test_what_data_lists_counts_even_if_it_is_open_for_writing(monkeypatch):
-    monkeypatch.setattr(timings, "_tried", lambda kind, cells, *_: [{}] * len(cells))
+def test_what_data_lists_counts_even_if_it_is_open_for_writing(here):
     study(
         "import numpy as np\ncost = lambda x: np.memmap('data.bin', float)[0]", ", data: data.bin"
     )
@@ -111,11 +101,49 @@ def test_a_function_that_does_not_repeat_is_named_once_and_computed_once(capsys)
     assert (second.said, second.runs.best.tolist()) == ("", first.runs.best.tolist())
 
 
-def test_a_slow_function_is_called_once_for_a_plan():
+def test_a_slow_function_is_called_once_for_a_plan(monkeypatch):
     study(
-        "import time\ndef cost(x):\n    open('calls', 'a').write('.')\n    time.sleep(3.1)\n    return 1"
+        "import time\ndef cost(x):\n    open('calls', 'a').write('.')\n    time.sleep(0.6)\n    return x[0]",
+        runs=1,
     )
-    assert len(planned().targets[0].cells[0].witnesses) == len(Path("calls").read_text()) == 1
+    finish()
+    put({"calls": ""})
+    assert "computed" not in finish().said
+    assert Path("calls").read_text() == "."
+
+
+def test_a_floor_that_matters_only_near_the_optimum_is_noticed(monkeypatch):
+    put({"model.py": "import os\ncost = lambda x: max(x @ x, float(os.environ['FLOOR']))"})
+    put({"study.yaml": text_of(OWN % "", max_evaluations=600)})
+    for floor, computes in (("1e-9", True), ("1e-6", True), ("1e-9", False)):
+        monkeypatch.setenv("FLOOR", floor)
+        done = finish()
+        assert (set(done.runs.best), "computed" in done.said) == ({float(floor)}, computes)
+
+
+def test_a_change_that_reaches_only_the_optimiser_is_noticed(monkeypatch):
+    search = RANDOM_SEARCH.replace("batch=10", "batch=int(__import__('os').environ['BATCH'])")
+    put({"opt.py": search, "study.yaml": text_of("{name: sphere, dimension: 2}", SEARCH)})
+    for batch in (10, 20):
+        monkeypatch.setenv("BATCH", str(batch))
+        assert set(finish().runs.generations) == {40 // batch}
+
+
+def test_an_optimiser_without_a_seed_is_named_once_and_computed_once(capsys):
+    put({"opt.py": RANDOM_SEARCH.replace("default_rng(seed)", "default_rng()")})
+    study("cost = lambda x: x @ x")
+    assert ["computed" in finish().said for _ in range(3)] == [True, False, False]
+    assert capsys.readouterr().err.count("opt.py:Search does not repeat itself") == 1
+
+
+def test_a_call_that_hangs_while_planning_is_given_up(monkeypatch, capsys):
+    study("import os, time\ncost = lambda x: time.sleep(int(os.environ['PAUSE'])) or 1")
+    monkeypatch.setenv("PAUSE", "0")
+    finish()
+    monkeypatch.setenv("PAUSE", "9999")
+    monkeypatch.setattr("mixeda.grids.trials.START", 2)
+    assert "computed" not in finish().said
+    assert "does not answer, so its stored runs cannot be checked" in capsys.readouterr().err
 
 
 def test_a_draw_at_import_is_the_same_for_all_algorithms():
@@ -138,8 +166,7 @@ cost = lambda x: sum(place * len(word) for place, word in enumerate(ORDER)) + RN
     assert "identical" in mixeda(".", "replay", pd.read_parquet(runs).run_id[1]).stdout
 
 
-def test_a_spawn_pool_finds_the_functions_module(monkeypatch):
-    monkeypatch.setattr(timings, "_tried", lambda kind, cells, *_: [{}] * len(cells))
+def test_a_spawn_pool_finds_the_functions_module(here):
     code = """import multiprocessing
 from opt import Search
 def part(k):
@@ -153,7 +180,7 @@ def cost(x):
 
 
 def test_the_plan_knows_an_optimiser_that_stops_early(monkeypatch):
-    monkeypatch.setattr(timings, "_tried", TRIED)
+    monkeypatch.setattr("mixeda.grids.timings.PILOTS", 15)
     algorithm = f"{{name: mine, factory: {ROOT}/examples/my_optimizer.py:make}}"
     keys = "runs: 5\nonly: {problems: sphere, algorithms: []}"
     put({"study.yaml": f"name: s\nextends: bosman2008/table3\n{keys}\nalgorithms: {algorithm}"})

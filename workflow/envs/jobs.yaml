@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - charset-normalizer==3.5.3
       - cloudpickle==3.1.3
       - cma==4.6.0
       - contourpy==1.3.3

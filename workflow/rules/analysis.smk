@@ -4,6 +4,7 @@ rule make_table:
         lambda wildcards: target(wildcards).published,
         runs=runs_of("{table}"),
     output:
+        receipt_file("{table}"),
         table_files("{table}"),
         update("results/{folder}/parts/{table}.json"),
         caption=update("results/{folder}/parts/{table}.rst"),
@@ -19,11 +20,11 @@ rule make_table:
     params:
         part="{table}",
         origin=origin,
-        code=lambda wildcards: target(wildcards).analysis_code,
+        receipt=receipt("{table}"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " make {wildcards.folder:q} {params.part:q} {params.origin:q} {input.runs:q}"
-        " > {log:q} 2>&1"
+        " make {params.receipt:q} {wildcards.folder:q} {params.part:q} {params.origin:q}"
+        " {input.runs:q} > {log:q} 2>&1"
 
 
 use rule make_table as draw_figure with:
@@ -31,6 +32,7 @@ use rule make_table as draw_figure with:
         lambda wildcards: target(wildcards).published,
         runs=runs_of("{figure}"),
     output:
+        receipt_file("{figure}"),
         figure_files("{figure}"),
         update("results/{folder}/parts/{figure}.json"),
         caption=update("results/{folder}/parts/{figure}.rst"),
@@ -39,7 +41,7 @@ use rule make_table as draw_figure with:
     params:
         part="{figure}",
         origin=origin,
-        code=lambda wildcards: target(wildcards).analysis_code,
+        receipt=receipt("{figure}"),
 
 
 use rule make_table as judge_paper with:
@@ -47,6 +49,7 @@ use rule make_table as judge_paper with:
         lambda wildcards: target(wildcards).published,
         runs=runs_of("verdicts"),
     output:
+        receipt_file("verdicts"),
         figure_files("overview"),
         table_files("controls"),
         [update(f"results/{{folder}}/{name}.csv") for name in ("verdicts", "rows")],
@@ -58,7 +61,7 @@ use rule make_table as judge_paper with:
     params:
         part="verdicts",
         origin=origin,
-        code=lambda wildcards: target(wildcards).analysis_code,
+        receipt=receipt("verdicts"),
 
 
 rule analyse_study:
@@ -67,6 +70,7 @@ rule analyse_study:
         lambda wildcards: target(wildcards).published,
         runs=lambda wildcards: target(wildcards).runs,
     output:
+        receipt_file("analysis"),
         [path for name in STUDY_TABLES for path in table_files(name)],
         [path for name in STUDY_FIGURES for path in figure_files(name)],
         update("results/{folder}/iohanalyzer.zip"),
@@ -83,14 +87,15 @@ rule analyse_study:
         mem_mb=each_attempt(2000),
     params:
         step="study",
-        code=lambda wildcards: target(wildcards).analysis_code,
+        receipt=receipt("analysis"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " {params.step} {wildcards.folder:q} {input.runs:q} > {log:q} 2>&1"
+        " {params.step} {params.receipt:q} {wildcards.folder:q} {input.runs:q} > {log:q} 2>&1"
 
 
 use rule analyse_study as judge_study with:
     output:
+        receipt_file("verdicts"),
         figure_files("overview")[:2],
         table_files("verdicts"),
         table_files("controls"),
@@ -101,7 +106,7 @@ use rule analyse_study as judge_study with:
         "logs/{folder}/judge.log",
     params:
         step="judge_study",
-        code=lambda wildcards: target(wildcards).analysis_code,
+        receipt=receipt("verdicts"),
 
 
 rule write_report:
@@ -110,7 +115,8 @@ rule write_report:
         f"{workflow.basedir}/workflow/report/report.html.j2",
         parts=lambda wildcards: CALL.parts(wildcards.home),
     output:
-        update("results/{home}/report.html"),
+        receipt_file("report", "{home}"),
+        page=update("results/{home}/report.html"),
     log:
         "logs/{home}/report.log",
     conda:
@@ -119,6 +125,7 @@ rule write_report:
         runtime=each_attempt(5),
         mem_mb=each_attempt(1000),
     params:
-        code=lambda wildcards: CALL.plan.report_code,
+        receipt=lambda wildcards: CALL.receipt(wildcards.home, "report"),
     shell:
-        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " report {output:q} {input.parts:q} > {log:q} 2>&1"
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " report {params.receipt:q} {output.page:q} {input.parts:q} > {log:q} 2>&1"

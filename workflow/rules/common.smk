@@ -49,5 +49,13 @@ def figure_files(name):
     return [shown(f"{stem}.png", "Figures", name), update(f"{stem}.pdf"), update(numbers)]
 
 
+def receipt_file(step, folder="{folder}"):
+    return update(f"results/{folder}/manifest/{step}.json")
+
+
+def receipt(step):
+    return lambda wildcards: CALL.receipt(wildcards.folder, step.format(**wildcards))
+
+
 def each_attempt(more):
     return lambda wildcards, attempt: more * min(attempt, 3)

@@ -12,6 +12,7 @@ rule run_job:
     resources:
         runtime=lambda wildcards, attempt: CALL.minutes(wildcards.job, attempt),
         mem_mb=lambda wildcards, attempt: CALL.megabytes(wildcards.job, attempt),
+        writers=lambda wildcards: CALL.writers(wildcards.job),
     shell:
         'PYTHONHASHSEED=0 "$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " run {output:q} > {log:q} 2>&1"
 
@@ -37,7 +38,8 @@ rule gather_experiment:
         lambda wildcards: [job.path for job in target(wildcards).jobs_of(wildcards.experiment)],
         lambda wildcards: CALL.set_aside(target(wildcards).file_of_runs(wildcards.experiment)),
     output:
-        update("results/{folder}/experiments/{experiment}.parquet"),
+        receipt_file("runs-{experiment}"),
+        runs=update("results/{folder}/experiments/{experiment}.parquet"),
     log:
         "logs/{folder}/gather-{experiment}.log",
     wildcard_constraints:
@@ -49,9 +51,10 @@ rule gather_experiment:
         mem_mb=each_attempt(2000),
     params:
         gathering=lambda wildcards: str(target(wildcards).gathering(wildcards.experiment).path),
+        receipt=receipt("runs-{experiment}"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " gather {params.gathering:q} {output:q} > {log:q} 2>&1"
+        " gather {params.receipt:q} {params.gathering:q} {output.runs:q} > {log:q} 2>&1"
 
 
 rule join_experiments:
@@ -60,7 +63,8 @@ rule join_experiments:
         lambda wildcards: CALL.set_aside(target(wildcards).runs),
         experiments=runs_of("verdicts"),
     output:
-        update("results/{folder}/runs.parquet"),
+        receipt_file("runs"),
+        runs=update("results/{folder}/runs.parquet"),
     log:
         "logs/{folder}/join.log",
     wildcard_constraints:
@@ -70,8 +74,11 @@ rule join_experiments:
     resources:
         runtime=each_attempt(5),
         mem_mb=each_attempt(2000),
+    params:
+        receipt=receipt("runs"),
     shell:
-        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " join {output:q} {input.experiments:q} > {log:q} 2>&1"
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " join {params.receipt:q} {output.runs:q} {input.experiments:q} > {log:q} 2>&1"
 
 
 rule gather_study:
@@ -80,7 +87,8 @@ rule gather_study:
         lambda wildcards: [job.path for job in target(wildcards).jobs],
         lambda wildcards: CALL.set_aside(target(wildcards).runs),
     output:
-        update("results/{folder}/runs.parquet"),
+        receipt_file("runs"),
+        runs=update("results/{folder}/runs.parquet"),
     log:
         "logs/{folder}/gather.log",
     wildcard_constraints:
@@ -92,9 +100,10 @@ rule gather_study:
         mem_mb=each_attempt(2000),
     params:
         gathering=lambda wildcards: str(target(wildcards).gathering().path),
+        receipt=receipt("runs"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " gather {params.gathering:q} {output:q} > {log:q} 2>&1"
+        " gather {params.receipt:q} {params.gathering:q} {output.runs:q} > {log:q} 2>&1"
 
 
 rule lay_out_recorded:
@@ -102,6 +111,7 @@ rule lay_out_recorded:
     input:
         lambda wildcards: target(wildcards).run_files + target(wildcards).published,
     output:
+        receipt_file("readings"),
         runs=update(".snakemake/mixeda/{folder}.parquet"),
         readings=update("results/{folder}/readings.csv"),
         claims=update("results/{folder}/claims_by_reading.csv"),
@@ -116,7 +126,8 @@ rule lay_out_recorded:
         mem_mb=each_attempt(2000),
     params:
         reading=lambda wildcards: target(wildcards).metadata["reading"],
-        code=lambda wildcards: target(wildcards).analysis_code,
+        receipt=receipt("readings"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " lay_out {wildcards.folder:q} {params.reading:q} {output.runs:q} > {log:q} 2>&1"
+        " lay_out {params.receipt:q} {wildcards.folder:q} {params.reading:q} {output.runs:q}"
+        " > {log:q} 2>&1"

@@ -15,7 +15,7 @@ properties:
     type: string
   seed:
     description: The base seed, which enters every run's id and seed.
-    type: integer
+    type: [integer, "null"]
     minimum: 0
   runs:
     description: The runs of each cell, in the place of the grid's own.

@@ -85,6 +85,7 @@ $defs:
       integrality: {description: The variables that are whole numbers.}
       constraints: {description: "file.py:name of SciPy's constraints", type: string}
       data: {description: Further files or folders to watch., type: [string, array]}
+      parallel: {description: "Its calls keep apart, whatever files they write.", type: boolean}
   algorithm:
     description: A built-in method or an optimiser of your own. Further keys are its options.
     type: [string, object]
@@ -95,3 +96,4 @@ $defs:
       factory: {description: "file.py:name of make(space, seed, **options)", type: string}
       minimizer: {description: "file.py:name of run(fun, space, seed, budget)", type: string}
       clip_to_bounds: {description: Move its points into the bounds., type: boolean}
+      parallel: {description: "Its runs keep apart, whatever files they write.", type: boolean}

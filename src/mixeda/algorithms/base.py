@@ -1,25 +1,30 @@
 """The ask/tell contract that all optimisers share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mixeda.algorithms.told import best_if_plain, places_of
+from mixeda.algorithms.told import Parts, best_if_plain
 from mixeda.problems.spaces import LARGEST, Binary, Box, Space
-from mixeda.support.arrays import Floats, Points
+from mixeda.support.arrays import Flags, Floats, Points
 from mixeda.support.errors import InputError, whole
 from mixeda.support.normal_stream import Stream, new_stream
 
 MOST_POINTS = 10_000_000  # in a population
 MOST_NUMBERS = 500_000_000  # in a first population: 4 GB
+MOST_GIVEN_UP = 100_000  # points that are remembered, to be refused if they come late
 LOCAL_STEP = 1e-3  # of the box, for a search that is to stay in the basin of `x0`
 
 
 class Optimizer(ABC):
     """Call `ask` for points and `tell` with their costs, until `stop` gives a reason.
+
+    `best_x` and `best_cost` are the best so far, `evaluations` and `generation` count, and
+    `population` holds the current points, best first. It can be pickled at any time.
 
     A subclass searches `self.free`, the space without its fixed variables. It implements
     `_propose` and `_learn`, and keeps its current points and costs in `points` and `costs`.
@@ -28,9 +33,13 @@ class Optimizer(ABC):
     ranks_in_place = False  # it copies what it is told into a population of `population.py`
     has_the_boxs_digits = False  # it counts in the box's widths, so a huge box is coarse
     searches_near_x0 = False  # before it searches the whole box
+    all_optima = False  # its `candidates` are the distinct global optima
+    penalties: Floats = np.empty(0)  # of the points last asked for, if any may be infeasible
     # Defaults, also for optimisers that were stored without them:
     first_steps: Floats | None = None  # from `x0`, for each free variable
     _known: tuple[Points, Floats] | None = None  # what was told before the first ask
+    _parts: Parts | None = None  # of the last ask, as far as they have been told
+    _given_up: Collection[bytes] = ()
 
     def __init__(self, space: Space, seed: Any = None) -> None:
         self.space = self.free = space
@@ -54,16 +63,21 @@ class Optimizer(ABC):
         self.costs: Floats = np.empty(0)
 
     def ask(self) -> Points:
-        """The next (n, d) points to evaluate: the same ones until they are told."""
+        """The next (n, d) points to evaluate: the same ones until any of them is told.
+
+        Those of the last `ask` that are still untold then count as failed.
+        """
+        if self._parts is not None:
+            self._give_up_the_rest()
         if self._asked is None:
             self._asked = self._lower_corner() if self._all_fixed else self._propose()
         return self._asked.copy() if self._varying is None else self.expand(self._asked)
 
     def tell(self, points: ArrayLike, costs: ArrayLike) -> None:
-        """Give the costs of the points of the last `ask`.
+        """Give the costs of (n, d) points of the last `ask`: all at once, or as they arrive.
 
-        They may come in any order, and may have been repaired. Missing ones count as failed.
-        Before the first `ask`, give any earlier evaluations: the search starts from the best.
+        They may come in any order, and may have been repaired. A point of an earlier `ask` is
+        refused. Before the first `ask`, give any earlier evaluations: the search starts from them.
         """
         try:
             convert = np.asarray if self.ranks_in_place else np.array
@@ -72,52 +86,80 @@ class Optimizer(ABC):
             values = convert(costs, np.float64, order="C") if plain else _unmasked(costs)
         except (TypeError, ValueError):
             raise InputError("tell() needs arrays of numbers: the points and their costs") from None
-        asked, size = self._asked, len(values)
+        asked = self._asked
         if asked is not None and self._varying is not None:
             asked = self.expand(asked)
-        best = -1 if asked is None or x.ndim != 2 else best_if_plain(x, asked, values)
-        if best < 0:
-            if asked is None or size != len(asked) or not np.array_equal(x, asked):
-                x, values = self._checked(x, values, asked)
-            values = np.where(np.isfinite(values), values, np.inf)
-            if asked is None:
-                self._start_warm(x, values)
-                return
-            best = int(values.argmin())
-        least = values.item(best)
+        is_other = x.ndim != 2 or self._parts is not None
+        best = -1 if asked is None or is_other else best_if_plain(x, asked, values)
+        if best >= 0:
+            self.evaluations += len(values)
+            self._take_batch(x, values, best)
+            return
+        x, values = self._checked(x, values, asked), np.where(np.isfinite(values), values, np.inf)
+        if asked is None:
+            self._start_warm(x, values)
+        else:
+            self._take_part(x, values, asked)
+
+    def _take_part(self, x: Points, costs: Floats, asked: Points) -> None:
+        parts = self._parts or Parts(asked, (self.best_x, self.best_cost))
+        parts.add(x, costs, self._given_up)
+        self._parts, self.evaluations = parts, self.evaluations + len(costs)
+        if parts.is_whole:
+            self._take_parts()
+        elif len(rows := np.flatnonzero((costs < self.best_cost) & self._may_be_best(x))):
+            row = rows[costs[rows].argmin()]
+            self.best_x, self.best_cost = x[row].copy(), costs.item(row)
+
+    def _may_be_best(self, points: Points) -> Flags:
+        return np.ones(len(points), bool)
+
+    def _give_up_the_rest(self) -> None:
+        given_up = self._take_parts()
+        self._given_up = dict.fromkeys([*self._given_up, *given_up][-MOST_GIVEN_UP:])
+
+    def _take_parts(self) -> list[bytes]:
+        """Returns the keys of the points that were not told."""
+        assert self._parts is not None
+        parts, self._parts = self._parts, None
+        self.best_x, self.best_cost = parts.best_before  # so that their order decides no tie
+        points, costs, untold = parts.batch()
+        self._take_batch(points, costs, int(costs.argmin()))
+        return untold
+
+    def _take_batch(self, x: Points, costs: Floats, best: int) -> None:
+        least = costs.item(best)
         if least < self.best_cost or self.best_x is None:
             self.best_x, self.best_cost = x[best].copy(), least
-        self.evaluations += size
         if self._varying is None:
-            self._learn(x, values)
+            self._learn(x, costs)
         elif self._all_fixed:
-            self.points, self.costs, self.stop = x.copy(), values, "fixed"
+            self.points, self.costs, self.stop = x.copy(), costs, "fixed"
         else:
-            self._learn(x.compress(self._varying, axis=1), values)
+            self._learn(x.compress(self._varying, axis=1), costs)
         self._asked = None
         self.generation += 1
         if (self.stop or not self.generation % 8) and max(map(abs, self.best_x.tolist())) > LARGEST:
             self.stop = "diverged"
 
-    def _checked(self, x: Points, costs: Floats, asked: Points | None) -> tuple[Points, Floats]:
-        """Points that are not simply the asked ones, in the places of those."""
+    def _checked(self, x: Points, costs: Floats, asked: Points | None) -> Points:
+        """As (n, d) points. One may come as (d,)."""
         if asked is None and self.generation:
             raise InputError("tell() needs an ask() before it")
-        x = x if x.size else x.reshape(0, self._dimension)
-        if x.shape != (len(costs), self._dimension) or (asked is not None and len(x) > len(asked)):
-            most = "n" if asked is None else f"at most {len(asked)}"
+        if not x.size or (x.shape == (self._dimension,) and len(costs) == 1):
+            x = x.reshape(-1, self._dimension)
+        untold = np.inf if asked is None else len(asked) - (self._parts.count if self._parts else 0)
+        if x.shape != (len(costs), self._dimension) or len(x) > untold:
+            most = "n" if asked is None else f"at most {untold}"
             raise InputError(
                 f"tell() needs {most} points of {self._dimension} variables and as many costs,"
                 f" not shapes {x.shape} and {costs.shape}"
             )
-        if not self.space.contains(x) and not self._only_rounded(x):
+        is_as_asked = asked is not None and np.array_equal(x, asked)
+        if not (is_as_asked or self.space.contains(x) or self._only_rounded(x)):
             stray = next(point for point in x if not self.space.contains(point))
             raise InputError(f"tell() got {stray.tolist()!s:.80}, which is outside the bounds")
-        if asked is None or (isinstance(self.space, Binary) and len(x) == len(asked)):
-            return x, costs  # no method on bits depends on the order
-        places, points, values = places_of(x, asked), asked.copy(), np.full(len(asked), np.inf)
-        points[places], values[places] = x, costs
-        return points, values
+        return x
 
     def _only_rounded(self, x: Points) -> bool:
         """Whether the points left the box only as single precision moves a point on a bound."""
@@ -181,8 +223,13 @@ class Optimizer(ABC):
         """The points that the method puts forward as optima, and their costs."""
         return self.population, self.population_costs
 
-    def pending_gain(self) -> float:
-        """By how much the best cost may still fall, though the best points cost almost the same."""
+    def may_still_descend(self) -> bool:
+        """Whether the best cost may yet fall, though the best points cost almost the same."""
+        return False
+
+    @property
+    def blur(self) -> float:
+        """By how much rounding changes the costs near the best point, if it has measured that."""
         return 0.0
 
     def estimate(self) -> Points:

@@ -24,6 +24,7 @@ METHODS = {
 KEYWORDS = (
     *("seed", "max_evaluations", "max_seconds", "target", "vectorized", "workers", "callback"),
     *("progress", "x0", "sigma0", "args", "log_scale", "integrality", "constraints", "noisy"),
+    "tol",
 )
 
 

@@ -1,11 +1,13 @@
 """Matching what an optimiser is told to what it has asked for."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection
 
 import numpy as np
 
 from mixeda.support.arrays import Floats, Integers, Points
 from mixeda.support.compiled import kernel
+from mixeda.support.errors import InputError
 
 MOST_ASSIGNED = 3000  # changed points, for which the best assignment is sought
 CLEARLY_NEARER = 0.25  # of the squared distances in the given order
@@ -24,6 +26,59 @@ def best_if_plain(told: Points, asked: Points, costs: Floats) -> int:
         plain &= abs(costs[k]) < np.inf
         best, least = (k, costs[k]) if costs[k] < least else (best, least)
     return best if plain else -1
+
+
+def _keys(points: Points) -> list[bytes]:
+    """A point keeps its key when it is stored in single precision."""
+    with np.errstate(over="ignore"):
+        return [point.tobytes() for point in points.astype(np.float32)]
+
+
+class Parts:
+    """What has been told of one batch. It is matched to the asked points once that is all."""
+
+    def __init__(self, asked: Points, best_before: tuple[Points | None, float]) -> None:
+        self.asked, self.best_before, self.count = asked, best_before, 0
+        self._points, self._costs = [asked[:0]], [np.empty(0)]
+        self._untold: Counter[bytes] | None = None
+
+    @property
+    def is_whole(self) -> bool:
+        return self.count == len(self.asked)
+
+    def add(self, points: Points, costs: Floats, given_up: Collection[bytes]) -> None:
+        """A point that is late, or told twice, would pass for a repaired one."""
+        if given_up or len(points) < len(self.asked):
+            if self._untold is None:
+                self._untold = Counter(_keys(self.asked))
+            keys, is_real = _keys(points), points.dtype.kind == "f"
+            for key, point in zip(keys, points, strict=True):
+                is_told = is_real and key in self._untold
+                if self._untold[key] <= 0 and (is_told or key in given_up):
+                    why = "has been told already" if is_told else "was given up at a later ask()"
+                    raise InputError(f"tell() got {point.tolist()!s:.80}, which {why}")
+            self._untold.subtract(key for key in keys if key in self._untold)
+        self._points.append(points.copy())
+        self._costs.append(costs)
+        self.count += len(costs)
+
+    def batch(self) -> tuple[Points, Floats, list[bytes]]:
+        """The points and costs in the order asked, and the keys of the untold ones."""
+        told, costs, asked = np.vstack(self._points), np.concatenate(self._costs), self.asked
+        if self.is_whole and (np.array_equal(told, asked) or _are_repaired_bits(told, asked)):
+            return told, costs, []
+        places, points, values = places_of(told, asked), asked.copy(), np.full(len(asked), np.inf)
+        points[places], values[places] = told, costs
+        return points, values, _keys(np.delete(asked, places, axis=0))
+
+
+def _are_repaired_bits(told: Points, asked: Points) -> bool:
+    """No method on bits needs to know which point a repaired one stands for."""
+    if told.dtype.kind == "f":
+        return False
+    return (told.sum(axis=0) != asked.sum(axis=0)).any() or sorted(_keys(told)) != sorted(
+        _keys(asked)
+    )
 
 
 def places_of(told: Points, asked: Points) -> Integers:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +11,11 @@ from mixeda.analysis.verdicts import of_row
 from mixeda.support.errors import InputError
 
 CLAIM = "claim"
+
+
+def is_claim(key: tuple[str, str, str]) -> bool:
+    """A printed row's item has a colon, even if its problem is called `claim 1`."""
+    return re.fullmatch(rf"{CLAIM} \d+", key[1]) is not None
 
 
 class Judged(NamedTuple):
@@ -54,9 +60,9 @@ def verdicts_in(folder: Path) -> Filed:
 def rows_of(filed: Filed) -> list[str]:
     """The verdict on each printed row."""
     rows = defaultdict(set)
-    for (paper, item, _), own in filed.items():
-        if not item.startswith(CLAIM):
-            rows[paper, item].add(own.verdict)
+    for key, judged in filed.items():
+        if not is_claim(key):
+            rows[key[:2]].add(judged.verdict)
     return list(map(of_row, rows.values()))
 
 

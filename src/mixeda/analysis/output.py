@@ -120,9 +120,6 @@ class Output(Drawing):
         figure, picture = drawn.figure, self.figures / f"{name}.png"
         if drawn.data is not None:
             self._write(name, drawn.data)
-        if "-" not in name:  # the further pages of an earlier version
-            for page in self.figures.glob(f"{name}-*"):
-                page.unlink()
         if engine := figure.get_layout_engine():  # laid out once for both files
             engine.execute(figure)
             figure.set_layout_engine(None)

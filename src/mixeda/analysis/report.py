@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from mixeda.analysis.filed import CLAIM, changed, rows_of, verdicts_in
+from mixeda.analysis.filed import changed, is_claim, rows_of, verdicts_in
 from mixeda.analysis.provenance import origin
 from mixeda.analysis.tables import numeric_columns
 from mixeda.analysis.verdicts import NOT_RUN
@@ -38,7 +38,7 @@ def _beside_recorded(section: dict[str, Any], folder: Path) -> dict[str, Any]:
     """What the whole grid found, and the verdicts that this run has otherwise."""
     ours, recorded = verdicts_in(folder), verdicts_in(RECORDED / section["name"])
     judged = {key: own for key, own in ours.items() if own.verdict != NOT_RUN and key in recorded}
-    claims = {key[1]: own for key, own in recorded.items() if key[1].startswith(CLAIM)}
+    claims = {key[1]: own for key, own in recorded.items() if is_claim(key)}
     return {
         "whole_numbers": [own.verdict for key, own in recorded.items() if key[1] not in claims],
         "whole_rows": rows_of(recorded),

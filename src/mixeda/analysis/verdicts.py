@@ -152,7 +152,8 @@ class Comparison:
         judge, sweep = self.judge, self.sweep
         if self.is_rate:
             count = round(self.printed * judge.paper_runs)
-            return judge.success(count, self.values)._replace(quantity=self.quantity)
+            verdict = judge.success(count, self.values)
+            return verdict._replace(quantity=self.quantity, published=self.printed)
         if self.quantity == "evaluations":
             return judge.evaluations(self.printed, self.values)
         if self.quantity == "best":

@@ -3,12 +3,12 @@
 import json
 from collections import Counter
 
-from mixeda.analysis.filed import CLAIM, rows_of, verdicts_in
+from mixeda.analysis.filed import is_claim, rows_of, verdicts_in
 from mixeda.analysis.verdicts import NOT_RUN, VERDICTS
 from mixeda.grids.definitions import BEST
+from mixeda.support.errors import say
 from mixeda.support.locations import RECORDED
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.recovery import say
 
 
 def _counted(verdicts: list[str]) -> str:
@@ -33,7 +33,7 @@ def summarise(plan: Plan) -> None:
                 print(f"Printed rows: {_counted(rows_of(verdicts_in(target.results)))}")
             continue
         filed, recorded = verdicts_in(target.results), verdicts_in(RECORDED / target.name)
-        claims = [filed.pop(key).verdict for key in [*filed] if key[1].startswith(CLAIM)]
+        claims = [filed.pop(key).verdict for key in [*filed] if is_claim(key)]
         print(f"{target.name}: rows {_counted(rows_of(filed))}; claims {_counted(claims)}")
         if not target.recorded and plan.settings.reading == BEST:
             judged = (key for key in filed.keys() & recorded if filed[key].verdict != NOT_RUN)

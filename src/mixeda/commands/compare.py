@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mixeda.analysis.filed import Filed, changed, verdicts_in
 from mixeda.analysis.verdicts import NOT_RUN
+from mixeda.grids.definitions import paper_names
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 
@@ -25,8 +26,16 @@ def _verdicts(name: str) -> Filed:
     return found
 
 
+def _are_variants(first: set[str], second: set[str]) -> bool:
+    """A study and its variant have folders of different names."""
+    return len(first) == len(second) == 1 and not (first | second) & set(paper_names())
+
+
 def compare(first: str, second: str) -> int:
     before, after = _verdicts(first), _verdicts(second)
+    names = [{key[0] for key in filed} for filed in (before, after)]
+    if _are_variants(*names):
+        after = {(min(names[0]), *key[1:]): judged for key, judged in after.items()}
     shared, differing = before.keys() & after.keys(), changed(before, after)
     if not shared:
         raise InputError(f"{first} and {second} judge nothing in common")

@@ -63,7 +63,7 @@ def plan_of(arguments: argparse.Namespace, extra: list[str]) -> Plan:
         raise InputError("--recorded computes nothing, so leave out --seed, --runs and --set")
     if arguments.recorded + arguments.reuse_recorded + arguments.fresh > 1:
         raise InputError("give only one of --recorded, --reuse-recorded and --fresh")
-    for key in ("runs", "name"):
+    for key in ("runs", "name", "seed"):
         if (value := getattr(arguments, key)) is not None and Node(
             value, f"--{key}"
         ).plain() is None:

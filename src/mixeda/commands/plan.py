@@ -6,8 +6,8 @@ from textwrap import shorten
 
 from mixeda.grids.jobs import Job
 from mixeda.runs.setting import Cell
+from mixeda.support.errors import say
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.recovery import say
 
 
 def expansion(cells: list[Cell]) -> list[str]:

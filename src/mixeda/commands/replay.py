@@ -1,40 +1,41 @@
 """Repeating one stored run."""
 
-import json
 import os
 import re
 import subprocess
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from mixeda.library.loop import State
+from mixeda.runs.job import read_spec
 from mixeda.runs.repeat import machine_differences
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import DamagedError, read
+from mixeda.runs.timing import timed
 from mixeda.runs.usercode.loading import HASH_SEED, own_kernel_cache
+from mixeda.runs.usercode.running import CHECKS_OF_NOISE, UsersRun
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
 
 
-def find_run(run_id: str) -> tuple[dict[str, Any], str]:
-    """A run's stored row, and the folder of the user's code that it needs."""
+def find_run(run_id: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A run's stored row, and the description of its job if that is still there."""
     if not re.fullmatch(r"[0-9a-f]{16}", run_id):
         raise InputError(f"a run's id is 16 hexadecimal digits, as in runs.parquet, not {run_id!r}")
     # A job's description also knows the runs that failed, and where the user's code lies.
     specs = sorted(Path("results/jobs").glob("*/*.json"), key=lambda path: -path.stat().st_mtime)
     for path in specs:
-        spec = json.loads(path.read_text(encoding="utf-8"))
+        spec = read_spec(path)
         for key, start, stop in spec["slices"]:
             setting = Setting.from_key(key)
             for run in (run for run in range(start, stop) if setting.run_id(run) == run_id):
                 stored = _row(run_id, [*path.parent.glob(f"{path.stem}*.parquet")])
-                return stored or {"setting": key, "run": run}, spec["folder"]
+                return stored or {"setting": key, "run": run}, spec
     files = [*Path("results").rglob("runs.parquet"), *RECORDED.rglob("runs*.parquet")]
     if row := _row(run_id, files):
-        return row, ""
+        return row, {}
     raise InputError(f"no run {run_id} is stored under {Path('results').resolve()}, or recorded")
 
 
@@ -51,8 +52,8 @@ def _row(run_id: str, files: list[Path]) -> dict[str, Any] | None:
 
 
 def replay(run_id: str) -> int:
-    stored, folder = find_run(run_id.strip().lower())
-    setting = Setting.from_key(stored["setting"])
+    stored, spec = find_run(run_id.strip().lower())
+    setting, folder = Setting.from_key(stored["setting"]), spec.get("folder", "")
     if folder and not HASH_SEED.items() <= os.environ.items():  # which only a new process takes
         again = [sys.executable, "-P", "-m", "mixeda", "replay", run_id]
         return subprocess.run(again, env=os.environ | HASH_SEED).returncode
@@ -62,8 +63,14 @@ def replay(run_id: str) -> int:
     def show(state: State) -> None:
         print(f"{state.generations:>10} {state.evaluations:>12}  {state.best:.12g}")
 
-    with own_kernel_cache() if folder else nullcontext():
-        row = run_once(setting, stored["run"], (), folder, show)
+    if folder:
+        checks = CHECKS_OF_NOISE if spec.get("noisy") else 1
+        with own_kernel_cache(), timed({}) as clock:
+            row = UsersRun(setting, stored["run"], folder, clock, checks).finish((), show).row
+    elif setting.has_users_code:
+        raise InputError(f"the job that made {run_id} is gone, and with it the place of its code")
+    else:
+        row = run_once(setting, stored["run"], (), show)
     print(f"Stopped: {row['stop']}.")
     if "best" not in stored:
         print("No result is stored for this run yet.")

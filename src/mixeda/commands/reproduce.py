@@ -15,17 +15,16 @@ from typing import IO, Any
 from mixeda.commands.closing import summarise
 from mixeda.commands.failures import explain
 from mixeda.commands.progress import Tracker
-from mixeda.grids.timings import JUST_TRIED
+from mixeda.grids.trials import JUST_TRIED
 from mixeda.runs.setting import digest
 from mixeda.support.collector import module_command
-from mixeda.support.errors import InputError
+from mixeda.support.errors import InputError, say
 from mixeda.support.files import is_writable, write_text
 from mixeda.support.locations import ROOT
-from mixeda.support.processes import allowed_cores, end_all, end_with_parent
+from mixeda.support.processes import allowed_cores, become_owner, end_all, end_with_parent
 from mixeda.workflow.ledger import Ledger
 from mixeda.workflow.locks import another_is_running
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.recovery import say
 from mixeda.workflow.snakefile import NEWS
 
 LOG = Path("logs/snakemake.log")
@@ -150,6 +149,7 @@ def launch(plan: Plan, cores: str, arguments: list[str], fresh: bool = False) ->
             f"there are no results in {plan.report.parent} to report on;"
             " give the same papers, --scale or --study as for the run"
         )
+    become_owner()
     process = subprocess.Popen(
         _command(plan, cores, ["--forceall", *arguments] if fresh else arguments),
         stderr=subprocess.PIPE,

@@ -38,8 +38,11 @@ def known_name(name: Any, directory: str | Path) -> str:
 
 
 def _of_study(folder: str, scale: str, directory: Path) -> pa.Table:
-    shipped = scale == RECORDED_SCALE and folder.removeprefix("studies/") in shipped_studies()
-    path = (RECORDED if shipped else directory / "results") / folder / "runs.parquet"
+    """A study that was run here comes before a shipped one of its name."""
+    path = directory / "results" / folder / "runs.parquet"
+    is_shipped = folder.removeprefix("studies/") in shipped_studies()
+    if is_shipped and scale == RECORDED_SCALE and not path.parent.is_dir():
+        path = RECORDED / folder / "runs.parquet"
     if not path.is_file():
         raise InputError(f"there is no {path}; run the study first, or take the recorded runs")
     return read(path)

@@ -11,7 +11,7 @@ from mixeda.grids.yamlfile import Node
 from mixeda.problems.base import Problem
 from mixeda.problems.registry import PROBLEMS, problem_maker
 from mixeda.runs.runner import build_problem
-from mixeda.runs.setting import BY_RUN, is_users
+from mixeda.runs.setting import BY_RUN, is_users, with_whole_numbers
 from mixeda.runs.usercode.adapters import users_problem
 from mixeda.runs.usercode.loading import check_reference
 from mixeda.support.errors import InputError, choice, flag, keyword_defaults
@@ -25,7 +25,7 @@ LIMITS = (
     "stop_at_target",
     "max_seconds",
 )
-_OWN_KEYS = ("name", "label", "factory", "minimizer", "clip_to_bounds")
+_OWN_KEYS = ("name", "label", "factory", "minimizer", "clip_to_bounds", "parallel")
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Entry:
     method_options: dict[str, Any] = field(default_factory=dict)  # a problem's, for all methods
     flags: dict[str, bool] = field(default_factory=dict)  # how a user's optimiser is run
     data: tuple[str, ...] = ()
+    parallel: bool = False  # its calls keep apart, whatever files they write
 
 
 def _pairs(node: Node) -> dict[str, Node]:
@@ -65,6 +66,7 @@ def _name(
 
 
 def _label(given: dict[str, Node], name: str, options: dict[str, Any], hidden: set[str]) -> str:
+    options = with_whole_numbers(options)
     if "label" in given:
         text = label(given["label"])
         for key, value in options.items():
@@ -74,6 +76,13 @@ def _label(given: dict[str, Node], name: str, options: dict[str, Any], hidden: s
         name = label(given["name"])
     shown = [(k, v) for k, v in sorted(options.items()) if k not in hidden and v != BY_RUN]
     return " ".join([name, *(f"{key}={value}" for key, value in shown)])
+
+
+def _is_set(given: dict[str, Node], key: str) -> bool:
+    if key not in given:
+        return False
+    with given[key].blamed():
+        return flag(key, given[key].plain())
 
 
 def _lowered(options: dict[str, Any]) -> dict[str, Any]:
@@ -94,15 +103,22 @@ def algorithm_entries(node: Node, folder: str) -> list[Entry]:
     given = Node({k: v for k, v in typed.items() if k not in options}, node.place).mapping()
     name = _name(node, given, ("factory", "minimizer"), "method", folder)
     flags = {"minimizer": True} if "minimizer" in given else {}
-    if own and (clip := given.get("clip_to_bounds")):
-        with clip.blamed():
-            flags |= {"clip": True} if flag("clip_to_bounds", clip.plain()) else {}
+    if own and _is_set(given, "clip_to_bounds"):
+        flags["clip"] = True
+    parallel = own and _is_set(given, "parallel")
     if not own:
         options = {key: value for key, value in given.items() if key not in ("name", "label")}
         check_keys(options, [*keyword_defaults(method_class(name)), "label"], f"{name} option")
     expanded = [each if own else _lowered(each) for each in combinations(node, options, own)]
     return [
-        Entry(node, name, _label(given, name, each, {"population"}), each, flags=flags)
+        Entry(
+            node,
+            name,
+            _label(given, name, each, {"population"}),
+            each,
+            flags=flags,
+            parallel=parallel,
+        )
         for each in expanded
     ]
 
@@ -119,7 +135,14 @@ def problem_entries(node: Node, folder: str) -> list[Entry]:
     given = _pairs(node)
     name = _name(node, given, ("function",), "problem", folder)
     maker = users_problem if is_users(name) else problem_maker(name)
-    general = ["name", "label", "function", "options", *LIMITS, *["data"] * is_users(name)]
+    general = [
+        "name",
+        "label",
+        "function",
+        "options",
+        *LIMITS,
+    ]
+    general += ["data", "parallel"] if is_users(name) else []
     check_keys(given, [*keyword_defaults(maker), *general], "problem option")
     limits = {key: given[key] for key in LIMITS if key in given}
     shared = {}
@@ -134,8 +157,9 @@ def problem_entries(node: Node, folder: str) -> list[Entry]:
     expanded = map(
         _lowered, combinations(node, {k: v for k, v in given.items() if k not in general})
     )
+    watching: dict[str, Any] = {"data": data, "parallel": _is_set(given, "parallel")}
     return [
-        Entry(node, name, _label(given, name, each, hidden), each, limits, shared, data=data)
+        Entry(node, name, _label(given, name, each, hidden), each, limits, shared, **watching)
         for each in expanded
     ]
 
@@ -147,5 +171,5 @@ def inspect_problem(entry: Entry, run: int = 0) -> tuple[Problem, dict[str, Any]
             options = {key: value for key, value in entry.options.items() if key != "constraints"}
             made = users_problem(print, **options)
             return made, without_defaults(users_problem, entry.options)
-        made = build_problem(entry.name, entry.options, run, "")
+        made = build_problem(entry.name, entry.options, run)
         return made, without_defaults(problem_maker(entry.name), entry.options)

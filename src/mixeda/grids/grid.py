@@ -1,7 +1,7 @@
 """An experiment's grid, expanded into cells. Papers and studies share this grammar."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mixeda.algorithms.registry import method_class, optimizer
@@ -17,7 +17,7 @@ from mixeda.grids.values import MOST_CELLS, MOST_RUNS, required
 from mixeda.grids.yamlfile import Node
 from mixeda.problems.base import Problem
 from mixeda.runs.observers import OBSERVERS
-from mixeda.runs.setting import BY_RUN, Cell, Setting, is_users
+from mixeda.runs.setting import ALGORITHM, BY_RUN, PROBLEM, Cell, Setting, is_users
 from mixeda.support.errors import choice, flag, keyword_defaults, number, whole
 
 GRID_KEYS = ("name", "runs", "problems", "algorithms", "record", *LIMITS)
@@ -161,10 +161,11 @@ def expand(block: Node, name: str, context: Context, algorithm_folder: str = "")
             names = name, algorithm.label, entry.label, problem.dimension, population
             borrowed = algorithm.options.get("population") == PRINTED
             own_code = folder if is_users(algorithm.name) or is_users(entry.name) else ""
-            yield (
-                Cell(*names, borrowed, setting, runs, record, own_code, entry.data),
-                algorithm.node,
-            )
+            cell = Cell(*names, borrowed, setting, runs, record, own_code, entry.data)
+            if entry.parallel or algorithm.parallel:
+                sides = (PROBLEM, entry), (ALGORITHM, algorithm)
+                cell = replace(cell, parallel=tuple(name for name, side in sides if side.parallel))
+            yield cell, algorithm.node
 
     cells: dict[tuple[Any, ...], Cell] = {}
     for entry in problems:

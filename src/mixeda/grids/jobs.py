@@ -2,15 +2,14 @@
 
 import os
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from mixeda.grids.costs import run_megabytes, run_seconds
 from mixeda.runs.fingerprint import fingerprint, known_ingredients
 from mixeda.runs.setting import Cell, Setting, digest, is_users
-from mixeda.runs.usercode.watching import Notes, changed_inputs, witness_notes
 
 STORE = Path("results/jobs")
 LOGS = Path("logs/jobs")
@@ -33,16 +32,27 @@ class Job:
     megabytes: int = 0
     renewals: int = 0  # groups before its own, whose data has changed since
     changed_data: tuple[str, ...] = ()  # in the last of those
-    witnesses: Notes = field(default_factory=dict)  # of its own functions
+    parallel: tuple[str, ...] = ()  # as in all its cells
+    writers: tuple[str, ...] = ()  # as in any
+    noisy: bool = False
 
     @cached_property
-    def name(self) -> str:
-        """`group/job`. Any file of a group may lend its runs to another."""
+    def group(self) -> str:
+        """Any file of a group may lend its runs to another."""
         method = "own" if is_users(self.method) else self.method
         group = digest(
             self.fingerprint, self.record, self.relative_folder, self.data, self.renewals
         )
-        return f"{method}-{group[:10]}/{digest(self._slices())[:12]}"
+        return f"{method}-{group[:10]}"
+
+    @cached_property
+    def name(self) -> str:
+        return f"{self.group}/{digest(self._slices())[:12]}"
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether it may not run beside another such job."""
+        return not set(self.writers) <= set(self.parallel)
 
     @cached_property
     def relative_folder(self) -> str:
@@ -61,7 +71,7 @@ class Job:
         return [[setting.key, runs.start, runs.stop] for setting, runs in self.slices]
 
     def needs(self) -> dict[str, Any]:
-        return {"seconds": self.seconds, "megabytes": self.megabytes}
+        return {"seconds": self.seconds, "megabytes": self.megabytes, "serial": self.is_serial}
 
     def spec(self) -> dict[str, Any]:
         """All that the process which runs the job needs to know."""
@@ -70,7 +80,10 @@ class Job:
         shared = {"fingerprint": self.fingerprint, "record": self.record, "folder": self.folder}
         own = {
             "data": self.data,
-            "witnesses": self.witnesses,
+            "relative_folder": self.relative_folder,
+            "parallel": self.parallel,
+            "writes": bool(self.writers),
+            "noisy": self.noisy,
             "ingredients": code,
             "slices": self._slices(),
         }
@@ -99,33 +112,21 @@ def pack(
         for stop in sorted(set(wanted[key].values())):
             owners = tuple(owner for owner, runs in wanted[key].items() if runs >= stop)
             kind = setting.method, code, cell.record, cell.folder, owners, cell.data
-            queue = queues[*kind, setting.key if apart else ""]
+            queue = queues[*kind, cell.parallel, setting.key if apart else ""]
             while start < stop:
                 if not queue or _room(queue[-1], seconds, job_seconds, runs_per_job) < 1:
-                    queue.append(Job(*kind))
+                    queue.append(Job(*kind, parallel=cell.parallel))
                 job = queue[-1]
                 count = min(stop - start, max(_room(job, seconds, job_seconds, runs_per_job), 1))
                 job.slices.append((setting, range(start, start + count)))
                 job.run_seconds.append(seconds)
-                job.witnesses |= witness_notes([cell])
+                job.writers = tuple(sorted({*job.writers, *cell.writers}))
+                job.noisy |= cell.noisy
                 job.runs += count
                 job.seconds += count * seconds
                 job.megabytes = max(job.megabytes, run_megabytes(cell))
                 start += count
     return [job for queue in queues.values() for job in queue]
-
-
-def for_todays_data(jobs: list[Job]) -> list[Job]:
-    """A job whose group has read other data moves on to a new group. The old runs stay."""
-    today = {name: note for job in jobs for name, note in job.witnesses.items()}
-    changed = cache(lambda group, folder: changed_inputs(group, folder, witnesses=today))
-
-    def moved(job: Job) -> Job:
-        while job.folder and (names := changed(job.path.parent, job.folder)):
-            job = replace(job, renewals=job.renewals + 1, changed_data=tuple(names))
-        return job
-
-    return list(map(moved, jobs))
 
 
 def _room(job: Job, seconds: float, job_seconds: float, runs_per_job: int | None) -> int:

@@ -4,48 +4,76 @@ import csv
 import io
 import re
 import unicodedata
-from decimal import Decimal
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from mixeda.grids.yamlfile import read_text
+from mixeda.grids.printed_numbers import count_in, decimals_of, number_in, rate_in, runs_behind
+from mixeda.grids.yamlfile import Node, read_text
 from mixeda.runs.setting import Cell
-from mixeda.support.errors import InputError, choice, unknown, whole
+from mixeda.support.errors import InputError, choice, unknown
 
 QUANTITIES = ("success", "evaluations", "best")
 COLUMNS = ("algorithm", "problem", "dimension", "population", "runs", *QUANTITIES)
 _BLANK = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "nan", "null", "none", "#n/a")
-_THOUSANDS = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})"
+_OTHER_STATISTICS = r"(mean|average|avg|ave|median|worst)\.?( ?(value|cost|fitness|error))?"
 
 
 def _words(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
-def _lines(path: Path) -> list[tuple[int, dict[str, str]]]:
+def _is_comment(row: list[str], header: list[str], labels: set[str]) -> bool:
+    """A label may start with # too."""
+    first = row[0].lower()
+    names_a_row = header[0] in ("algorithm", "problem") and first in labels
+    return (
+        first.startswith("#") and not names_a_row and (first[1:2] in ("", " ") or not any(row[1:]))
+    )
+
+
+def _check_commas(row: list[str], header: list[str], delimiter: str) -> None:
+    """A comma in a number that is not in quotes moves the later values on by a column."""
+    remedy = f"put a value with {delimiter!r} in quotes"
+    if any(row[len(header) :]):
+        raise InputError(f"there are more values than columns; {remedy}")
+    if delimiter != "," or "evaluations" not in header:
+        return
+    place = header.index("evaluations")
+    pair, following = ",".join(row[place : place + 2]), "".join(header[place + 1 : place + 2])
+    is_checked = following in ("algorithm", "problem", "dimension", "population")
+    if re.fullmatch(r"\d{1,3},\d{3}", pair) and not is_checked and not pair.endswith(",100"):
+        raise InputError(
+            f"{pair} can be one number or two; {remedy}, or write the evaluations as {row[place]}.0"
+        )
+
+
+def _lines(path: Path, labels: set[str]) -> list[tuple[int, dict[str, str]]]:
     """The rows below the header, which titles may precede, each with its line."""
     text = read_text(path)
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
         rows = [(reader.line_num, list(map(_words, row))) for row in reader]
-        for place, (line, row) in enumerate(rows):
-            if {"algorithm", "problem"} <= set(header := [name.lower() for name in row]):
+        for place, (line, names) in enumerate(rows):
+            if {"algorithm", "problem"} <= set(header := [name.lower() for name in names]):
                 _check_header(header, f"{path}, line {line}")
-                below = [(n, own) for n, own in rows[place + 1 :] if any(own) and own != row]
-                below = [(n, own) for n, own in below if not own[0].startswith("#")]
-                for n, own in below:
-                    if any(own[len(header) :]):
-                        raise InputError(
-                            f"{path}, line {n}: there are more values than columns; put a value"
-                            f" with {delimiter!r} in quotes"
-                        )
-                return [(n, dict(zip(header, own, strict=False))) for n, own in below]
+                below = [(n, row) for n, row in rows[place + 1 :] if any(row) and row != names]
+                below = [(n, row) for n, row in below if not _is_comment(row, header, labels)]
+                for n, row in below:
+                    with Node("", f"{path}, line {n}").blamed():
+                        _check_commas(row, header, delimiter)
+                return [(n, dict(zip(header, row, strict=False))) for n, row in below]
     raise InputError(f"{path}: no line names the columns `algorithm` and `problem`")
 
 
 def _check_header(header: list[str], place: str) -> None:
     """Other columns, such as notes, are passed over, unless they look like one of ours."""
+    others = [name for name in header if re.fullmatch(_OTHER_STATISTICS, name)]
+    if others:
+        raise InputError(
+            f"{place}: beside the column {others[0]!r} it is unclear which is the mean best value"
+            " of the runs; name that one `best`, and leave out the other statistics"
+        )
     for name in filter(None, header):
         if header.count(name) > 1:
             raise InputError(f"{place}: the column {name!r} occurs twice")
@@ -58,36 +86,6 @@ def _check_header(header: list[str], place: str) -> None:
         raise InputError(f"{place}: give at least one of the columns {', '.join(QUANTITIES)}")
 
 
-def _number(text: str, is_count: bool = False) -> Decimal:
-    """It keeps its decimals. In a count, a comma before three digits parts the thousands."""
-    plain = re.sub(r"[ '\N{RIGHT SINGLE QUOTATION MARK}_]", "", re.split(r"±|\+/?-", text)[0])
-    plain = plain.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
-    if re.fullmatch(_THOUSANDS % (r"\." if is_count else ","), plain):
-        raise InputError(f"{text} is ambiguous: write it with no thousands, or with an exponent")
-    if re.fullmatch(_THOUSANDS % "," + r"+(\.\d*)?", plain):
-        plain = plain.replace(",", "")
-    elif re.fullmatch(_THOUSANDS % r"\." + r"(?:(?:\.\d{3})+(,\d*)?|,\d*)", plain):
-        plain = plain.replace(".", "")
-    if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?[0-2]?\d?\d)?", plain):
-        raise InputError(f"{text!r:.40} is not a number")
-    return Decimal(plain.replace(",", "."))
-
-
-def _rate(text: str) -> float:
-    """0.8, 80% or 8/10."""
-    first, *others = re.split(r"/| of ", text.removesuffix("%").strip())
-    whole_ = 100 if text.endswith("%") else float(_number(others[0], True)) if others else 1
-    rate = float(_number(first.replace(",", "."))) / whole_ if whole_ else -1
-    if not 0 <= rate <= 1:
-        raise InputError(f"write a success such as 0.8, 80% or 8/10, not {text!r:.40}")
-    return rate
-
-
-def _count(name: str, text: str) -> int:
-    value = _number(text, True)
-    return whole(name, int(value) if value == int(value) else float(value), 1, 10**6)
-
-
 def _cell_of(row: dict[str, str], cells: list[Cell]) -> Cell:
     for key in ("algorithm", "problem"):
         names = {_words(getattr(cell, key)): getattr(cell, key) for cell in cells}
@@ -97,7 +95,7 @@ def _cell_of(row: dict[str, str], cells: list[Cell]) -> Cell:
     for key in ("dimension", "population"):
         choices = {str(getattr(cell, key)) for cell in cells}
         if row.get(key, "").lower() not in _BLANK:
-            value = _count(key, row[key])
+            value = count_in(key, row[key])
             if not (cells := [cell for cell in cells if getattr(cell, key) == value]):
                 raise unknown(key, str(value), choices - {"None"})
         elif len(choices) > 1:
@@ -107,31 +105,37 @@ def _cell_of(row: dict[str, str], cells: list[Cell]) -> Cell:
 
 def _printed(row: dict[str, str], cells: list[Cell]) -> dict[str, Any]:
     cell, given = _cell_of(row, cells), {k: v for k, v in row.items() if v.lower() not in _BLANK}
-    out_of = re.split(r"/| of ", given.get("success", ""))[1:]
-    runs = _count("runs", given.get("runs") or [*out_of, str(cell.runs)][0])
+    runs = count_in("runs", given["runs"]) if "runs" in given else None
     numbers = {}
     if "success" in given:
         if cell.setting.goal.keys().isdisjoint({"target", "accuracy"}) and not (
             {"optima", "peaks"} & set(cell.record)
         ):
             raise InputError(f"`success` needs a target, and {cell.problem} has none")
-        numbers["success"] = _rate(given["success"]), 0
+        rate, margin, out_of = rate_in(given["success"])
+        runs = runs or out_of or runs_behind(rate, margin, cell.runs)
+        numbers["success"] = rate, 0
     for name in (name for name in QUANTITIES[1:] if name in given):
-        value = _number(given[name], name == "evaluations")
+        value = number_in(given[name], name == "evaluations")
         if name == "evaluations" and value <= 0:
             raise InputError(f"evaluations must be positive, not {given[name]}")
-        numbers[name] = float(value), -int(value.as_tuple().exponent)
+        numbers[name] = float(value), decimals_of(value, given[name])
     if not numbers:
         raise InputError("this row has no number")
     names = ("algorithm", "problem", "dimension", "population")
-    return {name: getattr(cell, name) for name in names} | {"runs": runs, "numbers": numbers}
+    return {name: getattr(cell, name) for name in names} | {
+        "runs": runs or cell.runs,
+        "numbers": numbers,
+    }
 
 
 def read_printed(path: Path, cells: list[Cell]) -> list[dict[str, Any]]:
     """Each row with its cell's names, its runs, and each number with its decimals."""
     rows: dict[Any, dict[str, Any]] = {}
     try:
-        lines = _lines(path)
+        lines = _lines(
+            path, {_words(name).lower() for c in cells for name in (c.algorithm, c.problem)}
+        )
     except csv.Error as error:
         raise InputError(f"{path}: {error}") from None
     for line, row in lines:

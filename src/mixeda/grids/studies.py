@@ -132,15 +132,17 @@ def _given(path: Path, scale: str) -> Node:
     return at_scale(Node(Node(pairs, root.place).mapping(_KEYS), root.place), scale)
 
 
-def read_study(path: Path, scale: str, seed: int, overrides: Options, reading: str = BEST) -> Study:
-    """A `seed` other than 0 replaces the file's own."""
+def read_study(
+    path: Path, scale: str, seed: int | None, overrides: Options, reading: str = BEST
+) -> Study:
+    """A `seed` replaces the file's own."""
     given = (root := _given(path, scale)).mapping()
     name = _name(required(root, given, "name"))
-    if "seed" in given and not seed:
+    if "seed" in given and seed is None:
         with given["seed"].blamed():
             seed = whole("seed", given["seed"].count(), 0)
     description = given["description"].text() if "description" in given else ""
-    context = Context(str(path.resolve().parent), seed, overrides)
+    context = Context(str(path.resolve().parent), seed or 0, overrides)
     if "extends" in given:
         cells = _extended(given, scale, context, overrides, reading)
     elif "only" in given:
@@ -152,7 +154,7 @@ def read_study(path: Path, scale: str, seed: int, overrides: Options, reading: s
 
 
 def study(
-    path: Path, scale: str, seed: int, overrides: Options, reading: str = BEST
+    path: Path, scale: str, seed: int | None, overrides: Options, reading: str = BEST
 ) -> tuple[str, list[Cell]]:
     """A study's name and cells."""
     return read_study(path, scale, seed, overrides, reading)[:2]

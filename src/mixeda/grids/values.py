@@ -65,6 +65,8 @@ def alternatives(node: Node, read: Callable[[Node], Any] = Node.plain) -> list[A
     if (last - first) / step > MOST_CELLS:
         raise node.error(f"this range has more than the limit of {MOST_CELLS:,} values")
     values = (round(first + k * step, 10) for k in range(int((last - first) / step + 1e-9) + 1))
+    if read is Node.as_typed and any(isinstance(end, float) for end in given.values()):
+        return list(values)
     return [int(value) if value.is_integer() else value for value in values]
 
 
@@ -111,12 +113,12 @@ def combinations(entry: Node, options: dict[str, Node], own: bool = False) -> li
 
     def axis(key: str, node: Node) -> list[Any]:
         if key in ("bounds", "edges"):
-            return [_bounds(node) if key == "bounds" and not own else node.plain()]
+            return [node.as_typed() if own else _bounds(node) if key == "bounds" else node.plain()]
         if key in _ONE_FOR_EACH_VARIABLE and not own:
             return [node.plain()]
         if key in _NOT_EXPANDED and not own:
             return [node.as_typed()]
-        if key.lower() in _COUNTS:
+        if key.lower() in _COUNTS and not (own and node.quoted):
             return alternatives(node, Node.count)
         return alternatives(node, Node.as_typed if own else Node.plain)
 

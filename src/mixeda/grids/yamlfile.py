@@ -1,6 +1,5 @@
 """YAML as people type and save it, with the file and line of every value kept for messages."""
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,11 +8,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from charset_normalizer import from_bytes
 from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
 
 from mixeda.support.errors import InputError, unknown
 
 MOST_BYTES = 500_000
+ENCODINGS = ["utf_8", "utf_16", "cp1252"]  # the first that fits: any bytes pass for the last
 MOST_VALUES = 200_000  # after aliases are expanded
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")
@@ -84,12 +85,17 @@ class Node:
         return self.plain()
 
     def as_typed(self) -> Any:
-        """As `plain`, for a user's own code: keys keep their case, and quoted text stays text."""
+        """As `plain`, for a user's own code: keys keep their case, and values their type."""
         if isinstance(self.value, list):
             return [node.as_typed() for node in self.value]
         if isinstance(self.value, dict):
             return {key: node.as_typed() for key, node in self.value.items()}
-        return self.value if self.quoted else self.plain()
+        if self.quoted:
+            return self.value
+        if re.fullmatch(r"[-+]?\.inf|\.nan", self.text().lower()):
+            return float(self.text().replace(".", ""))
+        is_float = _NUMBER.fullmatch(self.text()) and re.search("[.eE]", self.text())
+        return float(self.plain()) if is_float else self.plain()
 
     def items(self) -> "list[Node]":
         """A list's nodes; one value stands for a list of one."""
@@ -127,19 +133,6 @@ def _add_once(pairs: dict[str, Node], key: str, node: Node) -> None:
     pairs[key] = node
 
 
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")  # what Windows saves as "ANSI" in western languages
-
-
 def _convert(node: Any, path: Path | str, counter: Iterator[int]) -> Node:
     place = f"{path}, line {node.start_mark.line + 1}"
     if next(counter) > MOST_VALUES:
@@ -165,14 +158,15 @@ def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
-        if len(data) > MOST_BYTES:
-            raise PlacedError(f"{path}: the file is larger than the limit of {MOST_BYTES:,} bytes")
-        return _decode(data).replace("\N{NO-BREAK SPACE}", " ")
     except OSError as error:
         raise PlacedError(f"{path}: {error.strerror}") from None
-    except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise PlacedError(f"{path}, line {line}: save the file as UTF-8 or UTF-16") from None
+    if len(data) > MOST_BYTES:
+        raise PlacedError(f"{path}: the file is larger than the limit of {MOST_BYTES:,} bytes")
+    readings = from_bytes(data, cp_isolation=ENCODINGS, threshold=1, preemptive_behaviour=False)
+    decoded = min(readings, key=lambda reading: ENCODINGS.index(reading.encoding), default=None)
+    if decoded is None or "\0" in str(decoded):
+        raise PlacedError(f"{path}: save the file as UTF-8 or UTF-16")
+    return str(decoded).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def load(path: Path) -> Node:

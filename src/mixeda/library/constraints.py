@@ -1,7 +1,7 @@
 """SciPy's constraints: how far a point violates them, and a cost that ranks it for that."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -61,9 +61,10 @@ def _check_returns(own: _Constraint, is_dict: bool, points: Points) -> None:
 
 def _read(given: Any, points: Points) -> _Constraint:
     dimension = points.shape[1]
-    if isinstance(given, dict) and given.get("type") in ("eq", "ineq") and "fun" in given:
+    kind = str(given.get("type")).lower() if isinstance(given, dict) else ""
+    if kind in ("eq", "ineq") and "fun" in given:
         values = partial(_nonlinear, given["fun"], tuple(given.get("args", ())))
-        own = _Constraint(values, np.zeros(1), np.full(1, 0 if given["type"] == "eq" else np.inf))
+        own = _Constraint(values, np.zeros(1), np.full(1, 0 if kind == "eq" else np.inf))
         _check_returns(own, True, points)
         return own
     if not (hasattr(given, "lb") and hasattr(given, "ub")):
@@ -95,7 +96,8 @@ class Constraints:
     """All their values side by side, as m columns. A number stands for unbounded `variables`."""
 
     def __init__(self, given: Any, variables: Variables | int) -> None:
-        listed = given if isinstance(given, list | tuple) else [given] * (given is not None)
+        is_several = isinstance(given, Iterable) and not isinstance(given, dict | str)
+        listed = list(given) if is_several else [] if given is None else [given]
         if isinstance(variables, int):
             variables = Variables(None, np.zeros(variables))
         self.all = [_read(each, _sample(variables)) for each in listed]

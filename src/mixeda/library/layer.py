@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from mixeda.algorithms.base import Optimizer
+from mixeda.library.best_points import DIGITS
 from mixeda.library.constraints import INFEASIBLE, Constraints
-from mixeda.library.images import distinct_images, in_users_terms
-from mixeda.library.ledger import DIGITS
+from mixeda.library.user_points import distinct_images, in_users_terms
 from mixeda.library.variables import Variables
 from mixeda.library.whole_points import MOST_REMEMBERED, Memory, new_in_finite_space, new_neighbours
 from mixeda.problems.spaces import Box
-from mixeda.support.arrays import Floats, Points
+from mixeda.support.arrays import Flags, Floats, Points
 
 PATIENCE = 20  # generations in a row with nothing to evaluate, before a point is asked for anyway
 TRIES = 30  # points that may be proposed for each evaluation of the budget
@@ -21,9 +21,14 @@ HALVINGS = 30  # of the way from an infeasible point to the best one
 
 
 class Layer(Optimizer):
-    """Asks only for feasible points, once it knows one. With `remembers`, for no point twice."""
+    """Asks only for feasible points, once it knows one.
 
-    deadline: float | None = None  # of `time.monotonic`: after it no point is moved onto equalities
+    Args:
+        inner: The method, which searches `variables.space`.
+        remembers: Ask for no point twice.
+        max_seconds: After this time `stop` is "time".
+    """
+
     _checked_cost = np.inf  # of the last best point that had no better neighbour
     _due: Points | None = None  # found in advance
 
@@ -39,7 +44,6 @@ class Layer(Optimizer):
         self.inner, self.variables, self.constraints = inner, variables, constraints
         self.rng = inner.rng.spawn(1)[0]
         self.free, self._varying, self._all_fixed = self.space, None, False
-        self.penalties = np.empty(0)  # of the points last asked for; 0 where feasible
         self.seconds_left, self._clock = max_seconds or np.inf, time.monotonic()
         self._memory: Memory | None = {} if remembers else None
         self._batch: Points | None = None  # of the optimiser, while it waits for costs
@@ -55,7 +59,8 @@ class Layer(Optimizer):
         return vars(self) | {"_moved": {}}
 
     def _is_late(self) -> bool:
-        return self.deadline is not None and time.monotonic() > self.deadline
+        """Then no point is moved onto the equalities any more."""
+        return time.monotonic() - self._clock > self.seconds_left
 
     def to_users(self, points: Points, may_give_up: bool = False) -> Points:
         moved = self._moved
@@ -70,6 +75,10 @@ class Layer(Optimizer):
         if len(moved) * self.space.dimension > MOST_REMEMBERED:
             self._moved = dict(list(moved.items())[len(moved) // 2 :])
         return x
+
+    @property
+    def all_optima(self) -> bool:  # type: ignore[override]
+        return self.inner.all_optima
 
     @property
     def _knows_feasible(self) -> bool:
@@ -87,7 +96,7 @@ class Layer(Optimizer):
 
     def _new_points(self) -> Points:
         self._least: tuple[float, Points] | None = None  # the least infeasible new point
-        if self._is_unchecked and not self.inner.pending_gain():
+        if self._is_unchecked and not self.inner.may_still_descend():
             best, known = np.asarray(self.best_x), self._memory or {}
             if len(points := new_neighbours(best, self.variables, self.constraints, known)):
                 self._batch, points = None, self._filled(points)
@@ -216,6 +225,9 @@ class Layer(Optimizer):
             self._memory.update(zip((x.tobytes() for x in points), ranks.tolist(), strict=True))
         return ranks
 
+    def _may_be_best(self, points: Points) -> Flags:
+        return np.asarray(self.constraints.penalties(points) == 0)
+
     def _start_warm(self, points: Points, costs: Floats) -> None:
         if len(costs):
             self.evaluations += len(costs)
@@ -242,7 +254,7 @@ class Layer(Optimizer):
         else:
             searched, costs = self.inner.candidates()
             points, costs = self.to_users(searched), self._shown(costs)
-        if not getattr(self.inner, "all_optima", False):
+        if not self.inner.all_optima:
             return points, costs
         order = costs.argsort(kind="stable")
         firsts = np.unique(points[order], axis=0, return_index=True)[1]
@@ -257,8 +269,8 @@ class Layer(Optimizer):
         x = self.to_users(self.inner.estimate()[None])
         return (self._towards_feasible(x) if self._knows_feasible else x)[0]
 
-    def pending_gain(self) -> float:
-        return np.inf if self._is_unchecked else self.inner.pending_gain()
+    def may_still_descend(self) -> bool:
+        return self._is_unchecked or self.inner.may_still_descend()
 
     def status(self) -> dict[str, float]:
         return self.inner.status()

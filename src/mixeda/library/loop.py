@@ -44,15 +44,17 @@ def drive(
     evaluate: Callable[[Points], Floats],
     budget: int,
     target: float | None = None,
-    watch: Callable[[State], bool | None] | None = None,
+    watch: Callable[[State], str | None] | None = None,
     repair: Callable[[Points], Points] | None = None,
+    state: State | None = None,
 ) -> State:
-    """Run until the target, the budget, the optimiser or `watch` says stop.
+    """Run until the target, the budget, the optimiser or `watch` gives a reason to stop.
 
     A last batch that the budget or `evaluate` cuts short counts towards the best, but is not told.
+    The run is recorded in `state`, whose `stop` is the reason.
     """
     optimizer.budget = budget
-    state = State.fresh()
+    state = state or State.fresh()
     goal = -math.inf if target is None else target
     while not state.stop:
         points = optimizer.ask()
@@ -60,17 +62,16 @@ def drive(
             points = repair(points)
         left = budget - state.evaluations
         costs = evaluate(points if len(points) <= left else points[:left])
-        if len(costs) == len(points):
+        is_whole = len(costs) == len(points)
+        state.add(points if is_whole else points[: len(costs)], costs)
+        if is_whole:
             optimizer.tell(points, costs)
-        else:
-            points = points[: len(costs)]
-        state.add(points, costs)
 
-        interrupted = watch is not None and watch(state)
+        reason = watch(state) if watch else None
         if state.best <= goal:
             state.stop = "target"
-        elif interrupted:
-            state.stop = "callback"
+        elif reason:
+            state.stop = reason
         elif state.evaluations >= budget:
             state.stop = "budget"
         elif optimizer.stop:

@@ -1,16 +1,18 @@
 """A run on a function whose calls at one point differ."""
 
 import contextlib
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import math
+import time
 
 import numpy as np
 
-from mixeda.library.layer import Layer
-from mixeda.library.ledger import DIGITS
-from mixeda.library.result import TARGET_MISSED, Result, concluded, ended, so_far
-from mixeda.library.run import Run, TimeIsUp
-from mixeda.library.workers import Fill
+from mixeda.library.best_points import DIGITS
+from mixeda.library.doubts import TARGET_MISSED, is_on_a_plateau
+from mixeda.library.objective import Objective
+from mixeda.library.result import Result
+from mixeda.library.run import Limits, Run, TimeIsUp, Watch
+from mixeda.library.search import Search
+from mixeda.library.workers import Evaluator, Fill
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError
 
@@ -18,88 +20,92 @@ FRESH = 0.05  # share of the budget, and of the time, for calls at the answer
 FEWEST_FRESH, MOST_FRESH = 30, 1000  # of those calls; but at most a quarter of a small budget
 
 
-def _fresh_calls(evaluations: int) -> int:
+def fresh_calls(evaluations: int) -> int:
     return int(np.clip(FRESH * evaluations, np.clip(evaluations // 4, 2, FEWEST_FRESH), MOST_FRESH))
 
 
-@dataclass
 class NoisyRun(Run):
     """`x` is the method's estimate, and `fun` the mean of fresh calls there."""
 
-    costs: list[Floats] = field(default_factory=list)  # of each batch
-    answer: Points | None = None
-    searched: int = 0  # evaluations before the fresh calls
-
-    def __post_init__(self) -> None:
-        if self.budget < 3:
+    def __init__(self, objective: Objective, search: Search, limits: Limits) -> None:
+        if limits.evaluations < 3:
             raise InputError("noisy needs max_evaluations of at least 3")
-        self.stops_at_target = False  # a lucky call would end it
+        if limits.tol is not None:
+            raise InputError("under noise no search converges, so leave out tol")
+        super().__init__(objective, search, limits)
+        self.answer: Points | None = None
+        self.searched: list[Floats] = []  # the costs of each batch
+        self.fresh = np.empty(0)  # the finite costs at the answer
 
-    def _evaluate(self, fill: Fill, points: Points) -> Floats:
-        try:
-            return super()._evaluate(fill, points)
-        finally:
-            if self.ledger.generations > len(self.costs):
-                self.costs.append(self.ledger.latest[1])
+    def run(self, evaluator: Evaluator, watch: Watch) -> str:
+        def watch_and_keep() -> bool:
+            self.searched.append(self.found.costs)
+            return watch()
 
-    def _drive(self, fill: Fill, watch: Callable[[], bool]) -> str:
-        budget, deadline = self.budget, self.deadline
-        self.budget -= _fresh_calls(budget)
-        self.deadline = deadline and deadline - FRESH * (deadline - self.began)
-        stop = super()._drive(fill, watch)
-        if self.ledger.feasible and self.ledger.cost < np.inf:
-            self.answer, self.searched = self._estimate(), self.ledger.evaluations
-            if isinstance(self.searcher, Layer):
-                self.searcher.penalties = np.empty(0)
-            count = budget - self.budget if stop == "budget" else _fresh_calls(self.searched)
-            with contextlib.suppress(TimeIsUp):  # two are needed for an error, however late
-                for self.deadline, calls in ((None, 2), (deadline, count - 2)):
-                    if calls and self._in_time():
-                        self._evaluate(fill, np.tile(self.answer, (calls, 1)))
+        budget, deadline = self.limits.evaluations, self.limits.deadline
+        kept_back = 0 if deadline == math.inf else FRESH * (deadline - time.monotonic())
+        # With no target, since a lucky call would end it.
+        searching = Limits(budget - fresh_calls(budget), deadline - kept_back)
+        stop = self.search_within(searching, evaluator.fill, watch_and_keep)
+        if self.found.has_answer:
+            self.answer = self._estimate()
+            count = fresh_calls(budget if stop == "budget" else self.found.evaluations)
+            # In one process: each worker's copy of a generator would draw the same noise.
+            self._call_at_answer(2, evaluator.fill_in_one_process, math.inf)  # for any error at all
+            if count > 2 and time.monotonic() < deadline:
+                self._call_at_answer(count - 2, evaluator.fill_in_one_process, deadline)
         return stop
 
+    def _call_at_answer(self, count: int, fill: Fill, deadline: float) -> None:
+        assert self.answer is not None
+        points, before = np.tile(self.answer, (count, 1)), self.found.generations
+        try:
+            with contextlib.suppress(TimeIsUp):
+                self.found.add(points, self.costs_of(points, np.empty(0), fill, deadline))
+        finally:
+            if self.found.generations > before:
+                self.fresh = np.r_[self.fresh, self.found.costs[self.found.costs < np.inf]]
+
     def _estimate(self) -> Points:
-        return self.searcher.estimate() if self.searcher.generation else self.ledger.points[0]
+        optimizer = self.search.optimizer
+        return optimizer.estimate() if optimizer.generation else self.found.x
 
     def so_far(self) -> Result:
         """Until the fresh calls, `fun` is the latest generation's median."""
-        result = so_far(self.ledger, self.searcher)
+        result = super().so_far()
         result.fun_error = np.nan
-        if self.ledger.cost == np.inf or not self.ledger.feasible:
+        if not self.found.has_answer:
             return result
         result.x = self._estimate() if self.answer is None else self.answer
-        result.fun = float(np.median(self.ledger.latest[1]))
-        if len(fresh := self._fresh()) > 1:
-            result.fun, result.fun_error = fresh.mean().item(), fresh.std(ddof=1).item()
-            result.fun_error /= len(fresh) ** 0.5
-        if isinstance(self.searcher, Layer):
-            result.maxcv = self.searcher.constraints.violations(result.x[None], False).max().item()
+        result.fun, result.maxcv = (
+            float(np.median(self.found.costs)),
+            self.violation(result.x[None]),
+        )
+        if len(self.fresh) > 1:
+            result.fun = self.fresh.mean().item()
+            result.fun_error = self.fresh.std(ddof=1).item() / math.sqrt(len(self.fresh))
         return result
 
-    def _fresh(self) -> Floats:
-        costs = np.empty(0) if self.answer is None else np.concatenate(self.costs)[self.searched :]
-        return costs[np.isfinite(costs)]
-
-    def concluded(self, stop: str) -> Result:
-        result, fresh = self.so_far(), self._fresh()
+    def doubt(self, stop: str) -> str:
+        found, fresh, target = self.found, self.fresh, self.limits.target
         if self.answer is None:
-            plain = concluded(self.ledger, self.searcher, stop, self.target, self.x0)
-            return Result(plain | result)
+            return super().doubt(stop)
         if len(fresh) < 2:
-            return ended(result, stop, "the objective fails at the estimate; narrow the bounds")
-        if self.target is not None:
-            return ended(result, stop, TARGET_MISSED * (result.fun > self.target))
+            return "the objective fails at the estimate; narrow the bounds"
+        if target is not None:
+            return TARGET_MISSED if fresh.mean() > target else ""
         if np.ptp(fresh) == 0:  # no noise after all
-            plain = concluded(self.ledger, self.searcher, stop, None, self.x0)
-            settled = self.ledger.is_near(np.r_[fresh[0]]) and self.ledger.has_settled(np.inf)
-            if plain.success or settled:
-                return ended(result, stop, "")
+            doubt = super().doubt(stop)
+            if not doubt or found.is_flat or is_on_a_plateau(found, self.search):
+                return doubt
+            if found.is_near(fresh[:1]) and found.has_settled(np.inf):
+                return ""
         # The search's costs of late are those at the answer, give or take the noise.
-        late = np.concatenate(self.costs)[3 * self.searched // 4 : self.searched]
-        noise = fresh.std(ddof=1) + DIGITS * abs(result.fun)
-        halves = [
-            np.quantile(half, 0.25, method="lower") for half in np.array_split(late, 2) if len(half)
-        ]
-        level = self.searched > 30 * len(result.x) and max(halves) - result.fun < noise
-        doubt = "the costs were still falling by more than their noise; raise max_evaluations"
-        return ended(result, stop, "" if level else doubt)
+        searched = np.concatenate([np.empty(0), *self.searched])
+        halves = np.array_split(searched[3 * len(searched) // 4 :], 2)
+        noise = fresh.std(ddof=1) + DIGITS * abs(fresh.mean())
+        if len(searched) > 30 * len(self.answer) and all(
+            np.quantile(half, 0.25, method="lower") - fresh.mean() < noise for half in halves
+        ):
+            return ""
+        return "the costs were still falling by more than their noise; raise max_evaluations"

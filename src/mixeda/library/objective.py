@@ -1,5 +1,7 @@
 """A user's function as a map from (n, d) points to (n,) costs."""
 
+import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -42,10 +44,8 @@ class Objective:
         self.fill(points, costs, np.zeros(len(points), bool))
         return costs
 
-    def fill(
-        self, points: Points, costs: Floats, done: Any, go_on: Callable[[], bool] | None = None
-    ) -> None:
-        """Marks each cost as `done`, so that an exception loses none. `go_on` may end it early."""
+    def fill(self, points: Points, costs: Floats, done: Any, deadline: float = math.inf) -> None:
+        """Marks each cost as `done`, so that an exception or the deadline loses none."""
         if self.vectorized:
             count = len(points)
             costs[:] = _costs(self.function(points.copy(), *self.args), count, f"shape ({count},)")
@@ -55,5 +55,5 @@ class Objective:
             value = self.function(row, *self.args)
             costs[index] = value if isinstance(value, float) else _costs(value, 1, "one number")[0]
             done[index] = True
-            if go_on and not go_on():
+            if deadline < math.inf and time.monotonic() >= deadline:
                 return

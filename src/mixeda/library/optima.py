@@ -1,11 +1,14 @@
-"""The optima that a run of `find_optima` has found."""
+"""The run of `find_optima`, and the optima that it has found."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from mixeda.algorithms.base import Optimizer
-from mixeda.library.layer import Layer
-from mixeda.library.result import Result
-from mixeda.library.run import Run
+from mixeda.library.objective import Objective
+from mixeda.library.result import Optima
+from mixeda.library.run import Limits, Run, Watch
+from mixeda.library.search import Search
+from mixeda.library.workers import Evaluator
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Floats, Points
 
@@ -13,34 +16,47 @@ EQUALLY_GOOD = 1e-5
 APART = 0.01  # of the box, for the methods that do not tell basins apart
 
 
-def _distinct(searcher: Optimizer, points: Points, costs: Floats, level: float) -> list[int]:
-    if isinstance(searcher, Layer):
-        points, searcher = searcher.variables.encode(points), searcher.inner
-    order = costs.argsort(kind="stable")
-    order, kept = order[costs[order] <= level], []
-    radius = APART * searcher.space.width if isinstance(searcher.space, Box) else 0
-    while len(order):
-        kept.append(order[0])
-        order = order[(np.abs(points[order] - points[order[0]]) > radius).any(axis=1)]
-    return kept
+class OptimaRun(Run):
+    """Minima count up to the target, or else within `tolerance` of the best cost."""
 
+    def __init__(
+        self, objective: Objective, search: Search, limits: Limits, tolerance: float | None
+    ) -> None:
+        super().__init__(objective, search, limits)
+        self.tolerance = tolerance
 
-def with_all_optima(run: Run, tolerance: float | None, result: Result) -> Result:
-    searcher, ledger = run.searcher, run.ledger
-    if ledger.cost == np.inf or not ledger.feasible:
-        return Result(result | {"x": result.x[None][:0], "fun": np.empty(0)})
-    if archived := getattr(searcher, "all_optima", False):
-        tolerance = getattr(searcher, "tolerance", None)
-    level = ledger.cost + (ledger.tolerance(EQUALLY_GOOD) if tolerance is None else tolerance)
-    level = run.target if run.target is not None and ledger.cost <= run.target else level
-    points, costs = searcher.candidates()
-    if not archived:
-        points, costs = np.vstack([result.x, points]), np.r_[ledger.cost, costs]
-        kept = _distinct(searcher, points, costs, level)
-        points, costs = points[kept], costs[kept]
-    elif not len(costs) or costs[0] > max(level, ledger.cost + EQUALLY_GOOD):
-        points, costs = result.x[None], np.array([ledger.cost])
-    found = Result(result | {"x": points, "fun": costs})
-    if isinstance(searcher, Layer):
-        found.maxcv = float(searcher.constraints.violations(points, tolerant=False).max())
-    return found
+    def run(self, evaluator: Evaluator, watch: Watch) -> str:
+        return self.search_within(replace(self.limits, target=None), evaluator.fill, watch)
+
+    def concluded(self, stop: str) -> Optima:
+        result = super().concluded(stop)
+        if not self.found.has_answer:
+            return Optima(result | {"x": result.x[None][:0], "fun": np.empty(0)})
+        points, costs = self._optima()
+        return Optima(result | {"x": points, "fun": costs, "maxcv": self.violation(points)})
+
+    def _optima(self) -> tuple[Points, Floats]:
+        found, optimizer, target = self.found, self.search.optimizer, self.limits.target
+        usual = found.tolerance(EQUALLY_GOOD)
+        level = found.best + (usual if self.tolerance is None else self.tolerance)
+        if target is not None and found.best <= target:
+            level = target
+        points, costs = optimizer.candidates()
+        if not self.search.method.all_optima:
+            points, costs = np.vstack([found.x, points]), np.r_[found.best, costs]
+            kept = self._distinct(points, costs, level)
+            return points[kept], costs[kept]
+        # The method has judged its own, but has not been told a last batch that was cut short.
+        if not len(costs) or costs[0] > max(level, found.best + usual + self.search.method.blur):
+            return found.x[None].copy(), np.array([found.best])
+        return points, costs
+
+    def _distinct(self, points: Points, costs: Floats, level: float) -> list[int]:
+        points, space = self.search.variables.encode(points), self.search.method.space
+        order = costs.argsort(kind="stable")
+        order, kept = order[costs[order] <= level], []
+        radius = APART * space.width if isinstance(space, Box) else 0
+        while len(order):
+            kept.append(order[0])
+            order = order[(np.abs(points[order] - points[order[0]]) > radius).any(axis=1)]
+        return kept

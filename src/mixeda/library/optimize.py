@@ -1,85 +1,58 @@
 """`minimize` and `find_optima`."""
 
+import math
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mixeda.algorithms.base import Optimizer
-from mixeda.algorithms.registry import METHODS, method_class
-from mixeda.library.ask_tell import optimizer
-from mixeda.library.hints import AnyBounds, AnyConstraints, Seed, Workers
-from mixeda.library.layer import Layer
+from mixeda.algorithms.registry import method_class
+from mixeda.library.argument_types import AnyBounds, AnyConstraints, Seed, Workers
 from mixeda.library.noisy import NoisyRun
 from mixeda.library.objective import Objective
-from mixeda.library.optima import with_all_optima
+from mixeda.library.optima import OptimaRun
 from mixeda.library.result import Optima, Result
-from mixeda.library.run import Run
-from mixeda.library.trail import Trail
+from mixeda.library.run import Limits, Run
+from mixeda.library.search import is_auto, set_up
+from mixeda.library.variables import Variables
 from mixeda.library.workers import worker_count
 from mixeda.problems.base import Problem
-from mixeda.support.errors import InputError, choice, flag, keyword_defaults, number, whole
-
-if TYPE_CHECKING:  # loaded only where it is used
-    from mixeda.algorithms.auto.method import Auto
+from mixeda.support.errors import InputError, flag, keyword_defaults, number, whole
 
 EVALUATIONS_PER_VARIABLE = 10_000  # the budget when none is given
 
 
-def _is_auto(method: str) -> bool:
-    return choice("method", method, METHODS) == "auto"
-
-
-def _searcher(
-    fun: Callable[..., Any],
-    method: str,
-    bounds: AnyBounds,
-    seed: Seed,
-    constraints: AnyConstraints,
-    batch: int | None,
-    workers: Workers,
-    options: dict[str, Any],
-) -> Optimizer:
-    if _is_auto(method):
-        options = options | {"batch": worker_count(workers) if batch is None else batch}
-    elif batch is not None:
-        raise InputError(f"batch is for the method auto; give {method} a `population`")
-    made = optimizer(method, bounds, seed, constraints=constraints, **options)
-    if isinstance(made, Layer) and isinstance(fun, Problem) and fun.repair and not made.constraints:
-        return made.inner  # what is evaluated is not what was asked for, so nothing is remembered
-    return made
-
-
-def _run(
-    fun: Callable[..., Any],
-    args: Any,
-    vectorized: bool,
-    searcher: Optimizer,
-    max_evaluations: int | None,
-    target: float | None,
-    max_seconds: float | None,
-    x0: Any,
-    method: str,
-    noisy: bool = False,
-) -> Run:
-    if max_evaluations is None:
-        max_evaluations = EVALUATIONS_PER_VARIABLE * searcher.space.dimension
+def _objective(fun: Callable[..., Any], vectorized: bool, args: Any) -> Objective:
     vectorized = flag("vectorized", vectorized) or isinstance(fun, Problem)
-    seconds = None if max_seconds is None else number("max_seconds", max_seconds, 1e-9)
-    run = (NoisyRun if noisy else Run)(
-        Objective(fun, vectorized, args if isinstance(args, tuple) else (args,)),
-        searcher,
-        whole("max_evaluations", max_evaluations),
+    return Objective(fun, vectorized, args if isinstance(args, tuple) else (args,))
+
+
+def _limits(
+    variables: Variables, evaluations: Any, seconds: Any, target: Any, tol: Any = None
+) -> Limits:
+    if evaluations is None:
+        evaluations = EVALUATIONS_PER_VARIABLE * variables.outer.dimension
+    seconds = math.inf if seconds is None else number("max_seconds", seconds, 1e-9)
+    return Limits(
+        whole("max_evaluations", evaluations),
+        time.monotonic() + seconds,
         None if target is None else number("target", target),
-        seconds and time.monotonic() + seconds,
-        None if x0 is None else np.array(x0, float, ndmin=1),
+        None if tol is None else number("tol", tol, 0),
     )
-    run.ledger.trail = None if _is_auto(method) else Trail()
-    return run
+
+
+def _batch_option(method: str, batch: int | None, workers: Workers) -> dict[str, int]:
+    if is_auto(method):
+        return {"batch": worker_count(workers) if batch is None else batch}
+    if batch is not None:
+        raise InputError(f"batch is for the method auto; give {method} a `population`")
+    return {}
+
+
+def _is_repaired(fun: Callable[..., Any]) -> bool:
+    return isinstance(fun, Problem) and fun.repair is not None
 
 
 def minimize(
@@ -103,6 +76,7 @@ def minimize(
     max_seconds: float | None = None,
     batch: int | None = None,
     noisy: bool = False,
+    tol: float | None = None,
     **options: Any,
 ) -> Result:
     """Find one good minimum of `fun`.
@@ -131,6 +105,8 @@ def minimize(
             of workers.
         noisy: Calls at one point differ. `x` is then an estimate of the minimiser, `fun` the mean
             of fresh calls there, and `fun_error` its standard error, all within the budget.
+        tol: End once the search has converged, and has long found no better point that differs
+            by this share of a variable's size. Without it, `auto` spends the whole budget.
 
     Returns:
         `x`, `fun`, `nfev`, `nit`, `maxcv`, `success`, `status`, `message`, `stop`, `population`
@@ -141,15 +117,22 @@ def minimize(
         InputError: An argument is wrong.
         BaseException: Whatever ends the run passes through, with the result so far as `result`.
     """
-    options |= {"x0": x0, "sigma0": sigma0, "log_scale": log_scale, "integrality": integrality}
-    options["noisy"] = noisy
-    searcher = _searcher(fun, method, bounds, seed, constraints, batch, workers, options)
-    run = _run(
-        fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0, method, noisy
-    )
-    if _is_auto(method) and options.get("tolerance") is not None and "optima" not in options:
-        words = "tolerance has no effect here: it says which optima find_optima counts; give target"
+    if is_auto(method) and options.get("tolerance") is not None and "optima" not in options:
+        words = "tolerance has no effect here: it says which optima find_optima counts; give tol"
         warnings.warn(words, stacklevel=2)
+    variables = Variables(bounds, x0, sigma0, log_scale, integrality)
+    limits = _limits(variables, max_evaluations, max_seconds, target, tol)
+    search = set_up(
+        method,
+        variables,
+        constraints,
+        seed,
+        options | _batch_option(method, batch, workers),
+        noisy=flag("noisy", noisy),
+        seconds=max_seconds,
+        is_repaired=_is_repaired(fun),
+    )
+    run = (NoisyRun if noisy else Run)(_objective(fun, vectorized, args), search, limits)
     return run.complete(workers, callback, progress)
 
 
@@ -188,18 +171,24 @@ def find_optima(
         As from `minimize`, but `x` is (k, d) and `fun` is (k,), best first. k is 0 if no feasible
         point had a finite cost.
     """
-    if options.get("noisy"):
+    if options.pop("noisy", False):
         raise InputError("noisy is for minimize; for find_optima, average several calls in `fun`")
     tolerance = None
-    if _is_auto(method):
-        options = {"optima": "all"} | options
+    if is_auto(method):
+        options, tolerance = {"optima": "all"} | options, options.get("tolerance")
     elif "tolerance" in options.keys() - keyword_defaults(method_class(method)):
         tolerance = number("tolerance", options.pop("tolerance"), 0)
-    options |= {"x0": x0, "sigma0": sigma0, "log_scale": log_scale, "integrality": integrality}
-    searcher = _searcher(fun, method, bounds, seed, constraints, batch, workers, options)
-    run = _run(fun, args, vectorized, searcher, max_evaluations, target, max_seconds, x0, method)
-    run.stops_at_target = False
-    if _is_auto(method):
-        cast("Auto", getattr(searcher, "inner", searcher)).counts_up_to = run.target
-    finish = partial(with_all_optima, run, tolerance)
-    return Optima(run.complete(workers, callback, progress, finish))
+    variables = Variables(bounds, x0, sigma0, log_scale, integrality)
+    limits = _limits(variables, max_evaluations, max_seconds, target)
+    search = set_up(
+        method,
+        variables,
+        constraints,
+        seed,
+        options | _batch_option(method, batch, workers),
+        seconds=max_seconds,
+        counts_up_to=limits.target,
+        is_repaired=_is_repaired(fun),
+    )
+    run = OptimaRun(_objective(fun, vectorized, args), search, limits, tolerance)
+    return cast(Optima, run.complete(workers, callback, progress))

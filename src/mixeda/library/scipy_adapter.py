@@ -5,17 +5,20 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeWarning
 
 from mixeda.algorithms.registry import method_class
-from mixeda.library.hints import AnyBounds, AnyConstraints
+from mixeda.library.argument_types import AnyBounds, AnyConstraints
 from mixeda.library.optimize import minimize
 from mixeda.library.result import Result
+from mixeda.library.variables import sides_of
+from mixeda.problems.spaces import Binary, Box
 from mixeda.support.errors import keyword_defaults, whole
 
 _RENAMED = {"maxfev": "max_evaluations", "maxfun": "max_evaluations", "rng": "seed"}
-_ALWAYS_PASSED = ("jac", "hess", "hessp", "tol")
+_ALWAYS_PASSED = ("jac", "hess", "hessp")
 
 
 def scipy_method(
@@ -33,7 +36,7 @@ def scipy_method(
     """Use as `scipy.optimize.minimize(fun, x0, method=mixeda.scipy_method, options={...})`.
 
     The options are the keywords of `mixeda.minimize`, and SciPy's `maxiter` (generations), `maxfev`
-    and `disp`. Derivatives and `tol` are not used, and unknown options only warn, as in SciPy.
+    and `disp`. Derivatives are not used, and unknown options only warn, as in SciPy.
     """
     known = {*_parameters(minimize), *keyword_defaults(method_class(options.get("method", "auto")))}
     given = {_RENAMED.get(k, k): v for k, v in options.items() if k not in _ALWAYS_PASSED}
@@ -61,7 +64,9 @@ def scipy_method(
         "constraints": constraints,
         "callback": watch if callback or most else None,
     }
-    result = minimize(fun, bounds, x0=x0, **ours)
+    if ours.get("noisy"):
+        ours.pop("tol", None)
+    result = minimize(fun, bounds, x0=_inside(x0, bounds), **ours)
     if result.stop == "callback" and was_stopped:
         result.update(status=99, message="`callback` raised `StopIteration`.")
     elif result.stop == "callback" and result.nit == most:
@@ -69,6 +74,15 @@ def scipy_method(
     if disp:
         print(f"{result.message}\n  cost {result.fun:g} after {result.nfev} evaluations")
     return result
+
+
+def _inside(x0: ArrayLike, bounds: AnyBounds) -> ArrayLike:
+    """SciPy's own methods move a start that lies outside the bounds onto them."""
+    point = np.array(x0, float, ndmin=1)
+    if bounds is None or isinstance(bounds, Box | Binary):
+        return point
+    sides = sides_of(bounds, len(point))
+    return point.clip(*sides.T) if len(sides) == len(point) else point
 
 
 def _parameters(function: Callable[..., Any]) -> list[str]:

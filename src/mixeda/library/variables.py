@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mixeda.problems.spaces import LARGEST, Binary, Box, Space, as_space
+from mixeda.problems.spaces import LARGEST, Binary, Box, Space, as_space, rows_of
 from mixeda.support.arrays import Flags, Floats, Points
 from mixeda.support.errors import InputError
 
@@ -30,13 +30,15 @@ def _flags(name: str, value: Any, count: int) -> Flags:
     return numbers.astype(bool)
 
 
-def _sides(bounds: Any, count: int) -> Floats:
+def sides_of(bounds: Any, count: int) -> Floats:
     """(d, 2) pairs, with infinity for an open side. One pair stands for `count` variables."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.c_[tuple(np.broadcast_arrays(np.ravel(bounds.lb), np.ravel(bounds.ub)))]
     try:
-        given = np.array([(None, None)] if bounds is None else list(bounds), object, ndmin=2)
+        given = np.array([(None, None)] if bounds is None else rows_of(bounds), object, ndmin=2)
         pairs = np.where(np.equal(given, np.array(None)), [-np.inf, np.inf], given).astype(float)
+    except InputError:
+        raise
     except (TypeError, ValueError):
         given = pairs = np.empty(0)
     if given.ndim != 2 or given.shape[1] != 2:
@@ -50,7 +52,9 @@ def _moved_inside(x0: Floats, space: Space) -> Floats:
     size = np.where(inside == 0, np.abs(x0).max(), np.abs(inside))
     if isinstance(space, Box):
         size = np.maximum(np.abs(inside), np.where(space.width < LARGEST / 2, space.width, size))
-    for index in np.flatnonzero(np.abs(x0 - inside) > 1e-14 * size):
+    with np.errstate(over="ignore"):
+        is_single = x0 == inside.astype(np.float32)  # the bound itself, in single precision
+    for index in np.flatnonzero((np.abs(x0 - inside) > 1e-14 * size) & ~is_single):
         raise InputError(
             f"x0 lies outside the bounds: variable {index} is {x0.item(index)!r}, and its"
             f" {'lower' if x0[index] < inside[index] else 'upper'} bound is {inside.item(index)!r}"
@@ -104,11 +108,11 @@ class Variables:
             and bounds
             and isinstance(bounds[0], list | tuple)
         ):
-            bounds = _sides(bounds, 1)  # so that the error names an open side as such
+            bounds = sides_of(bounds, 1)  # so that the error names an open side as such
         if self.x0 is None or isinstance(bounds, Box | Binary):
             space = as_space(bounds)
             return space, np.array([space.lower, space.upper] if isinstance(space, Box) else [])
-        sides = _sides(bounds, len(self.x0)).T.copy()
+        sides = sides_of(bounds, len(self.x0)).T.copy()
         return Box(*np.where(np.isinf(sides), np.sign(sides) * LARGEST, sides)), sides
 
     def _lay_out(self, outer: Box, sides: Floats, sigma0: Any) -> None:
@@ -159,11 +163,23 @@ class Variables:
             return self._limits
         return np.array([[0.0], [1.0]]).repeat(self.outer.dimension, axis=1)
 
+    @property
+    def real(self) -> Flags:
+        """The variables that are neither whole nor fixed."""
+        return np.asarray(
+            ~self.whole & (np.ptp(self.limits, axis=0) > 0) & isinstance(self.outer, Box)
+        )
+
     def ranges_at(self, x: Points) -> Floats:
         """The widths of the searched box in the user's units, as they are around this point."""
         if not isinstance(self.space, Box):
             return np.ones(len(x))
         return np.where(self.log, np.abs(x), self.space.width)
+
+    def sizes_at(self, x: Points) -> Floats:
+        """Each variable's magnitude, but no more than its range, and no less than 1% of that."""
+        ranges = self.ranges_at(x)
+        return np.asarray(np.abs(x).clip(ranges / 100, ranges))
 
     def whole_part(self, points: Points) -> Points:
         return self.decode(points)[:, self.whole]

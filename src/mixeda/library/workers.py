@@ -12,16 +12,25 @@ from multiprocessing.connection import wait
 from typing import Any, NamedTuple
 
 from mixeda.library.objective import Objective
-from mixeda.library.parcels import Answer, Portable, answer, by_value
+from mixeda.library.worker_messages import Answer, Portable, answer, by_value
 from mixeda.support.arrays import Flags, Floats, Points
 from mixeda.support.errors import InputError, whole
 from mixeda.support.processes import allowed_cores, end_all, end_with_parent, ending
 
-# Writes the costs of the points, and which are done. It starts no more once the last says no.
-Fill = Callable[[Points, Floats, Flags, Callable[[], bool] | None], None]
+# Writes the costs of the points, and which are done. It starts no more after the deadline.
+Fill = Callable[[Points, Floats, Flags, float], None]
 TASK_SECONDS = 0.05  # of work that is worth a message
 UNGUARDED = 87  # the exit code of a worker in which the user's script has begun again
 MOST_KEPT = 4  # objectives that a worker of the user's keeps
+
+
+class Evaluator(NamedTuple):
+    fill: Fill
+    fill_in_one_process: Fill  # so that the calls share whatever state the function has
+
+
+def _is_past(deadline: float) -> bool:
+    return time.monotonic() >= deadline
 
 
 def worker_count(workers: Any) -> int:
@@ -39,7 +48,7 @@ def _take(result: Answer, costs: Floats, done: Flags) -> None:
 
 
 def _serve(objective: Portable, pipe: Any) -> None:
-    end_with_parent(signal.SIGKILL)
+    end_with_parent()
     signal.signal(signal.SIGINT, lambda *_: None)  # the parent ends it; programs that it runs end
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     with contextlib.suppress(EOFError, OSError):
@@ -69,13 +78,11 @@ class _Processes:
             theirs.close()
             self.processes[ours] = process
 
-    def fill(
-        self, points: Points, costs: Floats, done: Flags, go_on: Callable[[], bool] | None
-    ) -> None:
+    def fill(self, points: Points, costs: Floats, done: Flags, deadline: float) -> None:
         size, start, sent = -(-len(points) // len(self.processes)), 0, {}
-        while self.busy or (start < len(points) and not (start and go_on and not go_on())):
+        while self.busy or (start < len(points) and not (start and _is_past(deadline))):
             for pipe in self.processes.keys() - self.busy:
-                if start < len(points) and not (start and go_on and not go_on()):
+                if start < len(points) and not (start and _is_past(deadline)):
                     worth = max(int(TASK_SECONDS / self.point_seconds), 1)
                     count = size if self.objective.vectorized else min(size, worth)
                     self.busy.add(pipe)
@@ -110,8 +117,9 @@ class _Processes:
                     pipe.send(None)
         for pipe, process in self.processes.items():
             process.join(2)
-            process.kill()
-            process.join()
+            if process.is_alive():
+                process.kill()
+                process.join()
             pipe.close()
 
 
@@ -143,6 +151,7 @@ class _Mapped:
         self.token, self.payloads = uuid.uuid4().hex, dict[Any, bytes]()
         self.forms: list[Any] = [None, pickle.dumps, by_value]
         self.misses = 0  # batches in a row that no worker knew: they are new for each task
+        self.point_seconds = TASK_SECONDS
 
     def _task(self, form: Any) -> _Task:
         if form and form not in self.payloads:
@@ -152,12 +161,21 @@ class _Mapped:
                 self.payloads[form] = form(self.objective)
         return _Task(self.token, self.payloads.get(form, b""))
 
-    def fill(
-        self, points: Points, costs: Floats, done: Flags, go_on: Callable[[], bool] | None
-    ) -> None:
+    def fill(self, points: Points, costs: Floats, done: Flags, deadline: float) -> None:
         size = -(-len(points) // (4 * allowed_cores())) if self.objective.vectorized else 1
+        self._fill(points, costs, done, deadline, size)
+
+    def fill_as_one_task(self, points: Points, costs: Floats, done: Flags, deadline: float) -> None:
+        """A task cannot be stopped, so it has only the points that fit at the last one's pace."""
+        start = time.monotonic()
+        count = int(min(len(points), max((deadline - start) / self.point_seconds, 1)))
+        self._fill(points[:count], costs[:count], done[:count], deadline, count)
+        self.point_seconds = (time.monotonic() - start) / count + 1e-9
+
+    def _fill(self, points: Points, costs: Floats, done: Flags, deadline: float, size: int) -> None:
         waiting = list(range(0, len(points), size))
-        for form in self.forms[self.misses > 2 :]:
+        workers_are_new = self.misses > 2  # so none can have kept the objective
+        for form in self.forms[1:] if workers_are_new else self.forms:
             parts, waiting = [(start, points[start : start + size]) for start in waiting], []
             results, failed = self.mapper(self._task(form), parts), None
             for result in results:
@@ -166,31 +184,31 @@ class _Mapped:
                     continue
                 _take(result._replace(failure=None), costs, done)
                 failed = failed or result.failure
-                if not isinstance(results, list) and (failed or (go_on and not go_on())):
+                if not isinstance(results, list) and (failed or _is_past(deadline)):
                     break
             if failed:
                 raise failed.error
             if form is None:
                 self.misses = (self.misses + 1) * (len(waiting) == len(parts))
-            if not waiting or (go_on and not go_on()):
+            if not waiting or _is_past(deadline):
                 break
-        if not done.all() and not (go_on and not go_on()):
+        if not done.all() and not _is_past(deadline):
             raise InputError("workers must be a function like `map`, which answers every task")
 
 
 @contextlib.contextmanager
-def distributed(objective: Objective, workers: Any) -> Iterator[Fill]:
+def distributed(objective: Objective, workers: Any) -> Iterator[Evaluator]:
     """`workers` is a number of processes, -1 for all cores, or a function like `map`."""
     if callable(workers):
         mapped = _Mapped(objective, workers)
         _own[mapped.token] = objective
         try:
-            yield mapped.fill
+            yield Evaluator(mapped.fill, mapped.fill_as_one_task)
         finally:
             del _own[mapped.token]
     elif (count := worker_count(workers)) == 1:
-        yield objective.fill
+        yield Evaluator(objective.fill, objective.fill)
     else:
         with contextlib.closing(_Processes(objective)) as processes:
             processes.start(count)
-            yield processes.fill
+            yield Evaluator(processes.fill, objective.fill)

@@ -1,5 +1,6 @@
 """Search spaces: boxes of reals and strings of bits."""
 
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,18 @@ class Binary:
 Space = Box | Binary
 
 
+def rows_of(bounds: Any) -> list[Any]:
+    """Of a list or a table. To iterate over a data frame or a dict gives its labels instead."""
+    if isinstance(bounds, Mapping | Set):
+        raise InputError(f"bounds must be in the variables' order, as in a list: {bounds!r:.80}")
+    if not hasattr(bounds, "columns"):
+        return list(bounds)
+    labels = [str(label).lower() for label in getattr(bounds, "index", ())]
+    if labels[:1] in (["min"], ["low"], ["lower"], ["lb"]) and len(labels) == 2:
+        return list(np.asarray(bounds).T)
+    return list(np.asarray(bounds))
+
+
 def as_space(bounds: Any) -> Space:
     """A space from (low, high) pairs, a `scipy.optimize.Bounds`, or a space."""
     if isinstance(bounds, Box | Binary):
@@ -93,7 +106,9 @@ def as_space(bounds: Any) -> Space:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return Box(bounds.lb, bounds.ub)
     try:
-        pairs = np.array(list(bounds), dtype=float)
+        pairs = np.array(rows_of(bounds), dtype=float)
+    except InputError:
+        raise
     except (TypeError, ValueError):
         pairs = np.empty(0)
     if pairs.ndim != 2 or pairs.shape[1] != 2:

@@ -1,7 +1,6 @@
 """Running one job: reuse the runs that are stored, compute the others, write one file."""
 
 import contextlib
-import fcntl
 import json
 import time
 from pathlib import Path
@@ -14,6 +13,7 @@ from mixeda.runs.setting import Setting
 from mixeda.runs.storage import DamagedError, environment, read, run_ids, schema, write
 from mixeda.runs.usercode.watching import Notes, notes_file, save_notes
 from mixeda.support.errors import InputError
+from mixeda.support.files import lock
 
 SAVE_EVERY = 60  # seconds of work that a killed job loses at most, beside its current run
 DONE, GOING, FAILED = "done ", "going ", "FAILED "  # how the log's line for a run starts
@@ -21,8 +21,11 @@ _RESULT = ("evaluations", "best", "best_x")
 Row = dict[str, Any]
 
 
-def _stored_rows(paths: list[Path], wanted: set[str], forced_by: str) -> dict[str, Row]:
-    """Of two files with one run, the earlier counts. A forced job takes only its own new runs."""
+def _stored_rows(paths: list[Path], wanted: dict[str, str], forced_by: str) -> dict[str, Row]:
+    """Of two files with one run, the earlier counts. A forced job takes only its own new runs.
+
+    `wanted` has each run's setting, which may be typed otherwise under the same id.
+    """
     rows: dict[str, Row] = {}
     for path in paths:
         ids = run_ids(path)
@@ -30,28 +33,44 @@ def _stored_rows(paths: list[Path], wanted: set[str], forced_by: str) -> dict[st
             with contextlib.suppress(DamagedError):  # in a column other than the ids
                 table = read(path)
                 if not forced_by or table.schema.metadata.get(b"forced_by") == forced_by.encode():
-                    rows |= {row["run_id"]: row for row in table.take(places).to_pylist()}
+                    found = table.take(places).to_pylist()
+                    rows |= {r["run_id"]: r for r in found if r["setting"] == wanted[r["run_id"]]}
     return rows
 
 
-def _retire_other_versions(output: Path, rows: dict[str, Row]) -> None:
-    """Take the runs that have now come out otherwise from the other files of the group."""
-    with (output.parent / ".lock").open("w") as lock:
-        with contextlib.suppress(OSError):
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        for path in set(output.parent.glob("*.parquet")) - {output}:
-            if rows.keys().isdisjoint(run_ids(path)):
+def _results_in(path: Path) -> list[Row]:
+    try:
+        return list(read(path, ["run_id", "setting", *_RESULT]).to_pylist())
+    except DamagedError:
+        return []
+
+
+def _settings_that_changed(paths: list[Path], rows: dict[str, Row]) -> set[str]:
+    """Those of which a stored run has now come out otherwise."""
+    return {
+        stored["setting"]
+        for path in paths
+        if not rows.keys().isdisjoint(run_ids(path))
+        for stored in _results_in(path)
+        if any(
+            repr(stored[key]) != repr(rows.get(stored["run_id"], stored)[key]) for key in _RESULT
+        )
+    }
+
+
+def _retire(settings: set[str], group: Path, planned: list[str]) -> None:
+    """Take these settings' runs from the group's files, but for those of the plan's own jobs."""
+    with (group / ".lock").open("w") as file:
+        lock(file.fileno(), wait=True)
+        for path in group.glob("*.parquet"):
+            if path.name.removesuffix(".parquet").removesuffix(".partial") in planned:
                 continue
-            with contextlib.suppress(DamagedError):
+            kept = [row["setting"] not in settings for row in _results_in(path)]
+            if any(kept) and not all(kept):
                 table = read(path)
-                kept = [
-                    all(row[key] == rows.get(row["run_id"], row)[key] for key in _RESULT)
-                    for row in table.select(["run_id", *_RESULT]).to_pylist()
-                ]
-                if not all(kept):
-                    if any(kept):
-                        write(path.with_suffix(".kept.parquet"), table.schema, [table.filter(kept)])
-                    path.unlink()
+                write(path.with_suffix(".kept.parquet"), table.schema, [table.filter(kept)])
+            if not all(kept):
+                path.unlink()
 
 
 def _check_code(spec: dict[str, Any], setting: Setting) -> None:
@@ -67,26 +86,40 @@ def _log_done(row: Row, how: str, seconds: float = 0) -> None:
     print(f"{DONE}{words}", flush=True)
 
 
+def read_spec(path: Path) -> dict[str, Any]:
+    """A job's description. The user's code may have moved with the working folder."""
+    spec: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+    if (moved := spec.get("relative_folder")) and Path(moved).is_dir():
+        spec["folder"] = str(Path(moved).resolve())
+    return spec
+
+
 def run_job(output: Path) -> bool:
     """Run the job described beside `output`. Returns whether every run succeeded.
 
     A file that is there already stays until the new one is whole.
     """
-    from mixeda.runs.supervised import supervised  # the progress on the screen needs no compiler
+    # Not above: the progress on the screen needs no compiler.
+    from mixeda.runs.supervised import supervised
+    from mixeda.runs.usercode.witnesses import KEPT, Witnesses, save_witnesses, witness_file
 
-    spec = json.loads(output.with_suffix(".json").read_text(encoding="utf-8"))
+    spec = read_spec(output.with_suffix(".json"))
     settings = [(Setting.from_key(key), range(*ends)) for key, *ends in spec["slices"]]
     runs = [(setting, run) for setting, numbers in settings for run in numbers]
     _check_code(spec, runs[0][0])
     ids, forced_by = [setting.run_id(run) for setting, run in runs], spec.get("forced_by", "")
-    partial, replaces = output.with_suffix(".partial.parquet"), bool(forced_by) or output.exists()
+    partial = output.with_suffix(".partial.parquet")
     lenders = sorted(output.parent.glob("*.parquet"), key=lambda path: (path != output, path))
-    rows = _stored_rows(lenders, set(ids), forced_by)
-    notes, notes_path = Notes(spec.get("witnesses", {})), notes_file(output.parent)
+    keys = {run_id: setting.key for run_id, (setting, _) in zip(ids, runs, strict=True)}
+    rows = _stored_rows(lenders, keys, forced_by)
+    notes, notes_path = Notes(), notes_file(output.parent)
+    witnesses, witnesses_path = Witnesses(), witness_file(output.parent)
 
     def save() -> None:
         if notes:
             save_notes(notes_path, notes)
+        if witnesses:
+            save_witnesses(witnesses_path, witnesses)
         layout = schema(spec["record"], best_x=True, forced_by=forced_by)
         table = pa.Table.from_pylist([rows[id_] for id_ in ids if id_ in rows], layout)
         if rows:
@@ -103,6 +136,8 @@ def run_job(output: Path) -> bool:
             if report.row:
                 rows[run_id], unsaved = origin | report.row, True
                 notes |= report.notes or {}
+                if report.witness and len(witnesses.setdefault(setting.key, [])) < KEPT:
+                    witnesses[setting.key].append(report.witness)
                 _log_done(rows[run_id], "computed", report.seconds)
             elif report.error:
                 what = f"{setting.method} on {setting.problem}"
@@ -113,17 +148,10 @@ def run_job(output: Path) -> bool:
                 save()
                 saved, unsaved = time.monotonic(), False
     finally:  # also when it is interrupted
+        changed = _settings_that_changed(lenders, rows) if forced_by else set()
         save()
     if complete := len(rows) == len(ids):
         partial.unlink(missing_ok=True)
-        if replaces:
-            _retire_other_versions(output, rows)
+        if changed:
+            _retire(changed, output.parent, spec["planned"])
     return complete
-
-
-def __getattr__(name: str) -> Any:
-    if name != "timed":  # which was here once
-        raise AttributeError(name)
-    from mixeda.runs.timing import timed
-
-    return timed

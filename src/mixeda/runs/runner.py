@@ -1,8 +1,6 @@
-"""One run, from its setting to its row of results."""
+"""One run of a built-in method on a built-in problem, from its setting to its row of results."""
 
-import contextlib
-import random
-import time
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,130 +8,91 @@ from typing import Any
 import numpy as np
 
 from mixeda.algorithms.registry import optimizer
-from mixeda.library.constraints import INFEASIBLE
 from mixeda.library.loop import State, drive
 from mixeda.problems.base import Problem
 from mixeda.problems.registry import problem, problem_maker
-from mixeda.problems.spaces import Space
 from mixeda.runs.observers import OBSERVERS
-from mixeda.runs.setting import BY_RUN, Setting, is_users
-from mixeda.runs.usercode.adapters import UsersMinimizer, UsersOptimizer, as_named_by, users_problem
-from mixeda.runs.usercode.loading import load, start_afresh
-from mixeda.runs.usercode.watching import working_folder
-from mixeda.support.arrays import Floats, Points
+from mixeda.runs.setting import BY_RUN, Setting
+from mixeda.runs.timing import timed
 from mixeda.support.errors import keyword_defaults
 
+Row = dict[str, Any]
+Show = Callable[[State], None]
 
-def build_problem(name: str, options: dict[str, Any], run: int, folder: str) -> Problem:
-    if is_users(name):
-        limits: dict[str, Any] = {
-            key: load(options[key], folder) for key in options.keys() & {"constraints"}
-        }
-        return users_problem(load(name, folder), **options | limits)
+
+def build_problem(name: str, options: dict[str, Any], run: int) -> Problem:
     if options.get("instance") == BY_RUN:
         options = options | {"instance": keyword_defaults(problem_maker(name))["instance"] + run}
     return problem(name, **options)
 
 
-def _searcher(setting: Setting, space: Space, seed: int, folder: str) -> Any:
-    if not is_users(setting.method):
-        return optimizer(setting.method, space, seed, **setting.options)
-    own, clip = load(setting.method, folder), setting.goal.get("clip", False)
-    options = as_named_by(own, setting.options)
-    if setting.goal.get("minimizer"):
-        return UsersMinimizer(
-            lambda fun: own(fun, space, seed, setting.budget, **options), space, clip
+class RunLog:
+    """Follows a run, and makes its row."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        run: int,
+        task: Problem,
+        searcher: Any,
+        record: tuple[str, ...] = (),
+        show: Show | None = None,
+    ) -> None:
+        self.setting, self.run, self.task = setting, run, task
+        self.target: float | None = setting.goal.get("target")
+        if "accuracy" in setting.goal:
+            self.target = task.optimum + setting.goal["accuracy"]
+        self.stop_at = self.target if setting.goal.get("stop_at_target", True) else None
+        self.first_hit: int | None = None
+        self.generations = 0
+        self.observers = [OBSERVERS[name](searcher, task) for name in record]
+        self.watchers = [observer.watch for observer in self.observers] + ([show] if show else [])
+        self.repair = task.repair and partial(
+            task.repair, rng=np.random.default_rng([setting.seed(run), 1])
         )
-    return UsersOptimizer(own(space, seed, **options), space, clip)
+
+    def watch(self, state: State) -> None:
+        self.generations = state.generations
+        if self.first_hit is None and self.target is not None and state.best <= self.target:
+            later = len(state.costs) - 1 - int((state.costs <= self.target).argmax())
+            self.first_hit = state.evaluations - later
+        for watcher in self.watchers:
+            watcher(state)
+
+    def row(self, state: State) -> Row:
+        task = self.task
+        row = {
+            "run_id": self.setting.run_id(self.run),
+            "run": self.run,
+            "seed": self.setting.seed(self.run),
+            "evaluations": state.evaluations,
+            "generations": state.generations,
+            "best": state.best,
+            "success": None if self.target is None else state.best <= self.target,
+            "first_hit": self.first_hit,
+            "best_x": (task.decode(state.x[None])[0] if task.decode else state.x).tolist(),
+            "stop": state.stop,
+            "target": self.target,
+            "optimum": task.optimum,
+            "setting": self.setting.key,
+        }
+        for observer in self.observers:
+            row |= observer.finish(state)
+        return row
 
 
 def run_once(
-    setting: Setting,
-    run: int,
-    record: tuple[str, ...] = (),
-    folder: str = "",
-    show: Callable[[State], None] | None = None,
-) -> dict[str, Any]:
+    setting: Setting, run: int, record: tuple[str, ...] = (), show: Show | None = None
+) -> Row:
     """The optimiser gets the space, a seed, costs and the budget, and nothing of the problem."""
-    with contextlib.chdir(working_folder(setting, folder)) if folder else contextlib.nullcontext():
-        return _run(setting, run, record, folder, show)
+    task = build_problem(setting.problem, setting.problem_options, run)
+    searcher = optimizer(setting.method, task.space, setting.seed(run), **setting.options)
+    log = RunLog(setting, run, task, searcher, record, show)
+    limit = setting.goal.get("max_seconds", math.inf)
 
+    def watch(state: State) -> str:
+        log.watch(state)
+        return "time" if limit < math.inf and clock.seconds > limit else ""
 
-def _run(
-    setting: Setting,
-    run: int,
-    record: tuple[str, ...],
-    folder: str,
-    show: Callable[[State], None] | None,
-) -> dict[str, Any]:
-    seed = setting.seed(run)
-    if folder:
-        start_afresh()
-    task = build_problem(setting.problem, setting.problem_options, run, folder)
-    if folder:  # users' code may draw from the global generators
-        random.seed(seed)
-        np.random.seed(seed)  # noqa: NPY002
-    searcher = _searcher(setting, task.space, seed, folder)
-    if task.start and not is_users(setting.method):
-        searcher.start_from(*task.start)
-    deadline = time.monotonic() + setting.goal.get("max_seconds", np.inf)
-
-    target = setting.goal.get("target")
-    if "accuracy" in setting.goal:
-        target = task.optimum + setting.goal["accuracy"]
-    observers = [OBSERVERS[name](searcher, task) for name in record]
-    watchers = [observer.watch for observer in observers] + ([show] if show else [])
-
-    first_hit = None
-
-    def watch(state: State) -> bool:
-        nonlocal first_hit
-        if first_hit is None and target is not None and state.best <= target:
-            later = len(state.costs) - 1 - int((state.costs <= target).argmax())
-            first_hit = state.evaluations - later
-        for watcher in watchers:
-            watcher(state)
-        return deadline < np.inf and time.monotonic() > deadline
-
-    repair = partial(task.repair, rng=np.random.default_rng([seed, 1])) if task.repair else None
-    stop_at = target if setting.goal.get("stop_at_target", True) else None
-    loop = UsersMinimizer.drive if isinstance(searcher, UsersMinimizer) else drive
-    divisible = is_users(setting.problem) and not setting.problem_options.get("vectorized")
-    evaluate = partial(_until, deadline, task) if divisible and deadline < np.inf else task
-    state = loop(searcher, evaluate, setting.budget, stop_at, watch, repair)
-    row = {
-        "run_id": setting.run_id(run),
-        "run": run,
-        "seed": seed,
-        "evaluations": state.evaluations,
-        "generations": state.generations,
-        "best": state.best,
-        "success": None if target is None else state.best <= target,
-        "first_hit": first_hit,
-        "best_x": (task.decode(state.x[None])[0] if task.decode else state.x).tolist(),
-        "stop": "time" if state.stop == "callback" else state.stop,
-        "target": target,
-        "optimum": task.optimum,
-        "setting": setting.key,
-    }
-    for observer in observers:
-        row |= observer.finish(state)
-    return _without_penalties(row) if "constraints" in setting.problem_options else row
-
-
-def _until(deadline: float, task: Problem, points: Points) -> Floats:
-    """The costs of those points for which there is time, and of at least one."""
-    costs = [task(points[0])]
-    while len(costs) < len(points) and time.monotonic() <= deadline:
-        costs.append(task(points[len(costs)]))
-    return np.array(costs)
-
-
-def _without_penalties(row: dict[str, Any]) -> dict[str, Any]:
-    """They rank infeasible points, and are no values of the function."""
-    if "trace_best" in row:
-        kept = np.array(row["trace_best"]) < INFEASIBLE
-        row |= {
-            key: np.array(row[key])[kept].tolist() for key in ("trace_evaluations", "trace_best")
-        }
-    return row | {"best": row["best"] if row["best"] < INFEASIBLE else np.inf}
+    with timed({}) as clock:
+        return log.row(drive(searcher, task, setting.budget, log.stop_at, watch, log.repair))

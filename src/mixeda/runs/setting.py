@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 BY_RUN = "run"  # as a problem's `instance`: a new one for every run
+PROBLEM, ALGORITHM = "problem", "algorithm"  # the two sides of a cell
 FEWEST_RUNS = 10  # of a cell, for a verdict
 
 
@@ -16,6 +17,16 @@ def canonical(value: Any) -> str:
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(canonical(parts).encode()).hexdigest()
+
+
+def with_whole_numbers(value: Any) -> Any:
+    """With 1 for each 1.0, at any depth."""
+    if isinstance(value, dict):
+        return {key: with_whole_numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(with_whole_numbers, value))
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return int(value) if is_whole else value
 
 
 def is_users(name: str) -> bool:
@@ -40,7 +51,26 @@ class Setting:
 
     @cached_property
     def key(self) -> str:
-        return canonical({name: getattr(self, name) for name in self.__dataclass_fields__})
+        """The setting as text. What goes to users' code keeps the order in which it was typed."""
+        if not self.has_users_code:
+            return self._identity
+        fields = json.loads(self._identity)
+        if is_users(self.method):
+            fields["options"] = self.options
+        if "args" in self.problem_options:
+            fields["problem_options"]["args"] = self.problem_options["args"]
+        return json.dumps(fields, separators=(",", ":"))
+
+    @cached_property
+    def _identity(self) -> str:
+        """Neither the order of keys nor typing 1.0 for 1 changes a run's id and seed."""
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        if is_users(self.method):
+            fields["options"] = with_whole_numbers(self.options)
+        if "args" in self.problem_options:
+            args = with_whole_numbers(self.problem_options["args"])
+            fields["problem_options"] = self.problem_options | {"args": args}
+        return canonical(fields)
 
     @property
     def has_users_code(self) -> bool:
@@ -57,7 +87,7 @@ class Setting:
         return int(self._hash(run)[16:24], 16)  # 32 bits, which any generator accepts
 
     def _hash(self, run: int) -> str:
-        return hashlib.sha256(f"{self.key}#{run}".encode()).hexdigest()
+        return hashlib.sha256(f"{self._identity}#{run}".encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -78,6 +108,8 @@ class Cell:
     evaluation_seconds: float = 0.0  # of the user's function, once it is timed
     megabytes: int = 0  # of a process that has called it
     reading: str = "best"  # under which its grid was expanded
-    witnesses: tuple[float | None, ...] = ()  # the function's values at fixed points, today
+    parallel: tuple[str, ...] = ()  # the sides whose calls keep apart
+    writers: tuple[str, ...] = ()  # the sides that were seen to write files
+    noisy: bool = False  # the function was seen not to repeat its values
     loading_seconds: float = 0.0  # of the function's files, which each run imports anew
     pilot_seconds: float = 0.0  # of a run of the user's optimiser, if one was tried

@@ -47,8 +47,8 @@ RESULTS = {
     "first_hit": _INT,
 }
 REPEATED = ["setting", "environment"]  # long texts that many runs have in common
-# A paper's runs are too many to keep this beyond their jobs' files.
-BEST_POINT = pa.field("best_x", pa.list_(_FLOAT))
+# A paper's runs are too many to keep these beyond their jobs' files. Only noisy runs have an error.
+BEST_POINT = {"best_x": pa.list_(_FLOAT), "best_error": _FLOAT}
 _TRACE = {"trace_evaluations": pa.list_(_INT), "trace_best": pa.list_(_FLOAT)}
 RECORDS = {
     "trace": _TRACE,
@@ -73,7 +73,7 @@ def schema(
     columns = {"run_id": _TEXT} | (LABELS if labelled else {}) | RESULTS
     for name in sorted(record):
         columns |= RECORDS[name]
-    columns |= {BEST_POINT.name: BEST_POINT.type} if best_x else {}
+    columns |= BEST_POINT if best_x else {}
     return pa.schema(columns, {"format_version": str(FORMAT_VERSION), **metadata})
 
 

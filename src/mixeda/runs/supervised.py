@@ -1,27 +1,32 @@
-"""Runs computed in a child process, so that a crash costs one run and has a name."""
+"""Runs computed in a child process, so that a crash or a call that hangs costs one run."""
 
+import contextlib
+import math
 import multiprocessing
 import signal
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from mixeda.library.loop import State
-from mixeda.runs.runner import run_once
+from mixeda.runs.runner import Row, run_once
 from mixeda.runs.setting import Setting
-from mixeda.runs.timing import CompileClock, timed
-from mixeda.runs.usercode.adapters import CALL_WATCHERS
+from mixeda.runs.timing import RunClock, timed
+from mixeda.runs.usercode.adapters import CALLS
 from mixeda.runs.usercode.loading import own_kernel_cache
+from mixeda.runs.usercode.running import CHECKS_OF_NOISE, UsersRun
 from mixeda.runs.usercode.watching import Notes, Reads
-from mixeda.support.processes import end_with_parent, ending
+from mixeda.runs.usercode.witnesses import Witness
+from mixeda.runs.usercode.writing import WritersTurn, watch_writes
+from mixeda.support.processes import Owners, end_all, end_descendants, end_with_parent, ending
 
 REPORT_EVERY = 2  # seconds between reports from within a run
 Run = tuple[Setting, int]
+Spec = dict[str, Any]
 
 
 class Report(NamedTuple):
@@ -29,22 +34,19 @@ class Report(NamedTuple):
 
     seconds: float = 0.0
     evaluations: int = 0
-    row: dict[str, Any] | None = None
+    row: Row | None = None
     error: str = ""
     notes: Notes | None = None  # what the user's code has read so far
+    witness: Witness | None = None
+    if_cut_off: Row | None = None  # the row that stands if the run is heard of no more
 
 
 class _Stopwatch:
     """Counts the evaluations of a run, and reports on a slow one."""
 
-    def __init__(self, pipe: Connection, compiling: CompileClock) -> None:
-        self.pipe, self.compiling, self.evaluations = pipe, compiling, 0
-        self.started = self.reported = time.monotonic()
-        self._sending = threading.Lock()
-
-    @property
-    def seconds(self) -> float:
-        return max(time.monotonic() - self.started - self.compiling.wall_seconds, 0)
+    def __init__(self, send: Callable[[Report], None], clock: RunClock) -> None:
+        self.send, self.clock, self.evaluations = send, clock, 0
+        self.reported = time.monotonic()
 
     def after_generation(self, state: State) -> None:
         self.after_call(state.evaluations - self.evaluations)
@@ -52,57 +54,113 @@ class _Stopwatch:
     def after_call(self, points: int) -> None:
         self.evaluations += points
         if (now := time.monotonic()) - self.reported > REPORT_EVERY:
-            with self._sending:  # a minimizer may call from several threads
-                self.reported = now
-                self.pipe.send(Report(self.seconds, self.evaluations))
+            self.reported = now
+            self.send(Report(self.clock.seconds, self.evaluations))
 
 
-def _compute(pipe: Connection, runs: list[Run], spec: dict[str, Any]) -> None:
-    end_with_parent(signal.SIGKILL)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_DFL)
-    folder, settings = spec["folder"], {setting.key: setting for setting, _ in runs}.values()
-    reads = Reads(folder, spec.get("data", []), settings) if folder else None
-    for setting, run in runs:
-        row: dict[str, Any] = {}
-        try:
-            with timed(row) as compiling:
-                watch = _Stopwatch(pipe, compiling)
-                CALL_WATCHERS[:] = [watch.after_call]
-                row |= run_once(setting, run, tuple(spec["record"]), folder, watch.after_generation)
-            report = Report(watch.seconds, row=row, notes=reads.so_far() if reads else None)
-        except (Exception, SystemExit) as error:
-            traceback.print_exc()
-            report = Report(error=" ".join(f"{type(error).__name__}: {error}".split()))
-        sys.stdout.flush()
-        pipe.send(report)
+class _Child:
+    """What happens in the process that computes."""
+
+    def __init__(self, pipe: Connection, spec: Spec, clock: RunClock) -> None:
+        self.pipe, self.spec, self.clock = pipe, spec, clock
+        self._sending = threading.Lock()
+
+    def send(self, report: Report) -> None:
+        with self._sending:  # a minimizer may call from several threads
+            self.pipe.send(report)
+
+    def compute(self, runs: list[Run]) -> None:
+        end_with_parent(signal.SIGKILL)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_DFL)
+        if self.spec["folder"]:
+            self._watch_files({setting.key: setting for setting, _ in runs})
+        for setting, run in runs:
+            times: Row = {}
+            try:
+                with timed(times, self.clock):
+                    report = self._one(setting, run)
+                report = report._replace(row=(report.row or {}) | times)
+            except (Exception, SystemExit) as error:
+                traceback.print_exc()
+                report = Report(error=" ".join(f"{type(error).__name__}: {error}".split()))
+            self.clock.allow(math.inf)
+            sys.stdout.flush()
+            self.send(report)
+        if self.spec["folder"]:
+            end_descendants()
+
+    def _watch_files(self, settings: dict[str, Setting]) -> None:
+        """Planning may have missed a write. It then waits for its turn where it first writes."""
+        folder, turn = self.spec["folder"], WritersTurn(self.spec["folder"])
+
+        def before_writing(writer: str) -> None:
+            self.reads.code_writes = True
+            if writer not in self.spec["parallel"]:
+                self.clock.on_start()
+                turn.wait_for()
+                self.clock.on_end()
+
+        if self.spec["serial"]:
+            turn.wait_for()
+        self.reads = Reads(folder, self.spec["data"], settings.values(), self.spec["writes"])
+        watch_writes(folder, before_writing)
+
+    def _one(self, setting: Setting, run: int) -> Report:
+        record, watch = tuple(self.spec["record"]), _Stopwatch(self.send, self.clock)
+        if not self.spec["folder"]:
+            row = run_once(setting, run, record, watch.after_generation)
+            return Report(self.clock.seconds, row=row)
+
+        def if_cut_off(row: Row) -> None:
+            self.send(Report(if_cut_off=row, notes=dict(self.reads.notes)))
+
+        checks = CHECKS_OF_NOISE if self.spec["noisy"] else 1
+        users_run = UsersRun(setting, run, self.spec["folder"], self.clock, checks, if_cut_off)
+        with CALLS.running(watch.after_call):
+            row, witness = users_run.finish(record, watch.after_generation)
+        return Report(self.clock.seconds, row=row, notes=self.reads.so_far(), witness=witness)
 
 
-def supervised(runs: list[Run], spec: dict[str, Any]) -> Iterator[tuple[Run, Report]]:
+def supervised(runs: list[Run], spec: Spec) -> Iterator[tuple[Run, Report]]:
     """Reports on the runs in turn. After a crash a new process goes on with the next run."""
-    with own_kernel_cache() if spec["folder"] else nullcontext():
-        yield from _in_children(runs, spec)
+    owners, done = Owners(), 0
+    with own_kernel_cache() if spec["folder"] else contextlib.nullcontext():
+        while done < len(runs):
+            with contextlib.closing(_of_one_child(runs[done:], spec, owners)) as reports:
+                for report in reports:
+                    yield runs[done], report
+                    done += bool(report.row or report.error)
 
 
-def _in_children(runs: list[Run], spec: dict[str, Any]) -> Iterator[tuple[Run, Report]]:
-    context, done = multiprocessing.get_context("fork"), 0
-    while done < len(runs):
-        ours, theirs = context.Pipe(duplex=False)
-        child = context.Process(target=_compute, args=(theirs, runs[done:], spec))
-        child.start()
-        try:
-            crashed = False
-            while done < len(runs) and not crashed:
-                alive = child.is_alive()
-                if ours.poll(0.2):
-                    report = ours.recv()
-                elif crashed := not alive:
-                    report = Report(error=f"its process {ending(child.exitcode or 0)}")
-                else:
+def _of_one_child(runs: list[Run], spec: Spec, owners: Owners) -> Any:
+    """Its reports, until it has finished, crashed or been cut off."""
+    context, clock = multiprocessing.get_context("fork"), RunClock()
+    ours, theirs = context.Pipe(duplex=False)
+    child = context.Process(target=_Child(theirs, spec, clock).compute, args=(runs,))
+    child.start()
+    left, fallback = len(runs), Report()
+    try:
+        while left:
+            owners.check()
+            is_alive, is_overdue = child.is_alive(), clock.is_overdue
+            if ours.poll(0.2):
+                if (report := ours.recv()).if_cut_off:
+                    fallback = report
                     continue
-                yield runs[done], report
-                done += bool(report.row or report.error)
-            child.join(2)
-        finally:
-            child.kill()
-            child.join()
+                if report.row or report.error:
+                    left, fallback = left - 1, Report()
+                yield report
+            elif not is_alive:
+                yield Report(error=f"its process {ending(child.exitcode or 0)}")
+                return
+            elif is_overdue and fallback.if_cut_off:
+                spent = {"evaluations": max(clock.evaluations, 1), "cpu_seconds": clock.seconds}
+                end_all(child.pid or 0, 0)
+                yield Report(clock.seconds, row=fallback.if_cut_off | spent, notes=fallback.notes)
+                return
+        child.join(2)
+    finally:
+        if child.is_alive():
+            end_all(child.pid or 0, 0)
+        child.join()

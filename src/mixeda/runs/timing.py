@@ -1,5 +1,7 @@
 """The time that a run takes, without the compiling of kernels."""
 
+import math
+import mmap
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,29 +9,61 @@ from typing import Any
 
 from numba.core.event import Listener, install_listener
 
+_STARTED, _PAUSED_AT, _LIMIT, _EVALUATIONS = range(4)
 
-class CompileClock(Listener):
-    """Time spent compiling or loading kernels, which is no part of a run's own time."""
 
-    depth, seconds, wall_seconds = 0, 0.0, 0.0
+class RunClock(Listener):
+    """Stands still while kernels compile. A process that has forked its owner can read it too."""
 
-    def on_start(self, event: Any) -> None:
-        self._count(-1)
-        self.depth += 1
+    def __init__(self) -> None:
+        self._shared: Any = memoryview(mmap.mmap(-1, 4 * 8)).cast("d")
+        self._depth = 0
+        self.restart()
 
-    def on_end(self, event: Any) -> None:
-        self.depth -= 1
-        self._count(1)
+    def restart(self) -> None:
+        self._shared[_LIMIT] = math.inf
+        self._shared[_STARTED], self._shared[_PAUSED_AT] = time.monotonic(), 0
+        self.evaluations, self.paused_cpu = 0, 0.0
 
-    def _count(self, sign: int) -> None:
-        if not self.depth:
-            self.seconds += sign * time.process_time()
-            self.wall_seconds += sign * time.monotonic()
+    @property
+    def seconds(self) -> float:
+        return float((self._shared[_PAUSED_AT] or time.monotonic()) - self._shared[_STARTED])
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._shared[_EVALUATIONS])
+
+    @evaluations.setter
+    def evaluations(self, count: int) -> None:
+        self._shared[_EVALUATIONS] = count
+
+    def allow(self, seconds: float) -> None:
+        """From now on, until the run is overdue."""
+        self._shared[_LIMIT] = self.seconds + seconds
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.seconds > self._shared[_LIMIT])
+
+    def on_start(self, event: Any = None) -> None:
+        if not self._depth:
+            self._shared[_PAUSED_AT] = time.monotonic()
+            self.paused_cpu -= time.process_time()
+        self._depth += 1
+
+    def on_end(self, event: Any = None) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._shared[_STARTED] += time.monotonic() - self._shared[_PAUSED_AT]
+            self._shared[_PAUSED_AT] = 0
+            self.paused_cpu += time.process_time()
 
 
 @contextmanager
-def timed(row: dict[str, Any]) -> Iterator[CompileClock]:
-    start = time.process_time()
-    with install_listener("numba:compiler_lock", CompileClock()) as clock:
+def timed(row: dict[str, Any], clock: RunClock | None = None) -> Iterator[RunClock]:
+    """Runs the clock, and then gives the row its `cpu_seconds`."""
+    start, clock = time.process_time(), clock or RunClock()
+    clock.restart()
+    with install_listener("numba:compiler_lock", clock):
         yield clock
-    row["cpu_seconds"] = time.process_time() - start - clock.seconds
+    row["cpu_seconds"] = time.process_time() - start - clock.paused_cpu

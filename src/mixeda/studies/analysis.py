@@ -9,12 +9,20 @@ import pandas as pd
 from mixeda.analysis.drawing import Drawing
 from mixeda.analysis.output import Output, published
 from mixeda.analysis.overview import overview
-from mixeda.studies.comparison import column_name, comparison, overall
+from mixeda.studies.comparison import column_name, comparison, digits_that_part, overall
 from mixeda.studies.figures import convergence, critical_difference, dots, runtime_distribution
 from mixeda.studies.iohanalyzer import export
 from mixeda.studies.judging import judge
 from mixeda.studies.looks import add_fonts_for, looks
-from mixeda.studies.summary import MEASURES, TASK, measure_of, ranking, summarise, with_contenders
+from mixeda.studies.summary import (
+    MEASURES,
+    TASK,
+    measure_of,
+    noise_note,
+    ranking,
+    summarise,
+    with_contenders,
+)
 
 FIGURES = ("critical_difference", "scores", "success_rate", "convergence", "runtime_distribution")
 _INTERVALS = {"success_rate": "With exact 95% intervals."}
@@ -62,7 +70,9 @@ def _overview(output: Output, scores: pd.DataFrame) -> None:
         means["mean", "all", measures[0]] = wide.mean()
     rows = [[*key, *values] for key, values in [*wide.iterrows(), *means.items()]]
     caption = " ".join(f"{measure} is {MEASURES[measure]}." for measure in measures)
-    formats = dict.fromkeys(names, ".4g" if "median_best" in measures else ".3f")
+    caption += noise_note(output.runs)
+    digits = max(4, *map(digits_that_part, wide.to_numpy(float)))
+    formats = dict.fromkeys(names, f".{digits}g" if "median_best" in measures else ".3f")
     frame = pd.DataFrame(rows, columns=[*keys, *names])
     output.table("overview", frame, caption, output.runs, formats, users_columns=names)
 
@@ -89,18 +99,19 @@ def analyse(output: Output) -> None:
         "The algorithms by their mean rank over the problems; 1 is best, and equal ones share"
         " their ranks. On a problem, runs that reach the target rank first, by their first hit,"
         " and the others by their best value. Leads counts the problems that it leads alone."
-        f" {test.caption}"
+        f" {test.caption}{noise_note(runs)}"
     )
     output.table("ranking", ranking(summary), caption, runs, {"mean_rank": ".2f"})
     _overview(output, _scores(runs, summary))
     formats = dict.fromkeys(summary.select_dtypes(float), ".3g")
-    formats |= {"ert": ",.0f"}
+    digits = summary.groupby(TASK).median_best.agg(digits_that_part).max()
+    formats |= {"ert": ",.0f", "median_best": f".{digits:.0f}g"}
     caption = (
         "Success rates have an exact 95% interval; ert is the expected running time, in evaluations"
         " to the first hit; a gap is the distance to a known optimum."
         " The p-value is of a Mann-Whitney test against the problem's leader; p"
         " holm is Holm's correction over this table. The same runs chose the leader, so confirm a"
-        " close result on another seed."
+        f" close result on another seed.{noise_note(runs)}"
     )
     output.table("summary", summary, caption, runs, formats)
     for name in FIGURES:

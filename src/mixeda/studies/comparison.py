@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.stats import binomtest, friedmanchisquare, studentized_range
 
 from mixeda.analysis.output import Output
 from mixeda.analysis.resampling import LEVEL
 from mixeda.analysis.statistics import holm, mann_whitney
-from mixeda.studies.summary import MEASURES, TASK, places_of, ranks_of
+from mixeda.studies.summary import MEASURES, TASK, noise_note, places_of, ranks_of
 
 _MEASURES = MEASURES | {
     "ert": "the expected running time: all evaluations up to a first hit, for each success",
@@ -51,10 +52,25 @@ def against(runs: pd.DataFrame, focus: str) -> pd.DataFrame:
     return tests.assign(outcome=np.where(tests.p_holm < LEVEL, side, "same"))
 
 
-def _digits(value: float) -> str:
+def digits_that_part(values: ArrayLike, resolution: float = 0) -> int:
+    """The significant digits, at least three, at which values that differ look different."""
+    finite = np.unique(np.asarray(values, float)[np.isfinite(values)])
+    gaps = np.diff(finite) > resolution + 1e-9 * np.abs(finite[1:])
+    pairs = list(zip(finite[:-1][gaps], finite[1:][gaps], strict=True))
+    return next(
+        digits
+        for digits in range(3, 18)
+        if all(float(f"{low:.{digits}g}") != float(f"{high:.{digits}g}") for low, high in pairs)
+    )
+
+
+def _shown(value: float, digits: int) -> str:
     if not np.isfinite(value):
         return "" if np.isnan(value) else str(value)
-    return f"{float(f'{value:.3g}'):,.0f}" if 99.95 <= abs(value) < 999_500 else f"{value:#.3g}"
+    rounded = float(f"{value:.{digits}g}")
+    if not 100 <= abs(rounded) < 1e6:
+        return f"{value:#.{digits}g}"
+    return f"{rounded:,.{max(digits - len(str(int(abs(rounded)))), 0)}f}"
 
 
 def comparison(output: Output, runs: pd.DataFrame, summary: pd.DataFrame) -> None:
@@ -68,14 +84,18 @@ def comparison(output: Output, runs: pd.DataFrame, summary: pd.DataFrame) -> Non
         for column in ("value", "outcome", "p_holm", "effect")
     }
     signs = runs.groupby(TASK).sign.first() if measure == "median_best" else None
+    # A distance from a large optimum has only the digits that its cost had.
+    rounding = (
+        1e-14
+        * runs.optimum.astype(float).abs().fillna(0).groupby([runs.problem, runs.dimension]).max()
+    )
     rows, bold = [], []
     for place, (task, numbers) in enumerate(wide["value"].iterrows()):
         sign = -1 if measure == "peak_ratio" else 1 if signs is None else signs[task]
         best, marks = sign * (sign * numbers).min(), wide["outcome"].loc[task].map(MARKS)
-        texts = list(map(_digits, numbers))
-        bold += [
-            (place, 2 + k) for k, t in enumerate(texts) if np.isfinite(best) and t == _digits(best)
-        ]
+        digits = digits_that_part(numbers, rounding[task])
+        texts, leading = [_shown(number, digits) for number in numbers], _shown(best, digits)
+        bold += [(place, 2 + k) for k, t in enumerate(texts) if np.isfinite(best) and t == leading]
         cells = (
             t if pd.isna(mark) else f"{t} {mark}" for t, mark in zip(texts, marks, strict=True)
         )
@@ -96,6 +116,7 @@ def comparison(output: Output, runs: pd.DataFrame, summary: pd.DataFrame) -> Non
             " with Holm's correction over the table; = is no significant difference. Runs rank by"
             " their first hit of the target, and then by their best value."
         )
+    caption += noise_note(runs)
     most = int(summary.runs.max())
     if set(tests.outcome) == {"same"} and 2 * len(tests) / math.comb(2 * most, most) >= LEVEL:
         caption += " With so few runs and so many tests, no difference can be significant."

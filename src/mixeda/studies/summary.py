@@ -23,7 +23,8 @@ MEASURES = {
 def _first_hits(runs: pd.DataFrame) -> pd.Series:
     """Files without that column have it in their traces."""
     hits = runs.first_hit.astype(float) if "first_hit" in runs else pd.Series(np.nan, runs.index)
-    for run in runs[hits.isna() & (runs.best <= runs.target.astype(float))].itertuples():
+    reached = (runs.best <= runs.target.astype(float)) & runs.success.eq(True)
+    for run in runs[hits.isna() & reached].itertuples():
         hits[run.Index] = run.trace_evaluations[np.argmax(run.trace_best <= run.target)]
     return hits
 
@@ -59,6 +60,17 @@ def with_contenders(runs: pd.DataFrame) -> pd.DataFrame:
     contenders = runs.algorithm + suffix.where(several, "")
     return runs.assign(
         contender=contenders, first_hit=_first_hits(runs), sign=runs.setting.map(signs)
+    )
+
+
+def noise_note(runs: pd.DataFrame) -> str:
+    """For a caption."""
+    noisy = runs.problem[runs.best_error.notna()].unique() if "best_error" in runs else []
+    if not len(noisy):
+        return ""
+    return (
+        f" On {', '.join(noisy)} the values are noisy: a run's best is the mean of fresh calls at"
+        " its best point, and it succeeds if that beats the target by two standard errors."
     )
 
 

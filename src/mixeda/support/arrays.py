@@ -1,5 +1,6 @@
 """Names for the array types in signatures."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,3 +10,10 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Points = NDArray[Any]  # one point a row: floats in a box, zeros and ones in a binary space
+
+
+def is_single(value: float) -> bool:
+    """Whether it looks computed in single precision: it has only those digits, and is not round."""
+    mantissa = math.frexp(value)[0]
+    is_round = (mantissa * 2**12).is_integer() or float(value).is_integer()
+    return (mantissa * 2**24).is_integer() and not is_round

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from functools import cache
@@ -13,6 +14,10 @@ class InputError(ValueError):
     """Something that the user gave is wrong; the message says what."""
 
 
+def say(message: str) -> None:
+    print(f"mixeda: {message}\n", end="", file=sys.stderr, flush=True)  # in one piece
+
+
 # Our names, and what other programs call the same.
 _OURS = {
     "max_evaluations": "budget evaluations evals max_evals maxfev maxfevals maxfun maxiter",
@@ -21,7 +26,8 @@ _OURS = {
     "population": "popsize pop_size population_size",
     "progress": "disp verbose",
     "max_seconds": "timeout maxtime time_limit",
-    "target": "tol atol ftol fatol xtol xatol ftarget",
+    "tol": "atol rtol ftol fatol xtol xatol",
+    "target": "ftarget",
     "workers": "n_jobs processes",
     "dimension": "dim dims d",
 }

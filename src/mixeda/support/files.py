@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import hashlib
 import os
 import tempfile
 import uuid
@@ -7,19 +8,58 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+_NOTING: list[list[Path]] = []
+
+
+@contextmanager
+def noting_writes() -> Iterator[list[Path]]:
+    """The files that are written in the block."""
+    _NOTING.append(written := list[Path]())
+    try:
+        yield written
+    finally:
+        _NOTING.pop()
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` once the block has succeeded."""
+    """A temporary path that takes the place of `path` once the block has succeeded.
+
+    A symbolic link stays, and its target is written.
+    """
+    named, path = path, Path(os.path.realpath(path))
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
     try:
         yield temporary
-        with temporary.open("rb") as file:
+        with temporary.open("r+b") as file:
             os.fsync(file.fileno())
         temporary.replace(path)
+        for written in _NOTING:
+            written.append(named)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def lock(descriptor: int, shared: bool = False, wait: bool = False) -> bool | None:
+    """Whether it was got, until the descriptor is closed. None on a file system without locks."""
+    import fcntl  # not above: the library also runs on Windows
+
+    try:
+        fcntl.flock(
+            descriptor,
+            (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB),
+        )
+    except BlockingIOError:
+        return False
+    except OSError:
+        return None
+    return True
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def is_writable(folder: Path) -> bool:

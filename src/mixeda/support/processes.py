@@ -3,25 +3,70 @@
 import contextlib
 import ctypes
 import os
+import platform
 import signal
 import time
+from typing import Any
+
+OWNERS = "MIXEDA_OWNERS"  # in the environment: the processes that a job must not outlive
 
 
 def allowed_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def end_with_parent(number: int) -> None:
-    """On Linux, have this process sent the signal when its parent dies."""
-    with contextlib.suppress(OSError, AttributeError):
-        ctypes.CDLL(None).prctl(1, int(number))  # PR_SET_PDEATHSIG
+def _prctl(option: int, value: int) -> None:
+    with contextlib.suppress(OSError, AttributeError, TypeError):  # on any other system
+        ctypes.CDLL(None).prctl(option, int(value))
+
+
+def end_with_parent(number: int = 9) -> None:
+    """On Linux, have this process sent the signal when its parent dies. By default it is killed."""
+    _prctl(1, number)  # PR_SET_PDEATHSIG
+
+
+def adopt_orphans() -> None:
+    """On Linux, keep among this process's descendants those whose parents have ended."""
+    _prctl(36, 1)  # PR_SET_CHILD_SUBREAPER
+
+
+def become_owner() -> None:
+    """The jobs that are started from here on this machine end if this process is killed."""
+    os.environ[OWNERS] = f"{os.environ.get(OWNERS, '')} {platform.node()}:{os.getpid()}".strip()
+
+
+class Owners:
+    """The processes above this one that have called `become_owner`."""
+
+    def __init__(self) -> None:
+        import psutil
+
+        named = os.environ.get(OWNERS, "").split()
+        self._processes = [
+            process
+            for process in (psutil.Process().parents() if named else [])
+            if f"{platform.node()}:{process.pid}" in named
+        ]
+
+    def check(self) -> None:
+        if not all(map(_is_alive, self._processes)):
+            raise KeyboardInterrupt
+
+
+def _is_alive(process: Any) -> bool:
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return False
 
 
 def ending(exit_code: int) -> str:
     if exit_code >= 0:
         return f"exited with the code {exit_code}"
-    hint = ", as happens when memory runs out" * (-exit_code == signal.SIGKILL)
-    return f"was ended by {signal.Signals(-exit_code).name}{hint}"
+    name = signal.Signals(-exit_code).name
+    hint = ", as happens when memory runs out" if name == "SIGKILL" else ""
+    return f"was ended by {name}{hint}"
 
 
 def end_all(pid: int, seconds: float, with_itself: bool = True) -> None:
@@ -34,15 +79,14 @@ def end_all(pid: int, seconds: float, with_itself: bool = True) -> None:
     except psutil.Error:
         return
 
-    def alive(process: psutil.Process) -> bool:
-        with contextlib.suppress(psutil.Error):
-            return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
-        return False
-
-    for number, patience in ((signal.SIGTERM, seconds), (signal.SIGKILL, 0)):
+    for end, patience in ((psutil.Process.terminate, seconds), (psutil.Process.kill, 0)):
         for process in left:
             with contextlib.suppress(psutil.Error):
-                process.send_signal(number)
+                end(process)
         deadline = time.monotonic() + patience
-        while (left := list(filter(alive, left))) and time.monotonic() < deadline:
+        while (left := list(filter(_is_alive, left))) and time.monotonic() < deadline:
             time.sleep(0.05)
+
+
+def end_descendants() -> None:
+    end_all(os.getpid(), 0.5, with_itself=False)

@@ -27,10 +27,6 @@ def of_study(name: str, runs: Path, results: Path, figures: Path) -> None:
     with house_style():
         import_module("mixeda.studies.analysis").analyse(output)
     output.finish()
-    if "published" not in output.metadata:  # any more
-        for pattern in ("verdicts.*", "rows.csv", "controls.*", "parts/verdicts.*"):
-            for path in (*results.glob(pattern), *figures.glob("overview.*")):
-                path.unlink()
 
 
 def of_printed_table(name: str, runs: Path, results: Path, figures: Path) -> None:

@@ -13,9 +13,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mixeda.runs.setting import digest
+from mixeda.support.errors import say
 from mixeda.workflow.ledger import COMPLETED, FAILED, RUNNING, VARIABLE, Entry, Ledger, answer
 from mixeda.workflow.locks import lock_if_free
-from mixeda.workflow.recovery import say
 from mixeda.workflow.slurm import ENDS, Listed, queue, rule_of
 from mixeda.workflow.wrappers import COMMANDS
 

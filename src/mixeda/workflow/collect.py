@@ -10,9 +10,9 @@ import pyarrow.parquet as pq
 from mixeda.grids.jobs import Job
 from mixeda.runs.fingerprint import package_fingerprint
 from mixeda.runs.setting import Cell, digest
-from mixeda.runs.storage import DamagedError, read, schema, write
+from mixeda.runs.storage import LABELS, DamagedError, read, schema, write
 from mixeda.runs.store import fitted, with_labels
-from mixeda.runs.usercode.watching import LISTED, READ, changed_inputs
+from mixeda.runs.usercode.watching import changed_inputs
 from mixeda.support.errors import InputError
 
 
@@ -25,11 +25,18 @@ class Gathering(NamedTuple):
     best_x: bool
 
     @property
+    def identity(self) -> str:
+        """Of the runs and their names, however they are packed into jobs."""
+        labels = [
+            [*(getattr(cell, name) for name in LABELS), cell.setting.key, cell.runs, cell.record]
+            for cell in self.cells
+        ]
+        return digest(labels, sorted({job.group for job in self.jobs}), self.metadata)[:12]
+
+    @property
     def path(self) -> Path:
         """Named by its content, so that Snakemake gathers again when that changes."""
-        apart = {"folder": "", "witnesses": ()}
-        labels = [vars(cell) | apart | {"setting": cell.setting.key} for cell in self.cells]
-        name = digest(labels, [job.name for job in self.jobs], self.metadata, _code())
+        name = digest(self.identity, [job.name for job in self.jobs], _code())
         return Path(f".snakemake/mixeda/gatherings/{name[:12]}.pickle")
 
     def write(self, output: Path) -> None:
@@ -70,7 +77,7 @@ def collect(
         **metadata or {},
     )
     for group, folder in {job.path.parent: job.folder for job in jobs if job.folder}.items():
-        if changed := changed_inputs(group, folder, (READ, LISTED), False):
+        if changed := changed_inputs(group, folder, only_read=True):
             raise InputError(f"{', '.join(changed)} changed after the workflow had started")
     users = defaultdict(list)
     for cell in cells:

@@ -1,6 +1,5 @@
 """One workflow at a time for each paper or study, with locks that die with their holders."""
 
-import fcntl
 import os
 import shutil
 from collections.abc import Iterable
@@ -8,33 +7,23 @@ from pathlib import Path
 
 from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError
+from mixeda.support.files import lock
 
 _FOLDER_LOCK = Path(".snakemake/mixeda.lock")
 _LOCKS = Path(".snakemake/mixeda/locks")
 _SNAKEMAKES = Path(".snakemake/locks")
 
 
-def _lock(descriptor: int, kind: int) -> bool | None:
-    """None on a file system without locks, where Snakemake's own decide."""
-    try:
-        fcntl.flock(descriptor, kind)
-    except BlockingIOError:
-        return False
-    except OSError:
-        return None
-    return True
-
-
 def _try_lock(name: str, held: list[int]) -> bool:
     """Adds the descriptor to `held`."""
     held.append(os.open(_LOCKS / digest(name)[:16], os.O_RDWR | os.O_CREAT, 0o666))
-    return _lock(held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB) is not False
+    return lock(held[-1]) is not False
 
 
 def lock_if_free(path: Path) -> bool:
     """Hold it for as long as this process lives. False too where that cannot be told."""
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-    if not (locked := bool(_lock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB))):
+    if not (locked := bool(lock(descriptor))):
         os.close(descriptor)
     return locked
 
@@ -44,7 +33,7 @@ def another_is_running() -> bool:
     if not _FOLDER_LOCK.is_file():
         return False
     with _FOLDER_LOCK.open("r+") as file:
-        return _lock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB) is False
+        return lock(file.fileno()) is False
 
 
 def hold_locks(names: Iterable[str]) -> list[int]:
@@ -55,10 +44,10 @@ def hold_locks(names: Iterable[str]) -> list[int]:
     """
     _LOCKS.mkdir(parents=True, exist_ok=True)
     held = [os.open(_FOLDER_LOCK, os.O_RDWR | os.O_CREAT, 0o666)]
-    if _lock(held[0], fcntl.LOCK_EX | fcntl.LOCK_NB):
+    if lock(held[0]):
         shutil.rmtree(_SNAKEMAKES, ignore_errors=True)
         _SNAKEMAKES.mkdir(exist_ok=True)
-    _lock(held[0], fcntl.LOCK_SH)
+    lock(held[0], shared=True, wait=True)
     for name in names:
         if not _try_lock(name, held):
             for descriptor in held:

@@ -9,18 +9,20 @@ from pathlib import Path
 
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import BEST, paper, paper_names, shipped_studies
-from mixeda.grids.jobs import Job, for_todays_data, pack
+from mixeda.grids.jobs import Job, pack
+from mixeda.grids.rechecking import with_valid_groups
 from mixeda.grids.recorded import recorded_files
 from mixeda.grids.studies import read_study, wishes
-from mixeda.grids.timings import with_timings
+from mixeda.grids.timings import with_timings, writers_warning
 from mixeda.grids.values import MOST_RUNS
 from mixeda.runs.fingerprint import package_fingerprint
 from mixeda.runs.setting import Cell, digest
 from mixeda.support.errors import InputError
+from mixeda.support.files import file_hash
 from mixeda.support.locations import CONFIG, PUBLISHED, newest_files
 from mixeda.workflow.collect import Gathering
+from mixeda.workflow.manifest import Manifest, Origin
 from mixeda.workflow.settings import JUDGED, Settings
-from mixeda.workflow.snakefile import STUDY_FIGURES, STUDY_TABLES
 
 # Small scales get short jobs, so that they keep all cores busy to the end.
 JOB_SECONDS = {"smoke": 20, "quick": 20, "reference": 120, "full": 300}
@@ -105,9 +107,8 @@ class Target:
     @property
     def files(self) -> list[Path]:
         """One of each job that was asked for."""
-        if self.is_study:  # Snakemake misses a job's lost files unless they are asked for
-            tables = (self.results / f"{name}.csv" for name in (*STUDY_TABLES, *STUDY_FIGURES))
-            return [*self.parts, *tables]
+        if self.is_study:
+            return self.parts
         if self.only:
             return [*map(self.file_of, self.only)]
         names = *paper(self.name).tables, *paper(self.name).figures, *JUDGED
@@ -133,10 +134,41 @@ class Target:
         )
 
     @cached_property
+    def steps(self) -> dict[str, Origin]:
+        """All that can write into its folder, by the names of their receipts."""
+        code = self.analysis_code
+        if self.is_study:
+            runs = digest(self.metadata) if self.recorded else self.gathering().identity
+            made = ["analysis", *(["verdicts"] if "published" in self.metadata else [])]
+            steps = dict.fromkeys(made, Origin(runs, code))
+            return steps if self.recorded else steps | {"runs": Origin(runs, "")}
+        grids = {each: self.gathering(each).identity for each in self.experiments}
+
+        def runs_of(name: str) -> str:
+            return digest(self.metadata, [grids[each] for each in self.needs(name)])[:12]
+
+        names = *paper(self.name).tables, *paper(self.name).figures, "verdicts"
+        steps = {name: Origin(runs_of(name), code) for name in names}
+        if self.recorded:
+            return steps | {"readings": Origin(runs_of("verdicts"), code)}
+        steps |= {f"runs-{each}": Origin(identity, "") for each, identity in grids.items()}
+        return steps | {"runs": Origin(runs_of("verdicts"), "")}
+
+    @property
+    def wanted_steps(self) -> set[str]:
+        if not self.only:
+            return set(self.steps)
+        made = {"verdicts" if name in JUDGED else name for name in self.only}
+        gathered = {f"runs-{each}" for name in self.only for each in self.needs(name)}
+        return (made | gathered) & self.steps.keys()
+
+    @cached_property
     def analysis_code(self) -> str:
+        """With the printed numbers."""
         own = "mixeda.studies.analysis" if self.is_study else f"mixeda.papers.{self.name}.analysis"
         grid = "" if self.is_study else (CONFIG / "papers" / f"{self.name}.yaml").read_text("utf-8")
-        return digest(package_fingerprint(own, "mixeda.workflow.analyses"), grid)[:12]
+        printed = list(map(file_hash, self.published))
+        return digest(package_fingerprint(own, "mixeda.workflow.analyses"), grid, printed)[:12]
 
 
 class Plan:
@@ -153,9 +185,15 @@ class Plan:
         for method in () if settings.recorded else settings.options.keys() - used:
             self.warnings.append(f"No cell here runs {method}, so its options change nothing.")
 
+    @cached_property
+    def report_origin(self) -> Origin:
+        steps = [(target.folder, target.steps) for target in self.targets]
+        return Origin(digest(steps)[:12], package_fingerprint("mixeda.analysis.report"))
+
     @property
-    def report_code(self) -> str:
-        return package_fingerprint("mixeda.analysis.report")
+    def home(self) -> str:
+        """The report's folder, under results/."""
+        return self.report.parent.relative_to("results").as_posix()
 
     @property
     def has_report(self) -> bool:
@@ -166,7 +204,13 @@ class Plan:
         # The jobs too: Snakemake does not look for the inputs of what seems up to date.
         files = [job.path for job in self.jobs.values()]
         files += [path for target in self.targets for path in target.files]
-        return [*files, self.report] if self.has_report else files
+        files += [
+            Manifest(target.folder).path_of(step)
+            for target in self.targets
+            for step in sorted(target.wanted_steps)
+        ]
+        report = [self.report, Manifest(self.home).path_of("report")]
+        return files + report if self.has_report else files
 
     def _with_runs(self, cells: list[Cell]) -> list[Cell]:
         if (runs := self.settings.runs) and runs * len(cells) > MOST_RUNS:
@@ -177,7 +221,7 @@ class Plan:
         # All papers are packed, whichever are asked for, so that the jobs are always the same.
         s = self.settings
         grids = {
-            name: self._with_runs(paper(name).cells(s.scale, s.seed, s.options, s.reading))
+            name: self._with_runs(paper(name).cells(s.scale, s.seed or 0, s.options, s.reading))
             for name in paper_names()
             if s.reading in paper(name).readings or name in s.papers
         }
@@ -205,14 +249,17 @@ class Plan:
         # Short jobs keep the cores of a desk busy; a study for a cluster gets longer ones.
         seconds = sum(cell.runs * run_seconds(cell) for cell in cells) / JOBS_OF_A_STUDY
         seconds = min(max(seconds, JOB_SECONDS["quick"]), JOB_SECONDS["full"])
-        jobs = for_todays_data(pack({name: cells}, seconds, s.runs_per_job, len(cells) <= 24))
+        jobs = with_valid_groups(pack({name: cells}, seconds, s.runs_per_job, len(cells) <= 24))
         notes = [*filter(None, [description]), *self.warnings]
-        if (seed := cells[0].setting.base_seed) != s.seed:
+        self.warnings += writers_warning(cells)
+        if s.seed is None and (seed := cells[0].setting.base_seed):
             notes.append(f"The base seed is {seed}.")
-        if s.reading != BEST:
-            notes.append(f"The paper's algorithms follow its reading {s.reading}.")
-        metadata = s.origin(notes) | asked | {"reading": "", "source": os.path.relpath(s.study)}
-        name = f"{name}-{s.name}" if s.name else name
+        reading = "" if cells[0].reading == BEST else cells[0].reading  # of the paper it extends
+        if reading:
+            notes.append(f"The paper's algorithms follow its reading {reading}.")
+        metadata = s.origin(notes) | asked
+        metadata |= {"reading": reading, "source": os.path.relpath(s.study)}
+        name = "-".join(filter(None, [name, reading, s.name]))
         return Target(name, f"studies/{name}", True, False, cells, jobs, metadata)
 
     def _recorded(self) -> list[Target]:

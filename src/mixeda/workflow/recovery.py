@@ -3,29 +3,33 @@
 import json
 import os
 import shutil
-import sys
+from collections import defaultdict
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from mixeda.grids.jobs import STORE, Job
 from mixeda.runs.fingerprint import changed_names, known_ingredients
 from mixeda.runs.setting import canonical
+from mixeda.runs.storage import DamagedError, read
+from mixeda.support.errors import say
 from mixeda.support.files import write_text
-from mixeda.workflow.plan import Target
+from mixeda.workflow.manifest import Manifest, retire_runs
+from mixeda.workflow.plan import Plan, Target
 
 _INGREDIENTS = STORE / "ingredients.json"
 
 
-def say(message: str) -> None:
-    print(f"mixeda: {message}\n", end="", file=sys.stderr, flush=True)  # in one piece
-
-
-def describe(jobs: Iterable[Job], forced: Collection[str] = ()) -> None:
+def describe(jobs: Iterable[Job], forced: Collection[str], planned: Iterable[Job]) -> None:
     """Put each job's description beside its output, for the process that will run it."""
     call = os.urandom(6).hex()  # by which a retry knows the runs of its first attempt
+    siblings = defaultdict(list)
+    for job in planned:
+        siblings[job.group].append(job.path.stem)
     for job in jobs:
         spec = job.spec() | {"forced_by": call if job.name in forced else ""}
+        spec["planned"] = siblings[job.group] if job.name in forced else []
         write_text(job.path.with_suffix(".json"), json.dumps(spec))
 
 
@@ -47,7 +51,31 @@ def say_what_changed(jobs: Iterable[Job]) -> None:
         say(f"{', '.join(sorted(names)):.300} changed, so the runs that use it are computed again")
 
 
-def make_room(target: Target, source: str) -> None:
+def _adopt(target: Target) -> None:
+    """A folder of an earlier release has no manifest. Its runs say which changes made them."""
+    for path in filter(Path.is_file, [target.runs, *map(target.file_of_runs, target.experiments)]):
+        with suppress(DamagedError):
+            changes = read(path, ["run"]).schema.metadata.get(b"changes", b"").decode()
+            if changes != target.metadata["changes"]:
+                retire_runs(path)
+
+
+def bring_up_to_date(plan: Plan) -> None:
+    """Withdraw what the plan's folders hold of other grids, and mark what must be made again."""
+    if plan.settings.study and not plan.settings.recorded:
+        _make_room(plan.targets[0], plan.settings.study)
+    report = {"report": plan.report_origin}
+    for target in plan.targets:
+        manifest = Manifest(target.folder)
+        if not target.recorded and not manifest.path_of("any").parent.exists():
+            _adopt(target)
+        at_home = report if target.folder == plan.home else {}
+        manifest.reconcile(target.steps | at_home, target.wanted_steps | at_home.keys())
+    if plan.has_report and all(target.folder != plan.home for target in plan.targets):
+        Manifest(plan.home).reconcile(report, {"report"})
+
+
+def _make_room(target: Target, source: str) -> None:
     """Keep the results of another file that gave its study the same name."""
     mark = target.results / "source.txt"
     if mark.is_file():

@@ -10,8 +10,8 @@ from mixeda.grids.recorded import recorded_anywhere
 from mixeda.runs.repeat import obstacles, outdated, without
 from mixeda.runs.storage import TAKEN_OVER, schema, write
 from mixeda.runs.store import Key, Store, fitted
+from mixeda.support.errors import say
 from mixeda.support.locations import newest_files, run_files
-from mixeda.workflow.recovery import say
 
 
 def _keys(job: Job) -> list[Key]:

@@ -22,7 +22,7 @@ LONGEST_NAME = 60
 class Settings:
     scale: str
     papers: tuple[str, ...]
-    seed: int
+    seed: int | None  # None leaves a study its own
     runs_per_job: int | None
     recorded: bool
     study: str
@@ -44,7 +44,8 @@ class Settings:
 
     def changes(self) -> list[str]:
         """How the runs depart from the files' own grids."""
-        changes = [f"seed {self.seed}"] if self.seed else []
+        is_given = self.seed is not None if self.study else bool(self.seed)
+        changes = [f"seed {self.seed}"] if is_given else []
         changes += [f"runs {self.runs}"] if self.runs else []
         return changes + [
             f"{method}.{key}={value if isinstance(value, str) else json.dumps(value)}"
@@ -171,7 +172,7 @@ def read_settings(
     readers = {
         "scale": lambda node: choice("scale", node.text(), SCALES),
         "papers": chosen_papers,
-        "seed": lambda node: whole("seed", node.plain(), 0),
+        "seed": lambda node: None if node.plain() is None else whole("seed", node.plain(), 0),
         "runs_per_job": _runs_per_job,
         "recorded": lambda node: flag("recorded", node.plain()),
         "study": _study,

@@ -14,8 +14,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mixeda.support.errors import InputError
+from mixeda.support.errors import InputError, say
 from mixeda.support.files import replacing
+from mixeda.support.processes import become_owner
 
 if TYPE_CHECKING:
     from mixeda.workflow.cluster import Watch
@@ -42,6 +43,7 @@ class Call:
         # The rules' Python. As a parameter, moving it would rerun them.
         methods = {method.name for method in workflow.deployment_settings.deployment_method}
         os.environ["MIXEDA_PYTHON"] = "python" if "CONDA" in methods else sys.executable
+        workflow.register_resource("writers", 1)
         os.environ["MIXEDA_STEP"] = str(Path(__file__).with_name("steps.py"))
 
     @cached_property
@@ -72,16 +74,16 @@ class Call:
         os.environ.setdefault("MIXEDA_COMMAND", f"snakemake --config {given}")
         if not runs:
             return
+        become_owner()
         from mixeda.workflow.locks import hold_locks
-        from mixeda.workflow.recovery import make_room
+        from mixeda.workflow.recovery import bring_up_to_date
         from mixeda.workflow.reuse import take_over
 
         settings, targets = self.plan.settings, self.plan.targets
         try:
             hold_locks(target.folder for target in targets)
             self._follow_cluster()
-            if settings.study and not settings.recorded:
-                make_room(targets[0], settings.study)
+            bring_up_to_date(self.plan)
             if settings.reuse_recorded:
                 take_over(list(self.plan.jobs.values()), bool(settings.study))
         except (InputError, OSError) as error:
@@ -144,6 +146,19 @@ class Call:
     def minutes(self, job: str, attempt: int) -> int:
         return minutes(self._needs(job)["seconds"], attempt)
 
+    def writers(self, job: str) -> int:
+        """Of the one that may run at a time."""
+        return int(self._needs(job).get("serial", False))
+
+    def receipt(self, folder: str, step: str) -> str:
+        """What a step is to write into the manifest."""
+        origin = (
+            self.plan.report_origin if step == "report" else self.target(folder).steps.get(step)
+        )
+        if origin is None:
+            raise _refusal(f"these settings make no {step} in {folder}")
+        return json.dumps([folder, step, *origin])
+
     def megabytes(self, job: str, attempt: int) -> int:
         return int(self._needs(job)["megabytes"]) * min(attempt, 3)
 
@@ -154,24 +169,9 @@ class Call:
         named = {os.path.abspath(name) for name in files} & set(map(os.path.abspath, job.output))
         return bool(job.rule in dag.forcerules or named)
 
-    def _withdraw_outdated(self, scheduled: list[Any]) -> None:
-        """Tables and a report of earlier runs must not outlast a rerun that fails."""
-        dag = self.workflow.dag
-
-        def is_outdated(job: Any) -> bool:
-            if job.rule.name == "run_job":
-                return not os.path.exists(job.output[0])
-            why = dag.reason(job)
-            return bool(why.updated_input or why.params_changed or why.input_changed)
-
-        for job in dag.bfs(dag.depending, *filter(is_outdated, scheduled)):
-            for path in map(Path, job.output if dag.needrun(job) else ()):
-                if path.suffix != ".parquet":  # it may be the only copy of its runs
-                    path.unlink(missing_ok=True)
-
     def start(self) -> None:
         """Snakemake has chosen the jobs. Tell them what to do."""
-        from mixeda.workflow.recovery import describe, say, say_what_changed
+        from mixeda.workflow.recovery import describe, say_what_changed
 
         if self.workflow.touch:
             return
@@ -184,7 +184,7 @@ class Call:
         say_what_changed(jobs)
         if forced:
             say("the stored runs are computed again, as asked; they stay until that is done")
-        describe(jobs, forced)
+        describe(jobs, forced, self._jobs.values())
         for job in scheduled:
             if job.rule.name == "set_aside":
                 say(f"{job.params.damaged} is damaged and will be made again")
@@ -194,7 +194,6 @@ class Call:
                 )
                 with replacing(gathering.path) as path:
                     path.write_bytes(pickle.dumps(gathering))
-        self._withdraw_outdated(scheduled)
         steps = [str(job.log[0]) for job in scheduled if job.rule.name != "run_job"]
         self._tell(jobs=list(runs), forced=sorted(forced), steps=steps)
 

@@ -1,9 +1,8 @@
-"""The commands that the rules run: `python steps.py STEP ARGUMENT...`.
+"""The commands that the rules run: `python steps.py STEP RECEIPT ARGUMENT...`.
 
-Each imports only what it needs, since thousands of jobs pay for their own start.
+A job has no receipt. Each imports only what it needs, since thousands pay for their own start.
 """
 
-import contextlib
 import json
 import os
 import pickle
@@ -15,15 +14,20 @@ from pathlib import Path
 
 def run(output: str) -> None:
     from mixeda.runs.job import run_job
+    from mixeda.support.processes import adopt_orphans, end_descendants
 
     if not Path(output).with_suffix(".json").is_file():
         sys.exit("FAILED the job has no description, which `onstart` writes; leave out --no-hooks")
     os.environ.pop("PYTHONSAFEPATH", None)  # it is for our own Pythons, not the user's
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that finished runs are saved
-    with contextlib.suppress(KeyboardInterrupt):
-        if run_job(Path(output)):
-            return
-    sys.exit(1)
+    adopt_orphans()
+    try:
+        is_complete = run_job(Path(output))
+    except KeyboardInterrupt:
+        is_complete = False
+    finally:
+        end_descendants()
+    sys.exit(0 if is_complete else 1)
 
 
 def gather(gathering: str, output: str) -> None:
@@ -81,14 +85,19 @@ def main(name: str, *arguments: str) -> None:
     from mixeda.support.arithmetic import fix_arithmetic
     from mixeda.support.collector import collect_seldom
     from mixeda.support.errors import InputError
+    from mixeda.workflow.manifest import Manifest, Origin
 
     collect_seldom()
     fix_arithmetic()
     os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
-    listed = run, gather, join, lay_out, make, study, judge_study, report
+    listed = gather, join, lay_out, make, study, judge_study, report
     steps = {step.__name__: step for step in listed}
     try:
-        steps[name](*arguments)
+        if name == "run":
+            return run(*arguments)
+        folder, step, *origin = json.loads(arguments[0])
+        with Manifest(folder).recording(step, Origin(*origin)):
+            steps[name](*arguments[1:])
     except (InputError, OSError) as error:
         sys.exit(f"FAILED {error}")
 

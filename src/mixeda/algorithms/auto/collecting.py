@@ -32,6 +32,7 @@ class Collecting(UnitSearch):
         tolerance: float | None,
         batch: int = 1,
         target: float | None = None,
+        whole_part: Callable[[Floats], Floats] | None = None,
     ) -> None:
         super().__init__(box, rng, batch)
         self.basins = Basins(self.dimension)
@@ -40,7 +41,8 @@ class Collecting(UnitSearch):
         self.diagonal = float(np.sqrt(self.dimension))  # a normal's typical step, in deviations
         self.fruitless = 0  # descents since the last new basin
         self.same_within = SAME_POINT
-        self.whole_part: Callable[[Floats], Floats] | None = None  # of points of the box
+        self.whole_part = whole_part  # of points of the box
+        self.blur, self._blurred_cost = 0.0, np.inf  # what rounding does to costs near this one
 
     @property
     def tolerance(self) -> float:
@@ -49,7 +51,7 @@ class Collecting(UnitSearch):
         if self.best.cost == np.inf:
             return 0.0
         spread = self.typical_cost - self.best.cost
-        usual = max(TOLERANCE * min(1.0, spread), LEAST_TOLERANCE * abs(self.best.cost))
+        usual = max(TOLERANCE * min(1.0, spread), LEAST_TOLERANCE * abs(self.best.cost), self.blur)
         return usual if given is None else min(given, usual)
 
     @property

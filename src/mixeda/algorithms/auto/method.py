@@ -12,7 +12,6 @@ from mixeda.algorithms.auto.all_optima import AllOptima
 from mixeda.algorithms.auto.averaging import Averaging, AveragingBits
 from mixeda.algorithms.auto.bit_search import BitSearch
 from mixeda.algorithms.auto.format1.all_optima import AllOptima as FormerAllOptima
-from mixeda.algorithms.auto.format1.one_optimum import OneOptimum as FormerOneOptimum
 from mixeda.algorithms.auto.one_optimum import OneOptimum
 from mixeda.algorithms.auto.unit_search import COST_DIGITS, Findings, Search, UnitSearch
 from mixeda.algorithms.base import Optimizer
@@ -21,22 +20,27 @@ from mixeda.problems.spaces import Binary, Box, Space, cube
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError, choice, flag, number, whole
 
-RULES = 2  # raise it when the search of a box changes: older optimisers then do not repeat theirs
+# Raise one when that search of a box changes: older optimisers then do not repeat theirs.
+RULES_FOR_ONE, RULES_FOR_ALL = 2, 2
 
 
 class Auto(Optimizer):
     """Restarts until the budget ends, for `optima="one"` or for "all" global ones.
 
-    `tolerance` is the difference in cost within which two optima count as equally good. Points are
-    asked for in whole multiples of `batch`. With `noisy`, the answer is `estimate()`.
+    Args:
+        whole_part: Maps points to their whole variables. Optima that differ in those are two.
+        counts_up_to: With "all", a cost that takes the place of the tolerance.
+        tolerance: The difference in cost within which two optima count as equally good.
+        batch: Points are asked for in whole multiples of it.
+        noisy: Calls at one point differ. The answer is then `estimate()`.
     """
 
     searches_near_x0 = True
     # Defaults, also for optimisers that were stored without them:
     _as_first_released, _rules, batch, noisy = True, 1, 1, False
     _typical_size = 0.0  # of a cost, to tell rounding by
-    whole_part: Callable[[Floats], Floats] | None = None  # their whole variables
-    counts_up_to: float | None = None  # with "all": a cost that takes the place of the tolerance
+    whole_part: Callable[[Floats], Floats] | None = None
+    counts_up_to: float | None = None
     # If a stored search was not repeated: the points that were due, and the optima known by then.
     _inherited: tuple[Points, Findings | None] | None = None
     _findings: Findings | None = None  # as last stored
@@ -46,6 +50,8 @@ class Auto(Optimizer):
         self,
         space: Space,
         seed: Any = None,
+        whole_part: Callable[[Floats], Floats] | None = None,
+        counts_up_to: float | None = None,
         *,
         optima: str = "one",
         tolerance: float | None = None,
@@ -54,22 +60,25 @@ class Auto(Optimizer):
     ) -> None:
         super().__init__(space, seed)
         self.all_optima = choice("optima", optima, ("one", "all")) == "all"
+        self.whole_part, self.counts_up_to = whole_part, counts_up_to
         self.has_the_boxs_digits = self.all_optima  # the other search zooms in
         self.tolerance = None if tolerance is None else number("tolerance", tolerance, 0)
         self.batch, self._as_first_released = whole("batch", batch, 1, 100_000), False
-        self.noisy, self._rules = flag("noisy", noisy), RULES
+        self.noisy, self._rules = flag("noisy", noisy), self._todays_rules
         if self.noisy and self.all_optima:
             raise InputError("noisy is for one optimum; for all, average several calls in `fun`")
         self._script: Search[None] | None = None
         self._told_costs = array("d")
         self._told_bits: list[Points] = []
 
+    @property
+    def _todays_rules(self) -> int:
+        return RULES_FOR_ALL if self.all_optima else RULES_FOR_ONE
+
     def _begin(self) -> None:
         self._told = [self.points]
         rng = copy.deepcopy(self.rng)
-        self._searcher: (
-            BitSearch | AllOptima | OneOptimum | Averaging | FormerAllOptima | FormerOneOptimum
-        )
+        self._searcher: BitSearch | AllOptima | OneOptimum | Averaging | FormerAllOptima
         if isinstance(self.free, Binary) and self.noisy:
             self._searcher = AveragingBits(cube(0, 1, self.free.n), rng, self.batch)
             search = self._searcher.run(None)
@@ -86,13 +95,13 @@ class Auto(Optimizer):
     def _search_of_box(self, box: Box, rng: np.random.Generator) -> Search[None]:
         start = None if self._start is None else (self._start - box.lower) / box.width
         if self._as_first_released:
-            former = FormerAllOptima(box, rng, self.tolerance) if self.all_optima else None
-            self._searcher = former or FormerOneOptimum(box, rng)
+            self._searcher = FormerAllOptima(box, rng, self.tolerance)
             return self._searcher.run(start)
         if self.all_optima:
-            self._searcher = AllOptima(box, rng, self.tolerance, self.batch, self.counts_up_to)
-            if part := self.whole_part:
-                self._searcher.whole_part = lambda points: part(self.expand(points))
+            part = self.whole_part
+            of_free = (lambda points: part(self.expand(points))) if part else None
+            limits = self.tolerance, self.batch, self.counts_up_to
+            self._searcher = AllOptima(box, rng, *limits, of_free)
         else:
             self._searcher = (Averaging if self.noisy else OneOptimum)(box, rng, self.batch)
         if self._inherited and self._inherited[1]:
@@ -143,10 +152,15 @@ class Auto(Optimizer):
         rounding = COST_DIGITS * max(self._typical_size, abs(best))
         return best + (rounding if self.tolerance is None else self.tolerance)
 
-    def pending_gain(self) -> float:
-        """Unknown, and so infinite, until a descent has arrived at the best cost."""
+    def may_still_descend(self) -> bool:
+        """Until a descent has arrived at the best cost."""
         searcher = self.__dict__.get("_searcher")
-        return np.inf if isinstance(searcher, UnitSearch) and not searcher.has_settled else 0.0
+        return isinstance(searcher, UnitSearch) and not searcher.has_settled
+
+    @property
+    def blur(self) -> float:
+        searcher = self.__dict__.get("_searcher")
+        return searcher.blur if isinstance(searcher, AllOptima) else 0.0
 
     def estimate(self) -> Points:
         if isinstance(searcher := self.__dict__.get("_searcher"), Averaging):
@@ -154,9 +168,7 @@ class Auto(Optimizer):
         return super().estimate()
 
     def candidates(self) -> tuple[Points, Floats]:
-        if self._script is None or isinstance(
-            self._searcher, OneOptimum | Averaging | FormerOneOptimum
-        ):
+        if self._script is None or isinstance(self._searcher, OneOptimum | Averaging):
             return super().candidates()
         points, costs = self._searcher.optima()
         return self.expand(points), costs
@@ -170,9 +182,9 @@ class Auto(Optimizer):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if "_next" not in state:
-            self._as_first_released, self._rules = False, RULES
+            self._as_first_released, self._rules = False, self._todays_rules
             return
-        if self._rules == RULES or isinstance(self.free, Binary):
+        if self._rules == self._todays_rules or isinstance(self.free, Binary):
             if self._repeats(state["_next"]):
                 return
             warnings.warn(
@@ -184,7 +196,7 @@ class Auto(Optimizer):
         elif self._as_first_released:
             self._findings = self._first_releases_findings(state["_next"])
         self._inherited = state["_next"], self._findings
-        self._as_first_released, self._rules = False, RULES
+        self._as_first_released, self._rules = False, self._todays_rules
         self._told_costs, self._first_generation = array("d"), self.generation
         self.rng = np.random.Generator(np.random.SFC64(self.rng.integers(2**63)))
         self._begin()

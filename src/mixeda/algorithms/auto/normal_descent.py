@@ -5,12 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mixeda.algorithms.auto.unit_search import AT_REST, LAST_DIGIT, Point, Search, UnitSearch
+from mixeda.algorithms.auto.unit_search import (
+    AT_REST,
+    LAST_DIGIT,
+    SINGLE_DIGITS,
+    Point,
+    Search,
+    UnitSearch,
+)
 from mixeda.algorithms.folding import fold, unfold
 from mixeda.models.adaptive_normal import AdaptiveNormal
 from mixeda.models.surrogate import LARGEST_COST
 from mixeda.problems.spaces import LARGEST
-from mixeda.support.arrays import Floats
+from mixeda.support.arrays import Floats, is_single
 
 LARGEST_POPULATION = 4096
 WIDEST = 2  # cubes: a wider normal folds into a uniform sample, and learns nothing
@@ -77,6 +84,8 @@ class NormalDescent:
         if not self.drift_when_close and (deviations < CLOSE * search.sizes(x)).mean() > 0.5:
             self.drift_when_close = drift
         level = max(CLOSE * AT_REST * self.drift_when_close, search.least_progress(cost, False))
+        if is_single(cost):
+            level = max(level, 100 * SINGLE_DIGITS * abs(cost))
         shrunk = normal.widest < max(CLOSE * self.widest_ever, 2 * LAST_DIGIT)
         steps = normal.step * np.sqrt(normal.covariance.diagonal())
         if drift <= level or (shrunk and search.is_at_rest(x, steps)):

@@ -7,11 +7,11 @@ import numpy as np
 
 from mixeda.algorithms.auto.descending import LONG_VALLEY, Descending
 from mixeda.algorithms.auto.evolution import Evolution
+from mixeda.algorithms.auto.interleave import take_turns
 from mixeda.algorithms.auto.normal_descent import LARGEST_POPULATION, NormalDescent
 from mixeda.algorithms.auto.quasi_newton import QuasiNewton
 from mixeda.algorithms.auto.screened_descent import ScreenedDescent
 from mixeda.algorithms.auto.sweep import Sweep
-from mixeda.algorithms.auto.turns import take_turns
 from mixeda.algorithms.auto.unit_search import COST_DIGITS, Point, Search
 from mixeda.models.surrogate import LARGEST_COST
 from mixeda.support.arrays import Floats

@@ -10,12 +10,13 @@ import numpy as np
 
 from mixeda.models.adaptive_normal import smallest_population
 from mixeda.problems.spaces import Box
-from mixeda.support.arrays import Floats, Points
+from mixeda.support.arrays import Floats, Points, is_single
 
 Result = TypeVar("Result")
 Search = Generator[Points, Floats, Result]
 LAST_DIGIT = 1e-15  # of the cube: a shorter step does not move a point
 COST_DIGITS = 1e-14  # of a cost: a smaller gain may be a rounding error
+SINGLE_DIGITS = 5e-8  # the same in single precision
 AT_REST = 1e-7  # of a variable's size: a descent whose steps are shorter has arrived
 HOPELESS = 10  # a descent ends when it trails the best cost by this many times its own progress
 
@@ -47,7 +48,8 @@ class UnitSearch:
 
     def arrive(self, cost: float, gain: float) -> None:
         """A descent has converged at this cost, and `gain` is what its last steps were worth."""
-        floor = cost - 100 * max(gain, COST_DIGITS * abs(cost))
+        digits = SINGLE_DIGITS if is_single(cost) and is_single(self.best.cost) else COST_DIGITS
+        floor = cost - 100 * max(gain, digits * abs(cost))
         if -np.inf < floor <= self.best.cost:
             self.floor = min(self.floor, floor)
 

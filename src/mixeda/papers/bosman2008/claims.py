@@ -136,7 +136,7 @@ def _slightly_ahead(pairs: list[tuple[str, str]], query: str) -> Test:
     """In most cases the first is ahead, and in most it is not far ahead."""
 
     def test(runs: pd.DataFrame) -> tuple[Outcome, str]:
-        cells, ahead, far = _cells(runs, query), {}, []
+        cells, ahead, far = _cells(runs, query), dict[str, Outcome](), list[Outcome]()
         for first, second in pairs:
             rival = f"{second} on " if len(pairs) > 1 else ""
             ahead |= {rival + case: so for case, so in _against(cells, first, second).items()}

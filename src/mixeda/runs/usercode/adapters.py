@@ -2,27 +2,43 @@
 
 import contextlib
 import inspect
-import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from mixeda.library.constraints import Constraints
-from mixeda.library.images import in_users_terms
-from mixeda.library.loop import State
 from mixeda.library.objective import Objective
+from mixeda.library.user_points import in_users_terms
 from mixeda.library.variables import Variables
 from mixeda.problems.base import Problem
 from mixeda.problems.spaces import Binary, Box, Space, as_space
-from mixeda.runs.usercode.loading import check_reference, load, locate, parse
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError, flag, number, whole
 
-__all__ = ["UsersOptimizer", "check_reference", "load", "locate", "parse", "users_problem"]
-# Each is told how many points a call of a user's function has evaluated.
-CALL_WATCHERS: list[Callable[[int], None]] = []
+
+class Calls:
+    """Whose code this process is in, for those who watch it."""
+
+    def __init__(self) -> None:
+        self.is_running = self.has_optimiser = False
+        self.unanswered: list[None] = []  # calls of the function; threads may make several
+        self.after_call: Callable[[int], None] | None = None  # is told its number of points
+
+    @contextlib.contextmanager
+    def running(self, after_call: Callable[[int], None] | None = None) -> Iterator[None]:
+        self.is_running, self.has_optimiser, self.after_call = True, False, after_call
+        try:
+            yield
+        finally:
+            self.is_running, self.after_call = False, None
+
+    @property
+    def is_optimisers_turn(self) -> bool:
+        return self.has_optimiser and not self.unanswered
+
+
+CALLS = Calls()
 
 
 def _bounds(bounds: Any, bits: int | None, dimension: int | None, hard: bool, x0: Any) -> Any:
@@ -71,9 +87,13 @@ def users_problem(
         raise InputError("args must be `name: value` pairs: the function's keyword arguments")
 
     def watched(x: Points) -> Any:
-        value = function(x, **args or {})
-        for watcher in CALL_WATCHERS:
-            watcher(len(x) if vectorized else 1)
+        CALLS.unanswered.append(None)
+        try:
+            value = function(x, **args or {})
+        finally:
+            CALLS.unanswered.pop()
+        if CALLS.after_call:
+            CALLS.after_call(len(x) if vectorized else 1)
         return value
 
     objective = Objective(watched, flag("vectorized", vectorized))
@@ -107,7 +127,7 @@ def as_named_by(function: Callable[..., Any], options: dict[str, Any]) -> dict[s
     }
 
 
-def _in_space(asked: Any, space: Space, clip: bool, asker: str) -> Points:
+def in_space(asked: Any, space: Space, clip: bool, asker: str) -> Points:
     points = np.array(asked, float)
     if points.ndim != 2 or not len(points) or points.shape[1] != space.dimension:
         raise InputError(f"{asker} must give shape (n, {space.dimension}): {points.shape}")
@@ -130,7 +150,7 @@ class UsersOptimizer:
         self.population_costs: Floats = np.empty(0)
 
     def ask(self) -> Points:
-        return _in_space(self.inner.ask(), self.space, self.clip, "ask()")
+        return in_space(self.inner.ask(), self.space, self.clip, "ask()")
 
     def tell(self, points: Points, costs: Floats) -> None:
         self.population, self.population_costs = points, costs
@@ -150,68 +170,3 @@ class UsersOptimizer:
 
     def status(self) -> dict[str, float]:
         return self.inner.status() if hasattr(self.inner, "status") else {}
-
-
-class _RunEnded(BaseException):
-    """Not an `Exception`, which a minimizer may catch."""
-
-
-class _ThreadEndedError(Exception):
-    pass
-
-
-class UsersMinimizer(UsersOptimizer):
-    """A function that calls the objective itself. Each of its calls is a generation."""
-
-    def drive(
-        self,
-        evaluate: Callable[[Points], Floats],
-        budget: int,
-        target: float | None,
-        watch: Callable[[State], bool],
-        repair: Callable[[Points], Points] | None,
-    ) -> State:
-        state, lock, granted, calling = State.fresh(), threading.Lock(), 0, set[int]()
-
-        def ended() -> BaseException:
-            """A pool's thread that any other kind leaves would never answer."""
-            own = threading.current_thread() is threading.main_thread()
-            return _RunEnded() if own else _ThreadEndedError()
-
-        def fun(x: Any) -> Any:
-            """The cost of one point, or the costs of (n, d) points. Threads may call it at once."""
-            nonlocal granted
-            points = _in_space(np.atleast_2d(x), self.space, self.clip, "the minimizer")
-            with lock:
-                if state.stop or granted >= budget:
-                    raise ended()
-                points = (repair(points) if repair else points)[: budget - granted]
-                granted += len(points)
-                calling.add(thread := threading.get_ident())
-            try:
-                return taken_in(x, points, evaluate(points))
-            finally:
-                calling.discard(thread)
-
-        def taken_in(x: Any, points: Points, costs: Floats) -> Any:
-            with lock:
-                state.add(points := points[: len(costs)], costs)
-                self.population, self.population_costs = points, (costs := state.costs)
-                late = watch(state)
-                reached = target is not None and state.best <= target
-                if reached or late or state.evaluations >= budget:
-                    state.stop = "target" if reached else "callback" if late else "budget"
-                if state.stop or len(costs) < len(np.atleast_2d(x)):
-                    raise ended()
-            return costs.copy() if np.ndim(x) == 2 else costs.item(0)
-
-        with contextlib.suppress(_RunEnded, _ThreadEndedError):
-            self.inner(fun)
-        with lock:
-            granted = budget
-        while calling:  # other threads finish their calls, which count
-            time.sleep(0.01)
-        if not state.evaluations:
-            raise InputError("the minimizer never called the function in this process")
-        state.stop = state.stop or "stopped"
-        return state

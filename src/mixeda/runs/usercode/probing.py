@@ -5,9 +5,11 @@ Each task gets a line of JSON in OUTPUT as soon as it is done.
 
 import contextlib
 import json
+import os
+import re
 import resource
+import signal
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
@@ -15,81 +17,139 @@ import numpy as np
 
 from mixeda.library.constraints import INFEASIBLE
 from mixeda.library.loop import State
-from mixeda.runs.runner import build_problem, run_once
-from mixeda.runs.setting import Setting
-from mixeda.runs.timing import timed
+from mixeda.problems.base import Problem
+from mixeda.runs.setting import ALGORITHM, PROBLEM, Setting
+from mixeda.runs.timing import RunClock, timed
+from mixeda.runs.usercode.adapters import CALLS
 from mixeda.runs.usercode.loading import own_kernel_cache, start_afresh
+from mixeda.runs.usercode.running import UsersRun, load_problem
 from mixeda.runs.usercode.watching import working_folder
+from mixeda.runs.usercode.witnesses import Witness, same_values
+from mixeda.runs.usercode.writing import WritersTurn, watch_writes
+from mixeda.support.arrays import Floats, Points
+from mixeda.support.processes import adopt_orphans, end_descendants, end_with_parent
 
 SECONDS = 0.2  # of calls, after a first one that may load or compile
 ENOUGH = 3  # seconds of a first call, after which there is no second
-MOST_CALLS = 32
+MOST_CALLS = 16
 MOST_POINTS = 1000  # of which many may be infeasible
 BATCH = 20  # points a call, for a vectorised function
 PILOT = 1  # seconds of a run, from which the rest is extrapolated
+Found = dict[str, Any]
 
 
-def measure(setting: Setting, folder: str) -> dict[str, Any]:
-    """The function's witnesses, which are its values at fixed points, and what it costs."""
-    rng, times, values = np.random.default_rng(0), list[float](), list[float | None]()
-    count = BATCH if setting.problem_options.get("vectorized") else 1
-    with contextlib.chdir(working_folder(setting, folder)):
+def _bytes_written() -> int:
+    """By this process, to anything but its log. It shows the writes of a library in C."""
+    with contextlib.suppress(OSError):
+        written = re.findall(r"wchar: (\d+)", Path("/proc/self/io").read_text())
+        return int(written[0]) - os.fstat(sys.stdout.fileno()).st_size
+    return 0
+
+
+def _costs(problem: Problem, points: Points) -> Floats | None:
+    with contextlib.suppress(Exception):  # it may fail in places where no run goes
+        return np.asarray(problem(points))
+    return None
+
+
+class Probe:
+    """Each public method is a kind of task."""
+
+    def __init__(self, folder: str, clock: RunClock) -> None:
+        self.folder, self.clock, self.writers = folder, clock, set[str]()
+        watch_writes(folder, self.writers.add)
+
+    def measure(self, setting: Setting) -> Found:
+        """What a call costs, whether it writes files, and whether a second one repeats it."""
         start_afresh()
-        start = time.perf_counter()
-        problem = build_problem(setting.problem, setting.problem_options, 0, folder)
-        loading = time.perf_counter() - start
-        while len(values) < MOST_POINTS and len(times) < MOST_CALLS:
-            points, start, costs = problem.space.sample(count, rng), time.perf_counter(), None
-            with contextlib.suppress(Exception):  # it may fail in places where no run goes
-                costs = problem(points)
-            values += [None] * count if costs is None else costs.tolist()
-            if (
-                costs is None
-                or "constraints" not in setting.problem_options
-                or min(costs) < INFEASIBLE
-            ):
-                times.append(time.perf_counter() - start)
-                if times[0] > ENOUGH or sum(times[1:]) > SECONDS:
-                    break
-    seconds = float(np.mean(times[1:] or times or 0)) / count
-    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // per_megabyte
-    costs = {
-        "seconds": float(f"{seconds:.2g}"),
-        "loading": round(loading, 2),
-        "megabytes": megabytes,
-    }
-    return costs | {"values": values} if set(values) != {None} else {}
+        problem, loading = load_problem(setting, 0, self.folder), self.clock.seconds
+        count = BATCH if setting.problem_options.get("vectorized") else 1
+        is_constrained = "constraints" in setting.problem_options
+        rng, times, is_noisy, first = np.random.default_rng(0), list[float](), False, None
+        for _ in range(MOST_POINTS // count):
+            points = problem.space.sample(count, rng) if first is None else first[0]
+            start, written, compiled = self.clock.seconds, _bytes_written(), self.clock.paused_cpu
+            costs = _costs(problem, points)
+            if is_constrained and costs is not None and min(costs) >= INFEASIBLE:
+                continue
+            times.append(self.clock.seconds - start)
+            is_plain = compiled == self.clock.paused_cpu and (len(times) > 1 or times[0] > ENOUGH)
+            if is_plain and _bytes_written() > written:
+                self.writers.add(PROBLEM)
+            if costs is not None:
+                first = first or (points, costs.tolist())
+                is_noisy |= not same_values(first[1], costs.tolist())
+            if times[0] > ENOUGH or sum(times[1:]) > SECONDS or len(times) == MOST_CALLS:
+                break
+        if first is None:
+            return {}
+        per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+        return {
+            "seconds": float(f"{np.mean(times[1:] or times) / count:.2g}"),
+            "loading": round(loading, 2),
+            "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // per_megabyte,
+            "noisy": is_noisy,
+            "writes": PROBLEM in self.writers,
+        }
+
+    def pilot(self, setting: Setting) -> Found:
+        """The seconds of a run, since an optimiser may be slow, or stop long before its budget."""
+        share = 1.0
+
+        def show(state: State) -> None:
+            nonlocal share
+            if self.clock.seconds > PILOT and state.generations > 1:
+                share = state.evaluations / setting.budget
+                raise _EnoughError
+
+        with contextlib.suppress(_EnoughError):
+            UsersRun(setting, 0, self.folder, self.clock).finish((), show)
+        seconds = float(f"{self.clock.seconds / share:.2g}")
+        return {"seconds": seconds, "writes": ALGORITHM in self.writers}
+
+    def cost(self, setting: Setting, *fields: Any) -> Found:
+        """Today's, at a stored run's best point."""
+        witness = Witness(*fields)
+        return {"values": [load_problem(setting, witness.run, self.folder)(witness.x or [])]}
+
+    def opening(self, setting: Setting, *fields: Any) -> Found:
+        """Today's, of a stored run."""
+        witness = Witness(*fields)
+        run = UsersRun(setting, witness.run, self.folder, self.clock)
+        return {"values": run.repeat_opening(len(witness.opening))}
 
 
 class _EnoughError(BaseException):
     pass
 
 
-def pilot(setting: Setting, folder: str) -> dict[str, Any]:
-    """The seconds of a run, since an optimiser may be slow, or stop long before its budget."""
-    start, share = time.monotonic(), 1.0
-
-    def show(state: State) -> None:
-        nonlocal share
-        if time.monotonic() - start - clock.wall_seconds > PILOT and state.generations > 1:
-            share = state.evaluations / setting.budget
-            raise _EnoughError
-
-    with timed({}) as clock, contextlib.suppress(_EnoughError):
-        run_once(setting, 0, (), folder, show)
-    return {"seconds": float(f"{(time.monotonic() - start - clock.wall_seconds) / share:.2g}")}
+def _try_all(folder: str, tasks: list[list[Any]], output: Path) -> None:
+    is_free = WritersTurn(folder).take_if_free()  # else a call would spoil a running job's files
+    probe = Probe(folder, RunClock())
+    for kind, key, *more in tasks:
+        setting, found = Setting.from_key(key), Found() if is_free else {"busy": True}
+        probe.writers.clear()
+        with (
+            contextlib.suppress(Exception, SystemExit),  # its runs will say why
+            contextlib.chdir(working_folder(setting, folder)),
+            timed({}, probe.clock),
+            CALLS.running(),
+        ):
+            found = found or getattr(probe, kind)(setting, *more)
+        with output.open("a", encoding="utf-8") as file:
+            file.write(json.dumps(found) + "\n")
 
 
 def main(tasks: Path, output: Path) -> None:
-    kinds = {kind.__name__: kind for kind in (measure, pilot)}
-    with own_kernel_cache():
-        for kind, key, folder in json.loads(tasks.read_text(encoding="utf-8")):
-            found = {}
-            with contextlib.suppress(Exception, SystemExit):  # its runs will say why
-                found = kinds[kind](Setting.from_key(key), folder)
-            with output.open("a", encoding="utf-8") as file:
-                file.write(json.dumps(found) + "\n")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    end_with_parent(signal.SIGTERM)
+    adopt_orphans()
+    try:
+        with own_kernel_cache():
+            folder, listed = json.loads(tasks.read_text(encoding="utf-8"))
+            _try_all(folder, listed, output)
+    finally:
+        end_descendants()
 
 
 if __name__ == "__main__":

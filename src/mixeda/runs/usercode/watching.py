@@ -1,50 +1,84 @@
 """The data that a user's code reads. Runs whose data has changed since are never used again.
 
-A job notes each file as its code opens it, in a `.reads` file beside its runs. No watching sees
-everything, so it also notes its functions' witnesses: their values at a few points.
+A job notes each file as its code opens it, in a `.reads` file beside its runs. What no watching
+sees is left to `witnesses.py`.
 """
 
-import hashlib
 import json
-import math
 import os
+import re
 import site
 import sys
+import time
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from mixeda.runs.fingerprint import meaning, users_code
-from mixeda.runs.setting import Cell, Setting, digest
+from mixeda.runs.setting import Setting
 from mixeda.runs.usercode.loading import parse
 from mixeda.support.errors import InputError
-from mixeda.support.files import write_text
+from mixeda.support.files import file_hash, write_text
 from mixeda.support.sources import PACKAGE
 
-_OUR_FOLDERS = ("results/jobs", "logs/jobs", ".snakemake")
-# How a file came to be watched. One that is only named may be written by a library in C, unseen.
-LISTED, READ, NAMED, WRITTEN, WITNESS = "listed", "read", "named", "written", "witness"
+_OURS = "results/jobs results/studies figures/studies logs/jobs logs/studies logs/damaged"
+_OURS += " logs/snakemake.log .snakemake"
+_SYSTEM = "/bin /dev /etc /lib /lib64 /proc /run /sbin /sys /usr /var/cache ~/.cache"
+_FILE_NAME = re.compile(r"[^\s*?{}%]+\.[A-Za-z]\w{0,7}")
+# How a file came to be watched. `data` lists files and folders, and the code only names some files.
+LISTED, FOLDER, READ, NAMED, WRITTEN = "listed", "folder", "read", "named", "written"
 Notes = dict[str, list[Any]]  # by path from the study's folder: how, content, size and time
 
 
+class Places:
+    """Tells the user's files from ours, the installation's and the system's."""
+
+    def __init__(self, folder: str) -> None:
+        from mixeda.support.compiled import cache_root
+
+        prefixes = sys.prefix, sys.base_prefix
+        ours = [
+            *(f"{prefix}/{part}" for prefix in prefixes for part in ("lib", "share")),
+            *site.getsitepackages(),
+            site.getusersitepackages(),
+            PACKAGE,
+            cache_root(),
+            os.environ.get("NUMBA_CACHE_DIR") or PACKAGE,
+            *_OURS.split(),
+        ]
+        self._ours = tuple(f"{os.path.abspath(place)}/" for place in ours)
+        system = (f"{os.path.expanduser(place)}/" for place in _SYSTEM.split())
+        self._system = tuple(place for place in system if not f"{folder}/".startswith(place))
+
+    def is_ours(self, path: Path) -> bool:
+        return "__pycache__" in path.parts or f"{os.path.abspath(path)}/".startswith(self._ours)
+
+    def is_watched(self, path: Path) -> bool:
+        name = f"{os.path.abspath(path)}/"
+        is_system = name.startswith(self._system) and not name.startswith("/dev/shm/")
+        return not (is_system or self.is_ours(path))
+
+    def files_in(self, folder: Path) -> Iterator[Path]:
+        """At any depth, but not in hidden folders such as `.git`."""
+        for parent, folders, files in os.walk(folder):
+            folders[:] = [
+                name for name in folders if name[0] != "." and not self.is_ours(Path(parent, name))
+            ]
+            yield from (path for name in files if not self.is_ours(path := Path(parent, name)))
+
+
 def _stat(path: Path) -> list[int]:
-    return [path.stat().st_size, path.stat().st_mtime_ns] if path.is_file() else []
+    return [path.stat().st_size, path.stat().st_mtime_ns] if os.path.isfile(path) else []
 
 
-def content(name: str, folder: str) -> str:
-    """A hash of a file, or of a folder's names."""
+def _content(name: str, folder: str) -> str:
     path = Path(folder, name)
     try:
-        if path.is_dir():
-            return digest(sorted(set(os.listdir(path)) - {"__pycache__"}))
-        if path.suffix == ".py":
-            return meaning(parse(path))
         if not path.is_file():
             return "missing"
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return meaning(parse(path)) if path.suffix == ".py" else file_hash(path)
     except (OSError, InputError):
         return "missing"
 
@@ -76,52 +110,54 @@ def working_folder(setting: Setting, folder: str) -> str:
 
 
 class Reads:
-    """Watches this process from now on."""
+    """Watches this process from now on.
 
-    def __init__(self, folder: str, data: Iterable[str], settings: Iterable[Setting]) -> None:
-        from mixeda.support.compiled import cache_root
+    Once `code_writes` is true, a file that changes is taken for the code's own work, and no input.
+    """
 
-        self.folder, self.notes, self._busy = folder, Notes(), False
-        self._modules = set(sys.modules)
-        installed = [sys.prefix + "/lib", sys.base_prefix + "/lib", *site.getsitepackages()]
-        others = [
-            *installed,
-            site.getusersitepackages(),
-            str(PACKAGE),
-            str(cache_root()),
-            os.environ.get("NUMBA_CACHE_DIR") or str(PACKAGE),
-            *_OUR_FOLDERS,
-        ]
-        self._ignored = [Path(os.path.abspath(place)) for place in others]
+    def __init__(
+        self, folder: str, data: Iterable[str], settings: Iterable[Setting], code_writes: bool
+    ) -> None:
+        self.folder, self.code_writes, self.notes = folder, code_writes, Notes()
+        self._places, self._modules, self._busy = Places(folder), set(sys.modules), False
+        self._began = time.time_ns()
         for name in data:
-            path = Path(folder, name)
-            for each in (path, *path.rglob("*")):
-                if "__pycache__" not in each.parts:
-                    self._note(each, LISTED)
+            if (path := Path(folder, name)).is_dir():
+                files = list(self._places.files_in(path))
+                self.notes[self._name(path)] = [FOLDER, list(map(self._name, files)), []]
+                for file in files:
+                    self._note(file, NAMED)
+            else:
+                self.notes.pop(self._name(path), None)
+                self._note(path, LISTED)
         for setting in settings:
             for text, starts in _named_files(setting.key, folder):
-                for path in filter(os.path.isfile, (start / text for start in starts)):
-                    if self._is_watched(path):
+                for path in (start / text for start in starts):
+                    may_come = _FILE_NAME.fullmatch(text) and not os.path.exists(path)
+                    if (may_come or os.path.isfile(path)) and self._places.is_watched(path):
                         self._note(path, NAMED)
         sys.addaudithook(self._audit)
 
-    def _is_ours(self, path: Path) -> bool:
-        return "__pycache__" in path.parts or any(map(path.is_relative_to, self._ignored))
-
-    def _is_watched(self, path: Path) -> bool:
-        path = Path(os.path.abspath(path))
-        return path.is_relative_to(self.folder) and not self._is_ours(path)
+    def _name(self, path: Path) -> str:
+        return os.path.relpath(path, self.folder)
 
     def _note(self, path: Path, how: str) -> None:
-        name = os.path.relpath(path, self.folder)
-        if how == WRITTEN and self.notes.get(name, [""])[0] == LISTED:
-            self.notes[f"{name}/."] = [how]  # it stays an input
-        elif how == WRITTEN:
-            self.notes[name] = [how]
-        elif name not in self.notes:
-            self.notes[name] = [how, content(name, self.folder), _stat(path)]
-        elif (self.notes[name][0], how) == (NAMED, READ):
+        name = self._name(path)
+        before = self.notes.get(name, [""])[0]
+        if how == READ and self.code_writes and self._is_new(path):
+            how = WRITTEN  # by a program that the code has started
+        if how == WRITTEN:
+            self.notes[f"{name}/." if before == LISTED else name] = [how]  # that stays an input
+        elif not before:
+            self.notes[name] = [how, _content(name, self.folder), _stat(path)]
+        elif (before, how) == (NAMED, READ):
             self.notes[name][0] = how
+
+    def _is_new(self, path: Path) -> bool:
+        """A file that was read before is an input, whoever has changed it since."""
+        is_input = self.notes.get(self._name(path), [""])[0] == READ
+        was_there = is_input and self.notes[self._name(path)][2]
+        return not was_there and os.path.isfile(path) and path.stat().st_ctime_ns > self._began
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event not in ("open", "os.rename") or self._busy or isinstance(arguments[0], int):
@@ -130,44 +166,36 @@ class Reads:
         try:
             path = Path(os.path.abspath(os.fsdecode(arguments[event != "open"])))
             writing = event != "open" or arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            if self._is_watched(path) and not path.is_dir():
+            if self._places.is_watched(path) and not path.is_dir():
                 self._note(path, WRITTEN if writing else READ)
         except (OSError, TypeError, ValueError):
             pass  # the call itself will fail, with its own message
         finally:
             self._busy = False
 
+    def _note_unseen_writes(self) -> None:
+        for name, (how, *then) in list(self.notes.items()):
+            path = Path(self.folder, name)
+            if how == NAMED and then[1] != _stat(path):
+                self.notes[name] = [WRITTEN]
+            elif how == FOLDER:
+                for added in set(map(self._name, self._places.files_in(path))) - set(then[0]):
+                    self.notes[added] = [WRITTEN]
+            elif how == WRITTEN and not os.path.exists(path):
+                del self.notes[name]  # there may be one for each call
+
     def so_far(self) -> Notes:
         """With the modules that were imported from outside the installation."""
         self._busy = True
         for name in set(sys.modules) - self._modules:
-            file = (
-                vars(sys.modules[name]).get("__file__")
-                if hasattr(sys.modules[name], "__dict__")
-                else None
-            )
-            if isinstance(file, str) and not self._is_ours(Path(file)):
+            file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
+            if isinstance(file, str) and not self._places.is_ours(Path(file)):
                 self._note(Path(file), READ)
         self._modules = set(sys.modules)
-        for name, note in self.notes.items():
-            if note[0] == NAMED and note[2] != _stat(Path(self.folder, name)):
-                self.notes[name] = [WRITTEN]
+        if self.code_writes:
+            self._note_unseen_writes()
         self._busy = False
         return self.notes
-
-
-def witness_name(setting: Setting) -> str:
-    return f"{setting.problem} {digest(setting.problem_options)[:12]}"
-
-
-def witness_notes(cells: Iterable[Cell]) -> Notes:
-    return {witness_name(c.setting): [WITNESS, list(c.witnesses)] for c in cells if c.witnesses}
-
-
-def same_values(first: Sequence[float | None], second: Sequence[float | None]) -> bool:
-    """As far as both go, but for the last digits, in which machines differ. None is a failure."""
-    pairs = (pair for pair in zip(first, second, strict=False) if None not in pair)
-    return all(repr(a) == repr(b) or math.isclose(a or 0, b or 0, rel_tol=1e-14) for a, b in pairs)
 
 
 def notes_file(group: Path) -> Path:
@@ -178,33 +206,30 @@ def save_notes(path: Path, notes: Notes) -> None:
     write_text(path, json.dumps(notes))
 
 
-def changed_inputs(
-    group: Path,
-    folder: str,
-    kinds: tuple[str, ...] = (LISTED, READ, NAMED),
-    even_written: bool = True,
-    witnesses: Notes | None = None,
-) -> list[str]:
-    """What is not as a job of the group saw it. What the code writes is no input, unless listed."""
+def changed_inputs(group: Path, folder: str, only_read: bool = False) -> list[str]:
+    """What is not as a job of the group saw it. What the code writes is no input, unless listed.
+
+    `only_read` keeps to the files that have surely entered the runs.
+    """
     seen = [
         (name, *note)
         for path in sorted(group.glob("*.reads"))
         for name, note in json.loads(path.read_text(encoding="utf-8")).items()
     ]
-    written, now = {name for name, how, *_ in seen if how == WRITTEN}, cache(content)
-    if not even_written:
-        written |= {str(place) for name in written for place in (Path(name), *Path(name).parents)}
-    files = {
-        name
-        for name, how, *then in seen
-        if how in kinds
-        and (name not in written or (how == LISTED and even_written))
-        and not (then[1] and then[1] == _stat(Path(folder, name)))
-        and then[0] != now(name, folder)
-    }
-    functions = {
-        f"a value of {name.rpartition(' ')[0]}"
-        for name, how, *then in seen
-        if how == WITNESS and not same_values(then[0], (witnesses or {}).get(name, [how, []])[1])
-    }
-    return sorted(files or functions)
+    written = {name.removesuffix("/.") for name, how, *_ in seen if how == WRITTEN}
+    content, changed = cache(_content), set()
+
+    @cache
+    def listing(name: str) -> set[str]:
+        return {os.path.relpath(p, folder) for p in Places(folder).files_in(Path(folder, name))}
+
+    for name, how, *then in seen:
+        if how == WRITTEN or (only_read and how in (NAMED, FOLDER)):
+            continue
+        if how == FOLDER:
+            changed |= (listing(name) ^ set(then[0])) - written
+        elif name not in written or (how == LISTED and not only_read):
+            is_untouched = then[1] and then[1] == _stat(Path(folder, name))
+            if not is_untouched and then[0] != content(name, folder):
+                changed.add(name)
+    return sorted(changed)

@@ -15,7 +15,7 @@ SAME_GRADIENT = 0.35  # relatively, in three generations whose costs' spreads sp
 MOST_VARIABLES = 300  # the fit costs their cube
 
 
-class Trail:
+class SlopeCheck:
     """A generation for each factor of 10 by which the spread of the costs has changed."""
 
     def __init__(self) -> None:

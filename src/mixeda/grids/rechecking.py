@@ -1,0 +1,158 @@
+"""Whether stored runs of users' code still hold: by the files that they read, and by witnesses.
+
+A group of jobs whose runs no longer hold is left as it is, and its jobs move to a new group. If
+the data returns, so do they.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from mixeda.grids.jobs import Job
+from mixeda.grids.timings import UNSEEN, function_of
+from mixeda.grids.trials import JUST_TRIED, LONGEST, TRIALS, Task, tried
+from mixeda.runs.setting import Setting, digest, is_users
+from mixeda.runs.usercode.watching import changed_inputs
+from mixeda.runs.usercode.witnesses import Witness, same_values, witnesses_of
+from mixeda.support.errors import say
+from mixeda.support.files import write_text
+
+SPARE_SECONDS = 0.5  # for a group's witnesses beyond one for each function and one opening
+OVERHEAD = 0.003  # seconds of a task beside its calls
+
+
+class Check(NamedTuple):
+    group: Path
+    task: Task
+    witness: Witness
+
+    @property
+    def stored(self) -> list[float]:
+        return [self.witness.cost] if self.task.kind == "cost" else self.witness.opening
+
+    @property
+    def subject(self) -> str:
+        setting = self.task.setting
+        if self.task.kind == "cost":
+            return f"a value of {setting.problem}"
+        return f"the course of {setting.method} on {setting.problem}"
+
+
+def _checks(group: Path, keys: set[str]) -> Iterator[Check]:
+    """Of the settings in the plan if it has any, since those are the runs that will be used."""
+    stored = witnesses_of(group)
+    stored = {key: stored[key] for key in stored if key in keys} or stored
+    in_turn = sorted(
+        (
+            (place, key, witness)
+            for key, listed in stored.items()
+            for place, witness in enumerate(listed)
+        ),
+        key=lambda entry: entry[0],
+    )
+    covered, spare = set[str](), SPARE_SECONDS
+    for _, key, witness in in_turn:
+        setting = Setting.from_key(key)
+        kinds = [("opening", "opening", witness.opening_seconds)]
+        if witness.x is not None and witness.call_seconds < LONGEST / 2:
+            kinds.append(("cost", function_of(setting), witness.call_seconds))
+        for kind, subject, seconds in kinds:
+            if subject not in covered or seconds + OVERHEAD < spare:
+                spare -= seconds + OVERHEAD if subject in covered else 0
+                covered.add(subject)
+                yield Check(group, Task(kind, setting, tuple(witness), 5 * seconds), witness)
+
+
+def _say_once(message: str, *about: str) -> None:
+    if not (mark := TRIALS / f"{digest(message, about)[:16]}.said").exists():
+        write_text(mark, message)
+        say(message)
+
+
+def _refuted(checks: list[Check], folder: str, noisy: set[str]) -> dict[Path, str]:
+    """The groups with a witness that today's code contradicts, in two processes alike."""
+    checks = sorted(checks, key=lambda check: check.task.kind)  # an opening leaves its state behind
+    doubts, unchecked = [], {}
+    for check, found in zip(checks, tried([c.task for c in checks], folder), strict=True):
+        if "values" not in found:
+            busy = "cannot be tried while another job writes its files"
+            why = busy if found.get("busy") else "does not answer" if found else "now fails"
+            setting = check.task.setting
+            unchecked[setting.problem if is_users(setting.problem) else setting.method] = why
+        elif not check.witness.matches(check.stored, found["values"]):
+            doubts.append((check, found["values"]))
+    for name, why in unchecked.items():
+        say(f"{name} {why}, so its stored runs cannot be checked")
+    # One doubt of each kind is enough for a group, and a slow function's calls are dear.
+    doubts = list(
+        {(check.group, check.subject): (check, values) for check, values in doubts}.values()
+    )
+    refuted: dict[Path, str] = {}
+    for (check, values), again in zip(
+        doubts, tried([c.task for c, _ in doubts], folder), strict=True
+    ):
+        setting = check.task.setting
+        if same_values(values, again.get("values", [])):
+            refuted.setdefault(check.group, check.subject)
+        elif setting.problem not in noisy:
+            name = (
+                setting.method if is_users(setting.method) and check.witness.x else setting.problem
+            )
+            _say_once(f"{name} does not repeat itself, so {UNSEEN}", folder)
+    return refuted
+
+
+def _mark(group: Path) -> Path:
+    """Holds what refuted the group when it was last tried."""
+    return TRIALS / f"{group.name}.refuted"
+
+
+def _try_witnesses(families: list[list[Path]], jobs: list[Job]) -> None:
+    """A family is the groups that a job could take runs from. Those not yet refuted come first."""
+    keys = {setting.key for job in jobs for setting, _ in job.slices}
+    noisy = {setting.problem for job in jobs if job.noisy for setting, _ in job.slices}
+    was_refuted = {group for family in families for group in family if _mark(group).exists()}
+    for is_second_chance in (False, True):
+        groups = [
+            group
+            for family in families
+            if not is_second_chance or all(_mark(each).exists() for each in family)
+            for group in family
+            if (group in was_refuted) == is_second_chance
+        ]
+        checks = [check for group in groups for check in _checks(group, keys)]
+        refuted = _refuted(checks, jobs[0].folder, noisy)
+        for group in groups:
+            if group in refuted:
+                write_text(_mark(group), refuted[group])
+            else:
+                _mark(group).unlink(missing_ok=True)
+
+
+def with_valid_groups(jobs: list[Job]) -> list[Job]:
+    """Each job of users' code in the first of its groups that still holds, or in a new one."""
+    families: dict[str, list[Job]] = defaultdict(list)
+    for job in filter(lambda job: job.folder, jobs):
+        families[job.group].append(job)
+    changes: dict[str, dict[Path, list[str]]] = {}  # by family and group
+    for name, (first, *_) in families.items():
+        groups = (replace(first, renewals=number).path.parent for number in count())
+        existing = takewhile(Path.exists, groups)
+        changes[name] = {group: changed_inputs(group, first.folder) for group in existing}
+    if families and JUST_TRIED not in os.environ:
+        intact = [[g for g, files in groups.items() if not files] for groups in changes.values()]
+        _try_witnesses(intact, [job for family in families.values() for job in family])
+
+    def moved(job: Job) -> Job:
+        for group, files in changes.get(job.group, {}).items():
+            reasons = files or ([_mark(group).read_text("utf-8")] if _mark(group).exists() else [])
+            if not reasons:
+                break
+            job = replace(job, renewals=job.renewals + 1, changed_data=tuple(reasons))
+        return job
+
+    return list(map(moved, jobs))

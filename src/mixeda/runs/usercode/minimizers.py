@@ -1,0 +1,124 @@
+"""A user's optimiser that calls the function itself, held to the budget and counted."""
+
+import contextlib
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
+
+import numpy as np
+
+from mixeda.library.loop import State
+from mixeda.runs.usercode.adapters import UsersOptimizer, in_space
+from mixeda.support.arrays import Floats, Points
+from mixeda.support.errors import InputError
+
+_ELSEWHERE = (
+    "the minimizer hands the function to other processes, whose calls cannot be counted; use"
+    " threads, or pass it (n, d) points at once"
+)
+
+
+class _RunEnded(BaseException):
+    """Not an `Exception`, which a minimizer may catch."""
+
+
+class _ThreadEndedError(Exception):
+    pass
+
+
+class _Counted:
+    """The `fun` of a minimizer: the cost of one point, or the costs of (n, d) points."""
+
+    __name__ = "fun"
+
+    def __init__(self, call: Callable[[Any], Any]) -> None:
+        self._call, self._process = call, os.getpid()
+        self.has_left = False  # its process
+
+    def __call__(self, x: Any) -> Any:
+        if os.getpid() != self._process:
+            os.kill(self._process, signal.SIGUSR1)  # since that may wait for this one for ever
+            raise InputError(_ELSEWHERE)
+        return self._call(x)
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError(_ELSEWHERE)
+
+    def __deepcopy__(self, memo: Any = None) -> "_Counted":
+        return self
+
+    __copy__ = __deepcopy__
+
+    @contextlib.contextmanager
+    def kept_in_this_process(self) -> Iterator[None]:
+        def refuse(*_: Any) -> None:
+            if not self.has_left:
+                self.has_left = True
+                raise _RunEnded
+
+        signal.signal(signal.SIGUSR1, refuse)  # and stays, for the signals that come late
+        try:
+            yield
+        finally:
+            was_refused, self.has_left = self.has_left, True
+            if was_refused:
+                raise InputError(_ELSEWHERE)
+
+
+class UsersMinimizer(UsersOptimizer):
+    """Each of its calls is a generation. Threads may call at once."""
+
+    def drive(
+        self,
+        evaluate: Callable[[Points], Floats],
+        budget: int,
+        watch: Callable[[State], str],
+        repair: Callable[[Points], Points] | None,
+    ) -> State:
+        """As the library's `drive`."""
+        state, lock, granted, calling = State.fresh(), threading.Lock(), 0, set[int]()
+
+        def ended() -> BaseException:
+            """A pool's thread that any other kind leaves would never answer."""
+            is_main = threading.current_thread() is threading.main_thread()
+            return _RunEnded() if is_main else _ThreadEndedError()
+
+        def call(x: Any) -> Any:
+            nonlocal granted
+            points = in_space(np.atleast_2d(x), self.space, self.clip, "the minimizer")
+            with lock:
+                if state.stop or granted >= budget:
+                    raise ended()
+                points = (repair(points) if repair else points)[: budget - granted]
+                granted += len(points)
+                calling.add(thread := threading.get_ident())
+            try:
+                return taken_in(x, points, evaluate(points))
+            finally:
+                calling.discard(thread)
+
+        def taken_in(x: Any, points: Points, costs: Floats) -> Any:
+            with lock:
+                state.add(points := points[: len(costs)], costs)
+                self.population, self.population_costs = points, (costs := state.costs)
+                state.stop = watch(state) or state.stop
+                if not state.stop and state.evaluations >= budget:
+                    state.stop = "budget"
+                if state.stop or len(costs) < len(np.atleast_2d(x)):
+                    raise ended()
+            return costs.copy() if np.ndim(x) == 2 else costs.item(0)
+
+        fun = _Counted(call)
+        with fun.kept_in_this_process(), contextlib.suppress(_RunEnded, _ThreadEndedError):
+            self.inner(fun)
+        with lock:
+            granted = budget
+        while calling:  # other threads finish their calls, which count
+            time.sleep(0.01)
+        if not state.evaluations:
+            raise InputError("the minimizer never called the function")
+        state.stop = state.stop or "stopped"
+        return state

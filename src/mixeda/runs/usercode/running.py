@@ -1,0 +1,243 @@
+"""One run of users' code, which may be noisy, slow, or never answer."""
+
+import contextlib
+import math
+import random
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mixeda.algorithms.registry import optimizer
+from mixeda.library.constraints import INFEASIBLE
+from mixeda.library.loop import State, drive
+from mixeda.library.noisy import fresh_calls
+from mixeda.problems.base import Problem
+from mixeda.problems.spaces import Space
+from mixeda.runs.runner import Row, RunLog, Show, build_problem
+from mixeda.runs.setting import Setting, is_users
+from mixeda.runs.timing import RunClock
+from mixeda.runs.usercode.adapters import CALLS, UsersOptimizer, as_named_by, users_problem
+from mixeda.runs.usercode.loading import load, start_afresh
+from mixeda.runs.usercode.minimizers import UsersMinimizer
+from mixeda.runs.usercode.watching import working_folder
+from mixeda.runs.usercode.witnesses import Opening, Witness, same_values
+from mixeda.support.arrays import Floats, Points
+
+GRACE = 5  # seconds past `max_seconds` that a call may take; twice the longest call, if more
+MOST_FRESH_CALLS = 1000
+CHECKS_OF_NOISE = 30  # a function that was seen to be noisy may repeat a cost by chance
+
+
+class Outcome(NamedTuple):
+    row: Row
+    witness: Witness
+
+
+def load_problem(setting: Setting, run: int, folder: str) -> Problem:
+    if not is_users(setting.problem):
+        return build_problem(setting.problem, setting.problem_options, run)
+    options = deepcopy(setting.problem_options)
+    if "constraints" in options:
+        options["constraints"] = load(options["constraints"], folder)
+    return users_problem(load(setting.problem, folder), **options)
+
+
+def _load_searcher(setting: Setting, space: Space, seed: int, folder: str) -> Any:
+    if not is_users(setting.method):
+        return optimizer(setting.method, space, seed, **setting.options)
+    make, clip = load(setting.method, folder), setting.goal.get("clip", False)
+    options = as_named_by(make, deepcopy(setting.options))
+    if setting.goal.get("minimizer"):
+        return UsersMinimizer(
+            lambda fun: make(fun, space, seed, setting.budget, **options), space, clip
+        )
+    return UsersOptimizer(make(space, seed, **options), space, clip)
+
+
+class UsersRun:
+    """A run that inherits nothing: it imports its files anew, and has its own copy of its options.
+
+    `checks` is the number of calls at the best point that must repeat its cost. `if_cut_off` is
+    given the row that is to stand if a call hangs past `max_seconds`.
+    """
+
+    def __init__(
+        self,
+        setting: Setting,
+        run: int,
+        folder: str,
+        clock: RunClock,
+        checks: int = 1,
+        if_cut_off: Callable[[Row], None] = lambda row: None,
+    ) -> None:
+        self.setting, self.run, self.folder, self.clock = setting, run, folder, clock
+        self.checks, self.if_cut_off = checks, if_cut_off
+        self.opening = Opening(clock)
+        self.is_noisy = False
+        self._deadline, self._longest_call = math.inf, 0.0
+        self._checked_cost, self._check_seconds = math.nan, 0.0
+        self._so_far, self._improvements = State.fresh(), list[tuple[int, float]]()
+
+    def finish(self, record: tuple[str, ...] = (), show: Show | None = None) -> Outcome:
+        with contextlib.chdir(working_folder(self.setting, self.folder)):
+            state = self._search(record, show, self.setting.goal.get("max_seconds", math.inf))
+            row = _without_penalties(self.log.row(state), self.setting)
+            if self._deadline < math.inf:
+                self.if_cut_off(row | self._unconfirmed())
+            has_value = is_users(self.setting.problem) and row["best"] < math.inf
+            if has_value and not self._repeats(state):
+                row |= self._judged_by_fresh_calls(state, row)
+        witness = Witness(self.run, self.opening.sums, self.opening.seconds)
+        if has_value and not self.is_noisy:
+            point = state.x.tolist()
+            witness = witness._replace(x=point, cost=state.best, call_seconds=self._check_seconds)
+        return Outcome(row, witness)
+
+    def repeat_opening(self, length: int) -> list[float]:
+        self.opening = Opening(self.clock, length)
+        with contextlib.chdir(working_folder(self.setting, self.folder)):
+            self._search((), None, math.inf)
+        return self.opening.sums
+
+    def _search(self, record: tuple[str, ...], show: Show | None, seconds: float) -> State:
+        setting, seed = self.setting, self.setting.seed(self.run)
+        start_afresh()
+        self.task = load_problem(setting, self.run, self.folder)
+        random.seed(seed)  # users' code may draw from the global generators
+        np.random.seed(seed)  # noqa: NPY002
+        CALLS.has_optimiser = is_users(setting.method)
+        searcher = _load_searcher(setting, self.task.space, seed, self.folder)
+        if self.task.start and not is_users(setting.method):
+            searcher.start_from(*self.task.start)
+        self.log = RunLog(setting, self.run, self.task, searcher, record, show)
+        self._deadline = self.clock.seconds + seconds
+        self.opening.begin()
+        if seconds < math.inf:
+            self._so_far.x = np.full(self.task.dimension, np.nan)
+            self._report_so_far()
+            self._extend_grace()
+        steps: dict[str, Any] = {"watch": self._watch, "repair": self.log.repair}
+        if isinstance(searcher, UsersMinimizer):
+            return searcher.drive(self._evaluate, setting.budget, **steps)
+        return drive(searcher, self._evaluate, setting.budget, **steps)
+
+    def _watch(self, state: State) -> str:
+        """Why the run ends here, if it does."""
+        self.log.watch(state)
+        if self.opening.is_repeated:
+            return "repeated"
+        target = self.log.stop_at
+        if target is not None and state.best <= target and self._repeats(state):
+            return "target"
+        return "time" if self.clock.seconds > self._deadline else ""
+
+    def _evaluate(self, points: Points) -> Floats:
+        self.opening.add(points)
+        if self.opening.is_repeated:
+            return np.full(len(points), np.inf)
+        costs = self.task(points) if self._deadline == math.inf else self._in_time(points)
+        if len(costs) == len(points):
+            self.opening.add(costs)
+        return np.asarray(costs)
+
+    def _in_time(self, points: Points) -> Floats:
+        """The costs of those points for which there is time, and of at least one."""
+        whole = self.setting.problem_options.get("vectorized") or not is_users(self.setting.problem)
+        costs = []
+        for part in [points] if whole else points[:, None]:
+            before = self._so_far.best
+            self.clock.evaluations += len(part)
+            costs.append(self._call(part))
+            self._so_far.add(part, costs[-1])
+            if self._so_far.best < before:
+                place = self._so_far.evaluations - len(part) + self._so_far.costs.argmin() + 1
+                self._improvements.append((int(place), self._so_far.best))
+                self._report_so_far()
+            if self.clock.seconds > self._deadline:
+                break
+        return np.concatenate(costs)
+
+    def _call(self, points: Points) -> Floats:
+        start, costs = self.clock.seconds, self.task(points)
+        self._longest_call = max(self._longest_call, self.clock.seconds - start)
+        self._extend_grace()
+        return np.asarray(costs)
+
+    def _extend_grace(self) -> None:
+        left = max(self._deadline - self.clock.seconds, 0)
+        self.clock.allow(left + max(GRACE, 2 * self._longest_call))
+
+    def _report_so_far(self) -> None:
+        row = RunLog(self.setting, self.run, self.task, None).row(self._so_far)
+        target, steps = self.log.target, self._improvements
+        hits = [count for count, cost in steps if target is not None and cost <= target]
+        row |= {
+            "stop": "time",
+            "generations": self.log.generations,
+            "first_hit": min(hits, default=None),
+            "trace_evaluations": [count for count, _ in steps],
+            "trace_best": [cost for _, cost in steps],
+        }
+        self.if_cut_off(_without_penalties(row, self.setting) | self._unconfirmed())
+
+    def _unconfirmed(self) -> Row:
+        """A noisy run that is cut off has had no fresh calls, so it cannot have succeeded."""
+        is_doubtful = (self.is_noisy or self.checks > 1) and self.log.target is not None
+        return {"success": False, "first_hit": None} if is_doubtful else {}
+
+    def _repeats(self, state: State) -> bool:
+        """Whether further calls at the best point, outside the budget, give the same cost."""
+        if (
+            is_users(self.setting.problem)
+            and not self.is_noisy
+            and state.best != self._checked_cost
+        ):
+            self._checked_cost, start = state.best, self.clock.seconds
+            calls = (self._call(state.x[None]).item() for _ in range(self.checks))
+            self.is_noisy = not all(same_values([state.best], [cost]) for cost in calls)
+            self._check_seconds = (self.clock.seconds - start) / self.checks
+        return not self.is_noisy
+
+    def _judged_by_fresh_calls(self, state: State, row: Row) -> Row:
+        """The least of many noisy costs is a lucky draw. More calls are made while it is close."""
+        target, costs = self.log.target, list[float]()
+        wanted = fresh_calls(state.evaluations)
+        most = min(max(state.evaluations // 2, wanted), MOST_FRESH_CALLS)
+        deadline = self._deadline + self.setting.goal.get("max_seconds", 0) / 4
+        while len(costs) < 2 or (len(costs) < most and self.clock.seconds < deadline):
+            costs.append(self._call(state.x[None]).item())
+            mean, error = _mean_and_error(costs)
+            if len(costs) >= wanted and (target is None or not abs(mean - target) < 3 * error):
+                break
+        success = None if target is None else mean + 2 * error <= target
+        judged: Row = {"best": mean, "best_error": error, "success": success}
+        judged["first_hit"] = state.evaluations if success else None
+        if "trace_best" in row:  # which ends at the mean, and never lies below it
+            steps = zip(row["trace_evaluations"], row["trace_best"], strict=True)
+            kept = [(n, cost) for n, cost in steps if cost > mean and n < state.evaluations]
+            kept += [(state.evaluations, mean)] if mean < math.inf else []
+            judged["trace_evaluations"] = [count for count, _ in kept]
+            judged["trace_best"] = [cost for _, cost in kept]
+        return judged
+
+
+def _mean_and_error(costs: list[float]) -> tuple[float, float]:
+    """Of the calls that did not fail."""
+    finite = np.array(costs)[np.isfinite(costs)]
+    if len(finite) < 2:
+        return math.inf, math.inf
+    return float(finite.mean()), float(finite.std(ddof=1) / math.sqrt(len(finite)))
+
+
+def _without_penalties(row: Row, setting: Setting) -> Row:
+    """They rank infeasible points, and are no values of the function."""
+    if "constraints" not in setting.problem_options:
+        return row
+    if "trace_best" in row:
+        kept = np.array(row["trace_best"]) < INFEASIBLE
+        row |= {
+            key: np.array(row[key])[kept].tolist() for key in ("trace_evaluations", "trace_best")
+        }
+    return row | {"best": row["best"] if row["best"] < INFEASIBLE else np.inf}
