@@ -1,26 +1,20 @@
-# Replicates five papers on Gaussian and mixture EDAs. See config/README.md for the settings.
+# Replicates five papers on Gaussian and mixture EDAs. config/README.md has the settings, and
+# docs/workflow.md shows this file as a module of another workflow.
 
-from snakemake.utils import min_version, validate
+from snakemake.utils import min_version
 
 from mixeda.workflow.snakefile import Call
 
 min_version("9.27")
 
-
-configfile: f"{workflow.basedir}/config/config.yaml"
-
-
 CALL = Call(workflow, config)
-
-if workflow.is_main_process:  # a cluster's job takes the settings as checked
-    validate(CALL.plan.settings.as_config(), "workflow/schemas/config.schema.yaml")
 
 
 report: "workflow/report/workflow.rst"
 
 
 rule all:
-    default_target: True
+    """All that the settings ask for."""
     input:
         lambda wildcards: CALL.files(),
 
@@ -28,11 +22,3 @@ rule all:
 include: "workflow/rules/common.smk"
 include: "workflow/rules/runs.smk"
 include: "workflow/rules/analysis.smk"
-
-
-onstart:
-    CALL.start()
-
-
-onerror:
-    CALL.fail()

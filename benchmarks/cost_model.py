@@ -17,7 +17,8 @@ import numpy as np
 import pandas as pd
 
 from mixeda.grids.costs import COLUMNS, TABLE, forget_estimates, run_seconds, variant
-from mixeda.grids.definitions import paper, paper_names, shipped_studies
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import paper_names, shipped_studies
 from mixeda.grids.studies import study
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Cell, Setting
@@ -56,9 +57,10 @@ def write_table(measured: Measured) -> None:
 
 def calibrate() -> None:
     """The recorded runs' own times, and one new run wherever they leave a gap."""
-    papers = [paper(name) for name in paper_names()]
-    full = [cell for each in papers for cell in each.cells("full", 0, {})]
-    cells = full + [c for each in papers for c in each.cells("reference", 0, {}, "text")]
+    full = [cell for name in paper_names() for cell in cells_of(name, "full")]
+    cells = full + [
+        c for name in paper_names() for c in cells_of(name, "reference", reading="text")
+    ]
     cells += [cell for path in shipped_studies().values() for cell in study(path, "full", 0, {})[1]]
     names = ["setting", "evaluations", "cpu_seconds"]
     runs = pd.concat(read(path, names).to_pandas() for path in RECORDED.rglob("runs*.parquet"))
@@ -85,7 +87,7 @@ def calibrate() -> None:
 
 def probe(count: int) -> None:
     """One run each of the dearest cells that the table has no row for."""
-    cells = [cell for name in paper_names() for cell in paper(name).cells("full", 0, {})]
+    cells = [cell for name in paper_names() for cell in cells_of(name, "full")]
     for _ in range(count):
         table = pd.read_csv(TABLE, dtype={"variant": str})
         known = set(table[list(COLUMNS[:5])].itertuples(index=False, name=None))
@@ -105,7 +107,7 @@ def check(count: int) -> None:
     print("| paper | runs | estimated s | measured s | ratio |\n|---|--:|--:|--:|--:|")
     rng = np.random.default_rng(0)
     for name in paper_names():
-        cells = paper(name).cells("full", 0, {})
+        cells = cells_of(name, "full")
         runs = np.array([cell.runs for cell in cells])
         estimated = measured = 0.0
         for index in rng.choice(len(cells), count, p=runs / runs.sum()):

@@ -20,9 +20,9 @@ from scipy.stats import fisher_exact
 from stall_trials import both, slip, wide_start
 
 from mixeda.algorithms.registry import optimizer
-from mixeda.analysis.output import published
+from mixeda.analysis.results import printed_numbers
 from mixeda.analysis.verdicts import AGREES, Judge
-from mixeda.grids.definitions import paper
+from mixeda.grids.definitions import cells_of
 from mixeda.library.loop import drive
 from mixeda.papers.bosman2008.illustrations import CORRELATIONS, first_selection
 from mixeda.papers.pena2002.claims import is_even
@@ -35,7 +35,6 @@ from mixeda.support.ranks import rank_correlation
 
 Variants = dict[str, dict[str, Any]]  # by label, what is changed in the reading `best`
 Measure = Callable[[Cell, pd.DataFrame], str]
-PRINTED = {"bosman2000": "bosman2000_figures19-21", "pena2002": "pena2002_tables4.1-4.2"}
 
 
 def cells(name: str, experiment: str, algorithm: str, problem: str = "") -> list[Cell]:
@@ -43,7 +42,7 @@ def cells(name: str, experiment: str, algorithm: str, problem: str = "") -> list
     patterns = experiment, algorithm, problem
     return [
         cell
-        for cell in paper(name).cells("reference", 0, {})
+        for cell in cells_of(name, "reference")
         if all(map(re.match, patterns, (cell.experiment, cell.algorithm, cell.problem)))
     ]
 
@@ -63,7 +62,7 @@ def runs_of(cell: Cell, changes: dict[str, Any], count: int) -> pd.DataFrame:
 
 
 def over_printed(name: str, cell: Cell, runs: pd.DataFrame) -> float:
-    rows = published(PRINTED[name]).query("problem == @cell.problem & algorithm == @cell.algorithm")
+    rows = printed_numbers(name).query("problem == @cell.problem & algorithm == @cell.algorithm")
     rows = rows[rows.domain == cell.experiment] if "domain" in rows else rows
     return float(runs.evaluations.mean() / rows.mean_evaluations.item())
 
@@ -178,7 +177,7 @@ def stopping() -> pd.DataFrame:
         "Griewank, single normals (test)": (".*ic$", "griewank"),
         "Michalewicz, mixtures (test)": (".*mixture", "michalewicz"),
     }
-    printed = published(PRINTED["bosman2000"]).set_index(["problem", "algorithm"])
+    printed = printed_numbers("bosman2000").set_index(["problem", "algorithm"])
     judge, table = Judge("", 10), []
     for family, patterns in families.items():
         for label, compute in (
@@ -220,7 +219,7 @@ def two_components() -> pd.DataFrame:
 
 def printed_runs() -> pd.DataFrame:
     """A mean of k runs is the population plus a whole number of generations over k."""
-    rows = published(PRINTED["bosman2000"])
+    rows = printed_numbers("bosman2000")
     offspring = rows.population - (0.3 * rows.population + 1e-9).astype(int)
     is_whole = rows.population % 10 == 0  # 0.3 n
     groups = np.where(rows.algorithm.str.startswith("none"), "without clustering", "clustered")

@@ -21,7 +21,7 @@ import pyarrow as pa
 
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import schema, write
-from mixeda.workflow.analyses import of_study
+from mixeda.workflow.analyses import analyse_study
 
 ALGORITHMS, RUNS, BUDGET = 40, 5, 2000
 
@@ -54,7 +54,8 @@ def seconds(cells: int) -> float:
         folder, table = Path(name), made_up(cells)
         write(folder / "runs.parquet", table.schema, [table])
         start = time.process_time()
-        of_study("large", folder / "runs.parquet", folder, folder)
+        with contextlib.chdir(folder):
+            analyse_study("studies/large", folder / "runs.parquet")
         return time.process_time() - start
 
 

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.findings import published
+from mixeda.analysis.results import printed_numbers
 from mixeda.analysis.verdicts import AGREES, Judge
-from mixeda.grids.definitions import paper
+from mixeda.grids.definitions import expanded
+from mixeda.grids.papers import paper
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 
@@ -58,12 +59,12 @@ def judged_rows() -> pd.DataFrame:
     """Each printed row under each variant. Where an option is idle, variants share their runs."""
     readings = {name: {"idea": BEFORE | options} for name, options in VARIANTS.items()}
     grid = replace(paper("bosman2000"), readings=readings)
-    cells = [cell for name in VARIANTS for cell in grid.cells("reference", 0, {}, name)]
+    cells = [cell for name in VARIANTS for cell in expanded(grid, "reference", 0, {}, name)]
     cells = [cell for cell in cells if cell.experiment == "tables"]
     keys = list(dict.fromkeys(cell.setting.key for cell in cells))
     with ProcessPoolExecutor() as pool:
         runs = dict(zip(keys, pool.map(_runs, keys), strict=True))
-    printed = published("bosman2000_figures19-21").set_index(["problem", "algorithm"])
+    printed = printed_numbers("bosman2000").set_index(["problem", "algorithm"])
     judge, rows = Judge("", 10), []
     for cell in cells:
         row, ours = printed.loc[cell.problem, cell.algorithm], runs[cell.setting.key]

@@ -3,11 +3,11 @@
 scale: quick
 papers: all
 reading: best
+study:
+recorded: false
+reuse_recorded: false
 seed:
 runs:
 options:
 name:
 runs_per_job: auto
-recorded: false
-reuse_recorded: false
-study:

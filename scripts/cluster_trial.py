@@ -34,7 +34,7 @@ def signal_job(job: str, number: int) -> None:
 
 
 def kill_node(job: str, node: str) -> None:
-    os.kill(int(Path(f"/run/mixeda-slurm/{node}.pid").read_text()), signal.SIGKILL)
+    os.kill(int(Path(f"/run/mixeda-cluster/{node}.pid").read_text()), signal.SIGKILL)
     signal_job(job, signal.SIGKILL)
 
 
@@ -54,10 +54,10 @@ FAULTS: dict[str, Callable[[str, str], None]]
 FAULTS = {"NODE_FAIL": kill_node, "TIMEOUT": time_out, "CANCELLED": cancel, "PREEMPTED": preempt}
 
 
-def on_the_cluster(command: list[str]) -> None:
+def on_the_cluster(command: list[str], user: str) -> None:
     said("sacctmgr -i add account other")
     said("sacctmgr -i add user root account=other")
-    said(f"sacctmgr -i modify user root where account=science set MaxSubmitJobs={SUBMIT_LIMIT}")
+    said(f"sacctmgr -i modify user {user} where account=science set MaxSubmitJobs={SUBMIT_LIMIT}")
     faults, struck, most = list(FAULTS.values()), set(), 0
     with subprocess.Popen(command) as workflow:
         while workflow.poll() is None:
@@ -75,7 +75,7 @@ def on_the_cluster(command: list[str]) -> None:
     ends = Counter(state.split()[0] for state in states)
     print(f"At most {most} jobs were submitted at once. They ended as {dict(ends)}.")
     # The controller's own word, since the queue may be full only between two looks at it.
-    refused = "MaxSubmitJobLimit" in Path("/run/mixeda-slurm/slurmctld.log").read_text()
+    refused = "MaxSubmitJobLimit" in Path("/run/mixeda-cluster/slurmctld.log").read_text()
     if workflow.returncode or not refused or not FAULTS.keys() <= ends.keys():
         sys.exit("The workflow failed, or it did not meet every fault.")
 
@@ -86,13 +86,15 @@ def runs_in(folder: Path) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not Path("/run/mixeda-slurm").is_dir():
+    if len(sys.argv) < 2 or not Path("/run/mixeda-cluster").is_dir():
         sys.exit(__doc__)
     cluster, local = (Path(sys.argv[1], name) for name in ("cluster", "local"))
     words = [*sys.argv[2:], "--"]
     own, others = words[: words.index("--")], words[words.index("--") + 1 : -1]
-    start = [sys.executable, "-m", "mixeda", "reproduce", *own, "--directory"]
+    user = "nobody" if "SHARED" in os.environ else "root"  # see private.sh
+    start = ["as-user"] if user == "nobody" else []
+    start += [sys.executable, "-m", "mixeda", "reproduce", *own, "--directory"]
     subprocess.run([*start, local, "--", "--until", "join_experiments", "gather_study"], check=True)
-    on_the_cluster([*start, str(cluster), "--", "--profile", "profiles/slurm", *others])
+    on_the_cluster([*start, str(cluster), "--", "--profile", "profiles/slurm", *others], user)
     pd.testing.assert_frame_equal(runs_in(cluster), runs_in(local), check_exact=True)
     print(f"All {len(runs_in(local)):,} rows of runs are the same as the local ones.")

@@ -8,36 +8,31 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from study_tables import exponents, kept_optima, running_times, successes
 from sweep_tables import ladders, lengths, model_of, ties
 
 from mixeda import load_runs
-from mixeda.analysis.controls import ROW
+from mixeda.analysis.rows import verdicts_of
 from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR, VERDICTS, of_row
 from mixeda.grids.costs import run_seconds
-from mixeda.grids.definitions import paper, paper_names
-from mixeda.grids.recorded import as_recorded, recorded_files, reference_cells
-from mixeda.runs.storage import run_ids
-from mixeda.runs.store import Key, Store, keys_of
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import STORY, paper, paper_names
+from mixeda.outputs.headline import TOTAL, headline, recorded
+from mixeda.runs.store import Key, keys_of
 from mixeda.studies.summary import PRECISIONS
 from mixeda.support.blocks import block_names, with_blocks
 from mixeda.support.locations import RECORDED, ROOT
-from mixeda.workflow.analyses import judged
+from mixeda.workflow.recorded import by_reading
 
-COPIED = "bosman2001"  # its printed rows are rows of bosman2000
 LONGEST_LIST = 15
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-@cache
-def recorded(name: str, table: str) -> pd.DataFrame:
-    return pd.read_csv(RECORDED / name / f"{table}.csv")
 
 
 @cache
 def planned(name: str, scale: str) -> dict[Key, float]:
     """The estimated seconds of each run."""
     runs: dict[Key, float] = {}
-    for cell in paper(name).cells(scale, 0, {}):
+    for cell in cells_of(name, scale):
         runs |= dict.fromkeys(keys_of(cell), run_seconds(cell))
     return runs
 
@@ -55,62 +50,18 @@ def scales() -> pd.DataFrame:
     return pd.DataFrame([*rows, row("all, with shared runs once", paper_names())])
 
 
-def _count(verdicts: pd.Series) -> str:
-    judged = (verdicts != NOT_RUN).sum()
-    return f"{(verdicts == AGREES).sum()} of {judged}" if judged else "-"
-
-
-def _once(table: pd.DataFrame, papers: Sequence[str]) -> pd.DataFrame:
-    """Without the claims that repeat one of these papers' claims."""
-    if "repeats" not in table:
-        return table
-    return table[~table.repeats.map(str).str.startswith(tuple(papers))]
-
-
 def whole_grids() -> pd.DataFrame:
-    def agreeing(names: Sequence[str], table: str) -> str:
-        return _count(pd.concat(_once(recorded(name, table), names) for name in names).verdict)
+    table = headline(paper_names())
+    return table.assign(paper=table.paper.map(lambda n: n if n == TOTAL else f"[{n}](docs/{n}.md)"))
 
-    def at_reference(names: Sequence[str], with_rows: Sequence[str], reading: str) -> list[str]:
-        """The rows and the claims that agree."""
-        counts = pd.concat(recorded(name, "readings") for name in with_rows)
-        agree, judged = counts[counts.reading == reading][["rows_agree", "rows_judged"]].sum()
-        claims = pd.concat(_once(recorded(name, "claims_by_reading"), names) for name in names)
-        rows = f"{agree} of {judged}" if judged else "-"
-        return [rows, _count(claims[claims.reading == reading].verdict)]
 
-    def control(names: Sequence[str], column: str) -> str:
-        """The share of all their rows."""
-        sizes = {name: size for name in names if (size := len(recorded(name, "rows")))}
-        shares = [recorded(name, "controls").set_index("quantity")[column][ROW] for name in sizes]
-        return f"{np.average(shares, weights=list(sizes.values())):.0%}" if sizes else "-"
+def findings() -> str:
+    return "".join(f"\n- **{n}.** {paper(n).story['finding']}" for n in paper_names()) + "\n"
 
-    def row(
-        title: str, about: str, names: Sequence[str], with_rows: Sequence[str]
-    ) -> dict[str, str]:
-        runs = {run_id for name in names for run_id, _ in planned(name, "full")}
-        rows, claims = at_reference(names, with_rows, "text")
-        return {
-            "paper": title,
-            "about": about,
-            "runs": f"{len(runs):,}",
-            "rows that agree": agreeing(with_rows, "rows"),
-            "share": control(with_rows, "agrees"),
-            "floor": control(with_rows, "wrong_algorithm"),
-            "ceiling": control(with_rows, "own_rerun"),
-            "claims that agree": agreeing(names, "claims"),
-            "as printed, at `reference`": f"{rows} rows, {claims} claims".removeprefix("- rows, "),
-        }
 
-    whole = [
-        name
-        for name in paper_names()
-        if {run_id for run_id, _ in planned(name, "full")}
-        <= {run_id for path in recorded_files(name) for run_id in run_ids(path)}
-    ]
-    rows = [row(f"[{name}](docs/{name}.md)", paper(name).title, [name], [name]) for name in whole]
-    once = [name for name in whole if name != COPIED]
-    return pd.DataFrame([*rows, row("all", "Shared runs and rows count once", whole, once)])
+def story(name: str) -> str:
+    told = paper(name).story
+    return "".join(f"\n- **{title}.** {told[key]}" for key, title in STORY.items()) + "\n"
 
 
 def scoreboard() -> pd.DataFrame:
@@ -238,12 +189,11 @@ def families(name: str) -> pd.DataFrame:
 
 def families_by_reading(name: str) -> pd.DataFrame:
     """At `reference`, for the families whose runs the readings set apart."""
-    store, tables = Store.of(recorded_files(name)), []
-    for reading, cells in sorted(reference_cells(name).items(), reverse=True):
-        runs = store.labelled(as_recorded(cells, store), scale="reference", reading=reading)
-        filed = judged(name, runs).verdicts
-        table = _by_family(pd.DataFrame(filed), ["evaluations"]).set_index("rows", append=True)
-        tables.append(table.add_suffix(f": {reading}"))
+    tables = []
+    for analysis in by_reading(name):
+        if (reading := analysis.results.reading) in ("text", "best"):
+            table = _by_family(verdicts_of(analysis.rows), ["evaluations"])
+            tables.append(table.set_index("rows", append=True).add_suffix(f": {reading}"))
     apart = (tables[0].to_numpy() != tables[1].to_numpy()).any(axis=1)
     both = pd.concat(tables, axis=1)[apart]
     return both[sorted(both.columns, key=lambda column: column.partition(":")[0])].reset_index()
@@ -290,7 +240,17 @@ def peak_ratio() -> str:
 TABLES: tuple[Callable[..., pd.DataFrame | str], ...]
 TABLES = scoreboard, controls, claims, untestable, differences, families, families_by_reading
 TABLES += scales, whole_grids, by_quantity, ladders, lengths, ties, targets, niching, peak_ratio
-TABLES += readings, stability, slips
+TABLES += (
+    readings,
+    stability,
+    slips,
+    findings,
+    story,
+    successes,
+    running_times,
+    exponents,
+    kept_optima,
+)
 
 
 def current(page: Path) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mixeda.analysis.output import write_csv
+from mixeda.outputs.writing import write_csv
 from mixeda.support.locations import RECORDED
 
 SEEDS = (0, 1, 2)

@@ -6,14 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from mixeda.analysis.output import published
+from mixeda.analysis.results import printed_numbers
 from mixeda.analysis.sweeps import Sweep, at_population, sweep_of
 from mixeda.analysis.verdicts import AGREES
-from mixeda.grids.definitions import BEST, paper
-from mixeda.grids.recorded import recorded_files, recorded_table, reference_cells
-from mixeda.papers.bosman2000.tables import DECIMALS, PAPER_RUNS, best_population
-from mixeda.papers.bosman2008.tables import CELL
-from mixeda.runs.store import Store
+from mixeda.grids.papers import BEST, paper
+from mixeda.grids.recorded import recorded_runs
+from mixeda.papers.bosman2000.rows import DECIMALS, PAPER_RUNS, best_population
+from mixeda.papers.bosman2008.rows import CELL
 from mixeda.support.locations import RECORDED
 
 UNSWEPT = "These sweeps are not recorded whole."
@@ -21,7 +20,7 @@ UNSWEPT = "These sweeps are not recorded whole."
 
 @cache
 def _judged_runs(name: str) -> pd.DataFrame:
-    table = recorded_table(name, Store.of(recorded_files(name)), BEST, reference_cells(name))
+    table = recorded_runs(name, BEST)
     kept = [*CELL, "population", "run_id", "run", "best", "optimum", "success", "evaluations"]
     runs = table.select(["experiment", *kept]).to_pandas()
     return runs[runs.experiment.isin(paper(name).judged)].drop_duplicates("run_id")
@@ -50,7 +49,7 @@ def ladders() -> pd.DataFrame | str:
 def _printed_rows(solved: bool) -> Iterator[tuple[Any, pd.DataFrame, Sweep]]:
     """Those rows of bosman2000 that are printed at the optimum, or the others, with our runs."""
     cells = _judged_runs("bosman2000").groupby(["problem", "algorithm"])
-    for row in published("bosman2000_figures19-21").itertuples():
+    for row in printed_numbers("bosman2000").itertuples():
         runs = cells.get_group((row.problem, row.algorithm))
         sweep = sweep_of(runs, best_population, PAPER_RUNS)
         if sweep and (row.mean_best == round(runs.optimum.iloc[0], DECIMALS)) == solved:

@@ -137,7 +137,7 @@ HALVES: dict[str, dict[str, Maker]] = {
     },
     "held-out": {
         "Lattice, d = 3": lambda rng: lattice(3, 400, rng),
-        "Radially graded lattice, d = 3": lambda rng: graded(3, 7.1, True, rng),
+        "Radially graded lattice, d = 3": lambda rng: graded(3, 8.5, True, rng),
         "Branin": lambda rng: Problem(
             branin, Box([-5, 0], [10, 15]), 0.39788736, None, 3, 0.1, 20_000
         ),

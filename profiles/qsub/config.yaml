@@ -1,4 +1,4 @@
-# For PBS Pro, OpenPBS and Torque. docs/cluster.md has these three commands for LSF and SGE.
+# For PBS Pro, OpenPBS and Torque. docs/cluster.md has these three commands for LSF.
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
   mixeda-submit qsub -V -N mixeda -j oe -o logs/cluster/{rule}.{jobid}.log

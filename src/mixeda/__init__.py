@@ -1,23 +1,22 @@
 """Gaussian and mixture Estimation-of-Distribution Algorithms."""
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from mixeda.support.moved import FormerNames
 
 if TYPE_CHECKING:
     from mixeda.clustering.hgml import hgml
     from mixeda.explore.figures import figure
     from mixeda.explore.runs import load_runs
+    from mixeda.explore.tables import table
     from mixeda.library.optimize import find_optima, minimize
     from mixeda.library.scipy_adapter import scipy_method
     from mixeda.library.search import optimizer
+    from mixeda.outputs.search import plot_search
     from mixeda.problems.registry import problem
     from mixeda.problems.spaces import Binary, Box
     from mixeda.support.errors import InputError
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 __all__ = [
     "Binary",
     "Box",
@@ -28,8 +27,10 @@ __all__ = [
     "load_runs",
     "minimize",
     "optimizer",
+    "plot_search",
     "problem",
     "scipy_method",
+    "table",
 ]
 
 # Imported on first use, so that a job or `mixeda --help` loads only what it needs.
@@ -43,11 +44,11 @@ _HOMES = {
     "hgml": "clustering.hgml",
     "minimize": "library.optimize",
     "optimizer": "library.search",
+    "plot_search": "outputs.search",
     "problem": "problems.registry",
     "scipy_method": "library.scipy_adapter",
+    "table": "explore.tables",
 }
-
-sys.meta_path.append(FormerNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -7,12 +7,14 @@ import shlex
 import signal
 import subprocess
 import sys
-from importlib.metadata import version
+from importlib import import_module
+from pathlib import Path
 from typing import Any, NoReturn
 
 from mixeda.support.arithmetic import fix_arithmetic
 from mixeda.support.collector import collect_seldom
 from mixeda.support.errors import InputError, choice, unknown
+from mixeda.workflow.keys import KEYS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,17 +26,18 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
     """The flags that change what is computed."""
     add = command.add_argument
     add("papers", nargs="*", metavar="PAPER[/NAME]", help="default: all five; or pena2002/table4.1")
-    add("--scale", help="smoke, quick (default), reference or full")
-    add("--reading", help="best (default), text (as printed), or corrected (pena2002)")
-    add("--study", metavar="FILE", help="a study's YAML file, or a shipped one")
-    add("--recorded", action="store_true", help="only draw, from recorded runs")
-    add("--reuse-recorded", action="store_true", help="compute only the runs that are not recorded")
-    add("--fresh", action="store_true", help="compute the stored runs anew")
-    add = command.add_argument_group("a variant, which gets a folder of its own").add_argument
-    add("--seed", metavar="N", help="the base seed")
-    add("--runs", metavar="N", help="the runs of each cell")
-    add("--set", action="append", default=[], metavar="METHOD.OPTION=VALUE", help="can be repeated")
-    add("--name", help="of the variant; default: made from the changes")
+    add("--fresh", action="store_true", help="Compute the stored runs anew")
+    variant = command.add_argument_group("a variant, which gets a folder of its own").add_argument
+    variant("--set", action="append", default=[], metavar="METHOD.OPTION=VALUE", help="Repeatable")
+    for name, key in KEYS.items():
+        if key.metavar is not None:
+            kind: dict[str, Any] = (
+                {"metavar": key.metavar} if key.metavar else {"action": "store_true"}
+            )
+            meaning = f"{key.meaning}. Default: {key.default}" if key.default else key.meaning
+            (variant if key.makes_variant else add)(
+                f"--{name.replace('_', '-')}", help=meaning, **kind
+            )
 
 
 def _add_readers(commands: Any) -> list[argparse.ArgumentParser]:
@@ -55,15 +58,22 @@ def _add_readers(commands: Any) -> list[argparse.ArgumentParser]:
     add("--style", action="append", help="a Matplotlib style's name or file")
     add("--dpi", type=float, help="default: 300")
     add("--no-stamp", dest="stamp", action="store_false", help="leave out the line on the runs")
-    for command in (export, figure):
+    table = commands.add_parser("table", help="make one table from stored runs")
+    table.set_defaults(experiment=None)
+    add = table.add_argument
+    add("name", nargs="?", metavar="PAPER/NAME", help="such as bosman2008/table3")
+    add("-o", "--output", metavar="FILE", help=".tex, .md, .html or .csv; default: print it")
+    add("--list", action="store_true", help="name all tables")
+    add("--show", default="both", help="both (default), ours or printed")
+    for command in (export, figure, table):
         command.add_argument("--scale", help="recorded (default), or a folder such as quick")
         command.add_argument("--reading", help="best (default), text, or corrected")
-    return [export, figure]
+    return [export, figure, table]
 
 
 def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     parser = _Parser(prog="mixeda", description="Replicate five papers on mixture EDAs.")
-    parser.add_argument("--version", action="version", version=version("mixeda"))
+    parser.add_argument("--version", action="version", version=import_module("mixeda").__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     reproduce = commands.add_parser(
         "reproduce",
@@ -74,11 +84,14 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     for command in (reproduce, plan):
         _add_settings(command)
     reproduce.add_argument("--cores", default="all", metavar="N", help="default: all")
-    compare = commands.add_parser("compare", help="list the verdicts that differ in two folders")
+    compare = commands.add_parser("compare", help="what has changed between two folders")
     for name in ("first", "second"):
         compare.add_argument(name, help="a folder such as results/quick, or the word recorded")
+    compare.add_argument("-o", "--output", metavar="FILE", help="the cells: .csv, .pdf, .svg, .png")
     replay = commands.add_parser("replay", help="repeat one stored run, generation by generation")
     replay.add_argument("run_id", metavar="RUN_ID", help="from the column run_id of runs.parquet")
+    replay.add_argument("-o", "--output", metavar="FILE", help=".gif, .png, .pdf or .csv")
+    replay.add_argument("--variables", default="0,1", metavar="I,J", help="the axes; default: 0,1")
     verify = commands.add_parser("verify", help="compute a sample of the recorded runs again")
     verify.add_argument("papers", nargs="*", metavar="PAPER", help="default: all five")
     verify.add_argument("--runs", default="40", metavar="N", help="of each paper; default: 40")
@@ -145,17 +158,33 @@ def _record(arguments: argparse.Namespace) -> int:
     return subprocess.run([sys.executable, docs_script]).returncode
 
 
+def _enter(arguments: argparse.Namespace, *suffixes: str) -> Path | None:
+    """Changes to the folder of the results. Returns the file to write, if one is asked for."""
+    from mixeda.commands.export import output_of
+
+    output = output_of(arguments, *suffixes).resolve() if arguments.output else None
+    os.environ["MPLBACKEND"] = "agg"
+    os.chdir(arguments.directory or ".")
+    return output
+
+
 def _compare(arguments: argparse.Namespace) -> int:
     from mixeda.commands.compare import compare
 
-    os.chdir(arguments.directory or ".")
-    return compare(arguments.first, arguments.second)
+    output = _enter(arguments, ".csv", ".pdf", ".svg", ".png")
+    return compare(arguments.first, arguments.second, output)
 
 
 def _export(arguments: argparse.Namespace) -> int:
     from mixeda.commands.export import export
 
     return export(arguments)
+
+
+def _table(arguments: argparse.Namespace) -> int:
+    from mixeda.commands.export import table
+
+    return table(arguments)
 
 
 def _figure(arguments: argparse.Namespace) -> int:
@@ -168,8 +197,8 @@ def _figure(arguments: argparse.Namespace) -> int:
 def _replay(arguments: argparse.Namespace) -> int:
     from mixeda.commands.replay import replay
 
-    os.chdir(arguments.directory or ".")
-    return replay(arguments.run_id)
+    output = _enter(arguments, ".gif", ".png", ".pdf", ".csv")
+    return replay(arguments.run_id, output, arguments.variables)
 
 
 def _plan(arguments: argparse.Namespace) -> int:
@@ -193,10 +222,10 @@ def _run(words: list[str]) -> int:
     split = words.index("--") if "--" in words else len(words)
     arguments = _parse(words[:split])
     arguments.extra = words[split + 1 :]
-    if os.name != "posix" and arguments.command not in ("export", "figure", "compare"):
+    if os.name != "posix" and arguments.command not in ("export", "table", "figure", "compare"):
         raise InputError("the workflow needs a POSIX system; on Windows, use WSL")
     os.environ["MIXEDA_COMMAND"] = shlex.join(["mixeda", *words])  # for the report
-    commands = (_reproduce, _plan, _compare, _export, _figure, _replay, _verify, _record)
+    commands = (_reproduce, _plan, _compare, _export, _table, _figure, _replay, _verify, _record)
     return {own.__name__: own for own in commands}[f"_{arguments.command}"](arguments)
 
 

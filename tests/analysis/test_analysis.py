@@ -7,10 +7,11 @@ from scipy import stats
 
 from mixeda.analysis.curves import best_so_far, checkpoints, quartiles, success_rates
 from mixeda.analysis.statistics import holm, mann_whitney, prediction_interval, rate_interval
-from mixeda.analysis.tables import latex_text, markdown_text
 from mixeda.analysis.verdicts import Judge, always
-from mixeda.papers.bosman2000.tables import chosen_runs as chosen_in_2000
-from mixeda.papers.bosman2008.tables import chosen_runs as chosen_in_2008
+from mixeda.outputs.latex import latex_text
+from mixeda.outputs.markup import markdown_text
+from mixeda.papers.bosman2000.rows import chosen_runs as chosen_in_2000
+from mixeda.papers.bosman2008.rows import chosen_runs as chosen_in_2008
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 
 

@@ -19,7 +19,7 @@ from mixeda.analysis.resampling import REPLICATES, less, rarer, replicates
 from mixeda.analysis.statistics import prediction_interval
 from mixeda.analysis.sweeps import at_population, sweep_of
 from mixeda.analysis.verdicts import Judge, always, decide, never
-from mixeda.papers.bosman2000.tables import best_population
+from mixeda.papers.bosman2000.rows import best_population
 
 JUDGE = Judge("cell", 10)
 A, D, U = "agrees", "differs", "unclear"

@@ -8,7 +8,7 @@ from mixeda.analysis.controls import controls
 from mixeda.analysis.resampling import all_of, lower, rarer
 from mixeda.analysis.sweeps import Sweep
 from mixeda.analysis.verdicts import Comparison, Judge, Source, of_row
-from mixeda.papers.bosman2000.tables import best_population
+from mixeda.papers.bosman2000.rows import best_population
 
 JUDGE = Judge("cell", 10)
 

@@ -4,7 +4,9 @@ import io
 import json
 import re
 import shlex
-from functools import cache
+import shutil
+import subprocess
+import warnings
 from itertools import combinations
 
 import matplotlib
@@ -19,22 +21,22 @@ import mixeda
 from mixeda.cli import main
 from mixeda.explore import figures
 from mixeda.explore.figures import figure_names
-from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import paper, paper_names
 from mixeda.runs.storage import LABELS, RECORDS, RESULTS
 from mixeda.support.locations import RECORDED
 
 MANUAL = (ROOT / "docs/figures.md").read_text()
-stored_once = cache(figures.stored_runs)
+COLUMNS = (ROOT / "docs/columns.md").read_text()
 
 
 @pytest.fixture(autouse=True)
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(figures, "stored_runs", stored_once)
 
 
 def test_every_recorded_run_is_loaded_with_its_options():
-    runs, cells = mixeda.load_runs("bosman2001"), paper("bosman2001").cells("full", 0, {})
+    runs, cells = mixeda.load_runs("bosman2001"), cells_of("bosman2001", "full")
     planned = [(c.experiment, c.setting.run_id(run)) for c in cells for run in range(c.runs)]
     assert sorted(zip(runs.experiment, runs.run_id, strict=True)) == sorted(planned)
     assert set(runs.reading) == {"best"} and runs[list(LABELS)].notna().all(axis=None)
@@ -92,7 +94,7 @@ def test_an_unknown_name_gets_the_choices(words, said, capsys, tmp_path):
 
 def test_only_and_panels_choose_what_is_drawn():
     wishes = {"only": "none, mixture 10,kmeans 2, conditional aic", "panels": ["Griewank"]}
-    figure, data, _ = figures.drawn("bosman2000/convergence", width="85mm", **wishes)
+    figure, data, *_ = figures.drawn("bosman2000/convergence", width="85mm", **wishes)
     assert set(data.algorithm) == {"none, mixture 10", "kmeans 2, conditional aic"}
     (axes,) = figure.axes
     assert len({(line.get_marker(), line.get_linestyle()) for line in axes.lines}) == 2
@@ -136,13 +138,14 @@ def collisions(figure):
 
 # One of each kind. Those of the others have the same code.
 ALIKE = r"bosman2000/figure([7-9]|1[0-5]|2.)$|bosman2008/figure[25]|4\.4|bbob|200[01]/overview"
+ALIKE += r"|-.*/(?!scaling|population)|clusters/(scaling|pop)"
 
 
 @pytest.mark.parametrize("name", [n for n in figure_names() if not re.search(ALIKE, n)])
 def test_a_figure_fits_a_column_and_its_numbers_are_documented(name):
-    figure, data, _ = figures.drawn(name, width="8.5cm")
+    figure, data, *_ = figures.drawn(name, width="8.5cm")
     assert collisions(figure) == []
-    assert [column for column in data if f"`{column}`" not in MANUAL] == []
+    assert [column for column in data if f"`{column}`" not in COLUMNS] == []
 
 
 def test_the_dictionary_has_every_column_and_every_stop():
@@ -151,8 +154,23 @@ def test_the_dictionary_has_every_column_and_every_stop():
     stops = {
         stop for path in files for stop in pd.read_parquet(path, columns=["stop"]).stop.unique()
     }
-    assert [name for name in (*stored, *stops) if f"`{name}`" not in MANUAL] == []
+    assert [name for name in (*stored, *stops) if f"`{name}`" not in COLUMNS] == []
     assert all({"convergence", "success_rate"} <= set(paper(n).figures) for n in paper_names())
+
+
+def assert_the_article_compiles(folder):
+    if not shutil.which("bibtex"):
+        return warnings.warn("the example article needs pdflatex and bibtex", stacklevel=1)
+    shutil.copy(ROOT / "references.bib", folder)
+    text = (ROOT / "examples/article.tex").read_text()
+    (folder / "article.tex").write_text(
+        text.replace(r"\bibliographystyle", r"\nocite{*}\bibliographystyle")
+    )
+    for program in ("pdflatex", "bibtex", "pdflatex", "pdflatex"):
+        done = subprocess.run([program, "article"], input="", capture_output=True, text=True)
+        assert done.returncode == 0 and "Warning--" not in done.stdout, done.stdout[-1500:]
+    assert not re.findall("undefined|Overfull|too large", done.stdout)
+    assert (folder / "article.bbl").read_text().count(r"\bibitem") == len(paper_names())
 
 
 def test_the_manuals_examples_run(tmp_path):
@@ -160,8 +178,9 @@ def test_the_manuals_examples_run(tmp_path):
         for line in block.replace("\\\n", "").splitlines():
             assert main(shlex.split(line, comments=True)[1:]) == 0, line
     assert (tmp_path / "f.svg").read_text().count("<path") > 20
+    assert_the_article_compiles(tmp_path)
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)), names)
-    cells = [c for c in paper("bosman2000").cells("full", 0, {}) if c.problem == "michalewicz"]
+    cells = [c for c in cells_of("bosman2000", "full") if c.problem == "michalewicz"]
     assert len(names["runs"]) == sum(cell.runs for cell in cells if cell.experiment == "tables")
     assert list(names["rates"].columns) == ["kmeans", "leader", "none"]

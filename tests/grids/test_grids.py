@@ -13,8 +13,9 @@ from helpers import ROOT
 from mixeda import InputError
 from mixeda.cli import main
 from mixeda.grids.costs import run_seconds
-from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.definitions import cells_of
 from mixeda.grids.jobs import pack
+from mixeda.grids.papers import paper_names
 from mixeda.grids.scales import CHEAP_SECONDS
 from mixeda.grids.studies import study
 from mixeda.runs.setting import Setting
@@ -142,14 +143,14 @@ def test_seeds_are_fixed_by_the_identity(read):
     ],
 )
 def test_full_is_the_whole_grid(name, experiment, runs):
-    cells = [cell for cell in paper(name).cells("full", 0, {}) if cell.experiment == experiment]
+    cells = [cell for cell in cells_of(name, "full") if cell.experiment == experiment]
     paper_runs = min(cell.runs for cell in cells)  # the printed populations may have more
     assert len(cells) * paper_runs == runs
     assert not any(cell.borrowed for cell in cells)
 
 
 def run_keys(name, scale, reading="best"):
-    return keys_in(paper(name).cells(scale, 0, {}, reading))
+    return keys_in(cells_of(name, scale, 0, {}, reading))
 
 
 @pytest.mark.parametrize("name", paper_names())
@@ -158,12 +159,12 @@ def test_full_includes_reference(name):
 
 
 def test_readings_share_the_runs_in_which_they_are_alike():
-    text, best = (paper("bosman2000").cells("reference", 0, {}, name) for name in ("text", "best"))
+    text, best = (cells_of("bosman2000", "reference", 0, {}, name) for name in ("text", "best"))
     for first, second in zip(text, best, strict=True):
         assert (first.setting == second.setting) == any(
             word in first.algorithm for word in ("none", "random", "mixture")
         )
-    cells = paper("pena2002").cells("reference", 0, {"emda": {"replacement": "compete"}}, "text")
+    cells = cells_of("pena2002", "reference", 0, {"emda": {"replacement": "compete"}}, "text")
     assert {(c.algorithm == "emda", c.setting.options.get("replacement")) for c in cells} == {
         (True, None),
         (False, "worst"),
@@ -171,15 +172,15 @@ def test_readings_share_the_runs_in_which_they_are_alike():
 
 
 def test_quick_gives_verdicts_to_the_cheap_cells():
-    cells = [c for c in paper("bosman2000").cells("quick", 0, {}) if c.experiment == "tables"]
-    reference = paper("bosman2000").cells("reference", 0, {})
+    cells = [c for c in cells_of("bosman2000", "quick") if c.experiment == "tables"]
+    reference = cells_of("bosman2000", "reference")
     for cell, whole in zip(cells, reference, strict=False):
         assert (cell.runs == 10) == (run_seconds(whole) <= CHEAP_SECONDS)
         assert (cell.setting == whole.setting) == (cell.runs == 10)
 
 
 def test_shared_runs_are_planned_once():
-    grids = {name: paper(name).cells("reference", 0, {}) for name in ("bosman2000", "bosman2001")}
+    grids = {name: cells_of(name, "reference") for name in ("bosman2000", "bosman2001")}
     wanted = [key for grid in grids.values() for cell in grid for key in keys_of(cell)]
     jobs = pack(grids, 120, None)
     planned = [(s.run_id(r), job.record) for job in jobs for s, runs in job.slices for r in runs]
@@ -196,9 +197,7 @@ def test_the_full_plan_fits_a_cluster(capsys):
 
 def test_a_column_beside_a_papers_experiment():
     cells = study(ROOT / "examples/beside_a_paper.yaml", "reference", 0, {})[1]
-    printed = (
-        c for c in paper("bosman2001").cells("reference", 0, {}) if c.experiment == "printed"
-    )
+    printed = (c for c in cells_of("bosman2001", "reference") if c.experiment == "printed")
     original = [cell for cell in printed if cell.problem != "griewank"]
     assert [cell for cell in cells if cell.algorithm != "mine"] == original
     assert sum(cell.algorithm == "mine" for cell in cells) == 2

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.optimize
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import mixeda
 from mixeda.algorithms.registry import METHODS
@@ -57,6 +59,34 @@ def test_a_table_of_bounds_is_read_by_its_rows(x0):
 def test_bounds_that_fix_every_variable_are_no_success(method):
     result = mixeda.minimize(bowl, ([0, 0], [10, 10]), method)
     assert not result.success and "pair for each variable" in result.message
+
+
+@settings(max_examples=6)
+@given(st.integers(-12, 12), st.sampled_from([0, 100]), st.integers(0, 99))
+def test_the_units_of_the_costs_change_no_optimum(power, constant, seed):
+    def cost(x):
+        return 10.0**power * (np.abs(np.polyval([1, -7, 11.3, -2.9], x[:, 0])) + constant)
+
+    found = mixeda.find_optima(cost, [(-10, 10)], seed=seed, max_evaluations=6000, vectorized=True)
+    assert np.sort(found.x[:, 0]) == pytest.approx(np.sort(np.roots([1, -7, 11.3, -2.9])), abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.float32])
+@settings(max_examples=4)
+@given(st.integers(0, 99))
+def test_a_fit_has_the_same_optima_in_single_precision(kind, seed):
+    times = np.linspace(0, 10, 50, dtype=kind)
+    noise = np.random.default_rng(0).normal(0, 10, 50)
+    data = (500 * (np.exp(-0.3 * times) + np.exp(-2 * times)) + noise).astype(kind)
+
+    def cost(x):
+        model = 500 * np.exp(-x.astype(kind)[:, :, None] * times).sum(axis=1)
+        return ((model - data) ** 2).sum(axis=1)
+
+    limits = {"seed": seed, "max_evaluations": 6000, "vectorized": True}
+    found = mixeda.find_optima(cost, [(0, 5)] * 2, **limits)
+    assert np.sort(found.x[:, 0]) == pytest.approx([0.3, 2], rel=0.05) and found.success
+    assert mixeda.minimize(cost, [(0, 5)] * 2, **limits).success
 
 
 @pytest.mark.parametrize("route", ["global", "args", "map"])

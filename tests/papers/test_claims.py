@@ -1,6 +1,5 @@
 """Every claim can go both ways, on the reference runs once they are doctored for or against it."""
 
-import contextlib
 import copy
 import re
 from functools import cache
@@ -10,9 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mixeda.analysis.output import Findings
-from mixeda.grids.definitions import paper_names
+from mixeda.analysis.claims import Claim
+from mixeda.analysis.results import Results
+from mixeda.grids.papers import paper_names
 from mixeda.papers.bosman2008 import illustrated_claims
+from mixeda.runs.storage import read
 from mixeda.support.locations import RECORDED, newest_files
 
 
@@ -209,34 +210,20 @@ FOR = {  # the others agree as they are
 
 @cache
 def recorded(name):
-    return Findings(name, newest_files(name)[0])
-
-
-class Enough(Exception):
-    pass
-
-
-class Claims(list):
-    """Ends the judging at the claim that a test asks for."""
-
-    last = None
-
-    def insert(self, place, claim):
-        super().insert(place, claim)
-        if claim.claim == self.last:
-            raise Enough
+    return Results(name, read(newest_files(name)[0]))
 
 
 @cache
 def claims_on(name, doctor, last=None):
-    findings = copy.copy(recorded(name))
-    findings.claims, findings.untestable, findings.stated = Claims(), [], []
-    findings.claims.last = last
+    """The judging ends at the claim that a test asks for."""
+    results, claims = copy.copy(recorded(name)), []
     if doctor:
-        findings.runs = doctor(findings.runs)
-    with contextlib.suppress(Enough):
-        import_module(f"mixeda.papers.{name}.claims").claims(findings)
-    return findings.claims
+        results.runs = doctor(recorded(name).runs)
+    for each in import_module(f"mixeda.papers.{name}.claims").claims(results):
+        claims += [each] if isinstance(each, Claim) else []
+        if claims and claims[-1].claim == last:
+            break
+    return sorted(claims, key=lambda claim: claim.claim)
 
 
 def verdict_on(name, number, doctor):
@@ -321,7 +308,7 @@ def test_a_claim_that_changes_with_the_reading_is_marked_as_fitted(name):
 
 
 def test_a_claim_on_sweeps_is_not_judged_at_borrowed_populations():
-    claims = claims_on("bosman2001", where("run == 0", borrowed=True))
+    claims = claims_on("bosman2001", where("run >= 0", borrowed=True))
     assert {claim.verdict for claim in claims[:8]} == {"not run"}
 
 

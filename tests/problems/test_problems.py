@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
 import mixeda
-from mixeda.analysis.output import published
+from mixeda.analysis.results import printed_numbers
 from mixeda.problems.bisection import balance, caterpillar_edges, grid_edges
 from mixeda.problems.gaussians import random_peaks
 from mixeda.problems.scoring import count_peaks
@@ -111,7 +111,7 @@ def test_sums_of_gaussians_have_all_their_peaks(dimension, count, rng):
 
 
 @pytest.mark.parametrize(
-    "row", list(published("cec2013_problems").itertuples()), ids=lambda row: row.pid
+    "row", list(printed_numbers("maree2017", "problems").itertuples()), ids=lambda row: row.pid
 )
 def test_cec2013_against_ioh_and_the_published_table(row, rng):
     problem = mixeda.problem("cec2013", number=row.pid)

@@ -32,7 +32,8 @@ RUNS = """
 import ctypes, hashlib, json, sys
 from dataclasses import replace
 import numpy as np
-from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import paper, paper_names
 from mixeda.runs.repeat import kind_of
 from mixeda.runs.runner import run_once
 
@@ -40,13 +41,13 @@ cells = {
     kind_of(cell.setting): cell
     for name in paper_names()
     for reading in paper(name).readings
-    for cell in paper(name).cells("smoke", 0, {}, reading)
+    for cell in cells_of(name, "smoke", 0, {}, reading)
 }
 
 def digests():
     for kind, cell in cells.items():
         seen = hashlib.sha256()
-        watch = lambda state: seen.update(state.points.tobytes() + state.costs.tobytes())
+        watch = lambda state, _: seen.update(state.points.tobytes() + state.costs.tobytes())
         setting = replace(cell.setting, budget=5 * min(cell.population, 300))
         seen.update(repr(run_once(setting, 0, cell.record, show=watch)).encode())
         yield kind, seen.hexdigest()

@@ -47,7 +47,7 @@ def job(folder, before=""):
     program = (
         f"{before}\nimport runpy; runpy.run_module('mixeda.workflow.steps', run_name='__main__')"
     )
-    command = [sys.executable, "-c", program, "run", folder / "job.parquet"]
+    command = [sys.executable, "-c", program, "run", "--output", folder / "job.parquet"]
     subprocess.run(command, env=environment, check=True, capture_output=True)
     stored = json.loads(pd.read_parquet(folder / "job.parquet").environment[0])
     return json.loads((folder / "seen").read_text()), stored

@@ -3,23 +3,16 @@
 import hashlib
 import pickle
 import shutil
-import sys
-from importlib import import_module
-from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import ROOT
 
 import mixeda
 from mixeda.algorithms.registry import METHODS, method_class
-from mixeda.analysis import style
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import read
-from mixeda.support.moved import MOVED
-from mixeda.workflow.analyses import of_paper
 
 FORMAT1 = ROOT / "tests/stored/format1"
 PICKLES = sorted(ROOT.glob("tests/stored/*/*.pickle"))
@@ -117,23 +110,15 @@ def test_a_papers_runs_of_1dfe21e_load_and_draw(tmp_path):
         mixeda.figure("pena2002/convergence", **source)
 
 
-@pytest.mark.parametrize("former", MOVED)
-def test_a_moved_module_keeps_its_former_name(former):
-    assert import_module(former) is import_module(MOVED[former])
-
-
-def test_a_paper_written_for_1dfe21e_needs_no_parts(tmp_path, monkeypatch):
-    def analyse(output):
-        output.claim(1, "It holds.", True, "Seen", output.runs)
-        figure, grid = style.panels(1, 2)
-        curve = pd.DataFrame({"x": [1, 2], "y": [1, 2], "low": [0, 1], "high": [2, 3]})
-        style.band(grid[0, 0], curve, "x", "y", shade=style.colour("avs"), marker="o", ls=":")
-        grid[0, 1].plot([0, 1], color=style.BLUE)
-        style.legend(figure, dict(style.ALGORITHMS[name] for name in ("avs", "auto")))
-        output.figure("figure1", figure, curve, "A line.", output.runs)
-
-    monkeypatch.setitem(sys.modules, "mixeda.papers.own.analysis", SimpleNamespace(analyse=analyse))
-    of_paper("own", ROOT / "tests/stored/1dfe21e/runs.parquet", tmp_path, tmp_path)
-    assert pd.read_csv(tmp_path / "figure1.csv").high.tolist() == [2, 3]
-    assert pd.read_csv(tmp_path / "claims.csv").statement.tolist() == ["It holds."]
-    assert (tmp_path / "figure1.png").stat().st_size > 5000
+@pytest.mark.parametrize("release", ["format1", "1dfe21e", "affed2b"])
+def test_a_study_of_users_code_opens_without_that_code(release, tmp_path):
+    (folder := tmp_path / "results/studies/old").mkdir(parents=True)
+    shutil.copy(ROOT / "tests/stored" / release / "study.parquet", folder / "runs.parquet")
+    stored, runs = (
+        pd.read_parquet(folder / "runs.parquet"),
+        mixeda.load_runs("old", directory=tmp_path),
+    )
+    assert runs.best.tolist() == stored.best.tolist() and set(runs) >= set(stored)
+    summary = mixeda.table("old/summary", directory=tmp_path)
+    assert summary.median_best.tolist() == stored.groupby("algorithm").best.median().tolist()
+    assert len(mixeda.figure("old/convergence", directory=tmp_path).axes) == 1

@@ -11,10 +11,10 @@ from mixeda.grids.yamlfile import Node
 from mixeda.runs.fingerprint import known_ingredients
 from mixeda.runs.job import run_job
 from mixeda.studies.summary import summarise, with_contenders
-from mixeda.workflow.analyses import of_printed_table, of_study
+from mixeda.workflow.analyses import analyse_study, judge_study
 from mixeda.workflow.manifest import Manifest
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.recovery import bring_up_to_date, describe, say_what_changed
+from mixeda.workflow.recovery import Descriptions, bring_up_to_date, say_what_changed
 from mixeda.workflow.settings import read_settings
 
 SPHERE = "def cost(x):\n    return float(x @ x)\n"
@@ -55,7 +55,9 @@ def prepare(plan, fresh):
     """As at the workflow's start."""
     bring_up_to_date(plan)
     say_what_changed(plan.jobs.values())
-    describe(plan.jobs.values(), plan.jobs if fresh else (), plan.jobs.values())
+    descriptions = Descriptions(plan.jobs.values())
+    for job in plan.jobs.values():
+        descriptions.write(job, fresh)
 
 
 class Done(NamedTuple):
@@ -76,11 +78,11 @@ def finish(path="study.yaml", fresh=False, analyse=False, **settings):
         ended_well = [(job.path.exists() and not fresh) or run_job(job.path) for job in target.jobs]
         if not all(ended_well):
             return Done(None, said.getvalue())
-    manifest, places = Manifest(target.folder), (target.runs, target.results, target.figures)
+    manifest = Manifest(target.folder)
     steps = {"runs": lambda: target.gathering().write(target.runs)}
     if analyse:
-        steps["analysis"] = lambda: of_study(target.name, *places)
-        steps["verdicts"] = lambda: of_printed_table(target.name, *places)
+        steps["analysis"] = lambda: analyse_study(target.folder, target.runs)
+        steps["verdicts"] = lambda: judge_study(target.folder, target.runs)
     for step, make in steps.items():
         if step in target.steps and (fresh or not manifest.path_of(step).exists()):
             with manifest.recording(step, target.steps[step]):

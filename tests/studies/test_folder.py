@@ -70,7 +70,7 @@ def edit_at_random(rng, state, mine):
 def test_after_any_edits_the_outputs_are_those_of_an_empty_folder(seed, here, monkeypatch):
     """A figure stands here as its title, since drawing takes most of the time."""
     monkeypatch.setattr(
-        "mixeda.analysis.output.save", lambda _, path, **__: write_text(path, path.name)
+        "mixeda.outputs.writing.save", lambda _, path, **__: write_text(path, path.name)
     )
     monkeypatch.setattr("matplotlib.figure.Figure.get_layout_engine", lambda _: None)
     rng, state, mine, expected = random.Random(seed), {}, {}, {}

@@ -18,14 +18,16 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.stats import friedmanchisquare, mannwhitneyu
 
-from mixeda.analysis.filed import rows_of, verdicts_in
-from mixeda.analysis.output import Output
-from mixeda.analysis.report import write_report
-from mixeda.analysis.tables import latex
+from mixeda.analysis.results import Results
 from mixeda.commands.plan import expansion, totals
-from mixeda.grids.definitions import paper, paper_names
+from mixeda.explore.analyses import StudyAnalysis
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import paper, paper_names
 from mixeda.grids.studies import read_study
-from mixeda.studies.analysis import draw
+from mixeda.outputs.latex import floats
+from mixeda.outputs.plots import View
+from mixeda.outputs.read_verdicts import rows_of, verdicts_in
+from mixeda.outputs.report import write_report
 from mixeda.studies.comparison import overall
 from mixeda.support.errors import InputError
 from mixeda.support.locations import RECORDED
@@ -95,7 +97,8 @@ def test_every_recorded_table_and_any_label_compiles_and_fits_a_page():
         "-1e5",
     ]
     rows = [[label, "2", *["-1.23e-100 +"] * 12] for label in labels] * 30
-    wide = latex("Greek: μ.", ["problem", "dimension", *labels * 2], rows, [(0, 2), (5, 9)])
+    header, right = ["problem", "dimension", *labels * 2], [False, *[True] * 13]
+    wide = floats("Greek: μ.", header, rows, right, [(0, 2), (5, 9)])
     assert_fits(wide, *(path.read_text() for path in RECORDED.rglob("*.tex")))
     assert r"$\Sigma$$\sigma$" in wide and r"\~{n}" in wide and "-1e5 &" in wide
 
@@ -117,7 +120,7 @@ def test_a_small_study_ends_in_a_report(runs, algorithms, problems, cost, keys):
         chdir(folder),
         pytest.MonkeyPatch.context() as patch,
     ):
-        patch.setattr("mixeda.analysis.output.save", lambda figure, path, **_: put({path: ""}))
+        patch.setattr("mixeda.outputs.writing.save", lambda figure, path, **_: put({path: ""}))
         listed = ", ".join(OWN.replace("p,", f"p{k},") % keys for k in range(problems))
         batches = f", batch: {list(range(1, algorithms + 1))}, label: 'r{{batch}}'"
         text = text_of(f"[{listed}]", SEARCH % batches, runs=runs, published="t.csv")
@@ -264,7 +267,7 @@ def test_every_experiment_can_be_extended_and_its_own_cells_stay_the_recorded_on
     put({"study.yaml": f"name: s\nextends: {experiment}\nalgorithms: {SEARCH % ''}"})
     name, part = experiment.split("/")
     cells = read_study(Path("study.yaml"), "reference", 0, {}).cells
-    own = [cell for cell in paper(name).cells("reference", 0, {}) if cell.experiment == part]
+    own = [cell for cell in cells_of(name, "reference") if cell.experiment == part]
     assert [cell for cell in cells if not cell.folder] == own
     assert {c.problem for c in cells if c.folder} == {c.problem for c in own}
 
@@ -290,8 +293,8 @@ def test_runs_that_were_recorded_without_their_course_are_drawn_by_their_end():
         columns=["trace_best", "trace_evaluations"], errors="ignore"
     )
     table = pa.Table.from_pandas(runs).replace_schema_metadata({"scale": "reference"})
-    draw(Output("s", table, Path(), Path()), "convergence")
-    ends = pd.read_csv("convergence.csv").groupby(["problem", "algorithm"])["median"].last()
+    (plot,) = StudyAnalysis(Results("s", table)).plots(View("convergence"))
+    ends = plot.data.groupby(["problem", "algorithm"])["median"].last()
     assert ends["rosenbrock", "normal"] == pytest.approx(2, abs=1)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from desk import RANDOM_SEARCH, SPHERE, finish, planned, prepare, put, text_of
 
+from mixeda.commands.events import Events
 from mixeda.commands.failures import explain
 from mixeda.runs.job import run_job
 from mixeda.support.errors import InputError
@@ -133,7 +134,7 @@ def test_an_edit_while_jobs_wait_is_named():
     put({"model.py": SPHERE.replace("x @ x", "x.sum()")})
     with pytest.raises(InputError, match=r"model\.py changed after the workflow had started"):
         run_job(next(iter(plan.jobs.values())).path)
-    assert explain(plan, "") == ["model.py changed after the workflow had started"]
+    assert explain(plan, Events()) == ["model.py changed after the workflow had started"]
 
 
 def test_another_file_with_the_same_name_does_not_replace_the_results():

@@ -75,7 +75,7 @@ def test_the_summary_follows_from_the_runs(finished):
 
 def test_names_stay_text(finished):
     results = finished / "results/studies/my study"
-    assert "<td>&lt;b&gt;a &amp; b_1%" in (results / "report.html").read_text()
+    assert ">&lt;b&gt;a &amp; b_1%" in (results / "report.html").read_text()
     assert r"\textless{}b\textgreater{}a \& b\_1\% \$" in (results / "summary.tex").read_text()
 
 

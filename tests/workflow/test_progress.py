@@ -7,15 +7,16 @@ import pyarrow as pa
 import pytest
 
 from mixeda.commands import progress
+from mixeda.commands.events import Events
 from mixeda.commands.progress import Tracker, planned_runs
-from mixeda.grids.definitions import paper
+from mixeda.grids.definitions import cells_of
 from mixeda.grids.jobs import pack
 from mixeda.runs.storage import schema, write
 
 
 def test_the_estimate_follows_the_real_pace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    jobs = pack({"p": paper("bosman2008").cells("reference", 0, {})}, 60, None)
+    jobs = pack({"p": cells_of("bosman2008", "reference")}, 60, None)
     clock = SimpleNamespace(now=0.0)
     monkeypatch.setattr(progress, "time", SimpleNamespace(time=lambda: clock.now))
     tracker = Tracker(jobs, slots=2)
@@ -31,16 +32,20 @@ def test_the_estimate_follows_the_real_pace(tmp_path, monkeypatch):
 
 def test_drawing_counts_its_parts(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(progress, "LINE_EVERY", -1)
-    tracker = Tracker([], steps=[tmp_path / "a.log", tmp_path / "b.log"])
-    (tmp_path / "b.log").write_text("drew scores\ndrew scores-2\n")
-    os.utime(tmp_path / "b.log", (2e9, 2e9))
-    tracker.update(["Finished jobid: 4 (Rule: run_job)", "Finished jobid: 3 (Rule: gather_study)"])
+    events = Events(counts={"run_job": 1, "gather_study": 1, "analyse_study": 1, "total": 3})
+    for job, rule in enumerate(("run_job", "gather_study", "analyse_study")):
+        events.add({"kind": "started", "job": job, "rule": rule, "logs": [tmp_path / f"{job}.log"]})
+    events.finished = {0, 1}
+    tracker = Tracker([], events=events)
+    (tmp_path / "2.log").write_text("drew scores\ndrew scores-2\n")
+    os.utime(tmp_path / "2.log", (2e9, 2e9))
+    tracker.update()
     assert "1 of 2 steps, 2 figures" in capsys.readouterr().err
 
 
 def test_stored_runs_of_a_waiting_job_are_no_work(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    jobs = pack({"p": paper("bosman2008").cells("reference", 0, {})}, 120, None)
+    jobs = pack({"p": cells_of("bosman2008", "reference")}, 120, None)
     before, job = Tracker(jobs), max(jobs, key=lambda job: job.seconds)
     stored = dict(list(planned_runs(job).items())[::2])
     layout = schema(job.record)

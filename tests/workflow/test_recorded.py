@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -10,19 +9,19 @@ import pytest
 import scoreboard
 from helpers import mixeda
 
-from mixeda.analysis.output import Output
 from mixeda.analysis.verdicts import NOT_RUN
-from mixeda.grids.definitions import paper, paper_names, shipped_studies
-from mixeda.grids.recorded import recorded_files, recorded_runs, reference_cells
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import paper, paper_names, shipped_studies
+from mixeda.grids.recorded import recorded_files, reference_cells
 from mixeda.grids.studies import study
 from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import LABELS, read, run_ids
 from mixeda.runs.store import Store, keys_in
-from mixeda.studies import analysis as study_analysis
 from mixeda.support.arithmetic import LEVEL
 from mixeda.support.locations import NEXT, RECORDED, newest_files
+from mixeda.workflow import analyses
 
 FOLDERS = [*paper_names(), *(f"studies/{name}" for name in shipped_studies())]
 
@@ -32,7 +31,7 @@ def test_the_first_run_file_is_the_whole_grid_of_its_scale(folder):
     table, name = read(RECORDED / folder / "runs.parquet"), folder.split("/")[-1]
     scale = table.schema.metadata[b"scale"].decode()
     own = shipped_studies().get(name)
-    cells = study(own, scale, 0, {})[1] if own else paper(name).cells(scale, 0, {})
+    cells = study(own, scale, 0, {})[1] if own else cells_of(name, scale)
     planned = [cell.setting.run_id(run) for cell in cells for run in range(cell.runs)]
     assert sorted(table["run_id"].to_pylist()) == sorted(planned)
 
@@ -102,15 +101,16 @@ def test_redrawing_runs_no_optimiser_and_changes_no_table(tmp_path):
 def test_the_committed_tables_follow_from_the_committed_runs(folder, tmp_path, monkeypatch):
     """In this process, and without the figures, which take most of a redraw's time."""
     name, patterns = folder.split("/")[-1], ["[!c]*.md", "[!c]*.tex", "comparison.tex"]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(analyses, "_draw", lambda *_: None)
     if name in shipped_studies():
-        monkeypatch.setattr(study_analysis, "FIGURES", ())
-        study_analysis.analyse(Output(name, RECORDED / folder / "runs.parquet", tmp_path, tmp_path))
+        analyses.analyse_study(f"recorded/{folder}", RECORDED / folder / "runs.parquet")
     else:
-        output = Output(name, recorded_runs(name, "best"), tmp_path, tmp_path)
-        import_module(f"mixeda.papers.{name}.analysis").judge(output)
-        output.finish()
+        steps = analyses.PaperSteps(f"recorded/{folder}", "best")
+        for step in (*paper(name).tables, "verdicts"):
+            steps.make(step)
         patterns += ["rows.csv", "claims.csv"]
-    assert_as_committed(tmp_path, folder, patterns)
+    assert_as_committed(tmp_path / "results/recorded" / folder, folder, patterns)
 
 
 def test_the_recorded_runs_are_small_and_so_are_those_that_will_replace_them():
@@ -121,7 +121,7 @@ def test_the_recorded_runs_are_small_and_so_are_those_that_will_replace_them():
 @pytest.mark.parametrize("name", paper_names())
 def test_the_recorded_runs_are_exactly_full_and_all_readings_of_reference(name):
     stored = {run_id for path in recorded_files(name) for run_id in run_ids(path)}
-    planned = keys_in(*reference_cells(name).values(), paper(name).cells("full", 0, {}))
+    planned = keys_in(*reference_cells(name).values(), cells_of(name, "full"))
     assert len(stored ^ {run_id for run_id, _ in planned}) == 0
 
 

@@ -10,11 +10,11 @@ import pytest
 from helpers import mixeda
 
 from mixeda.algorithms.network_edas import Umda
-from mixeda.analysis.output import Findings
+from mixeda.analysis.results import Results
 from mixeda.commands import record
 from mixeda.commands.verify import verify
 from mixeda.grids import recorded
-from mixeda.grids.definitions import paper
+from mixeda.grids.definitions import cells_of
 from mixeda.grids.jobs import pack
 from mixeda.runs.alike import chance_of
 from mixeda.runs.repeat import replays_exactly
@@ -100,7 +100,7 @@ def test_verify_compares_distributions_where_it_must(from_elsewhere, monkeypatch
 
 @pytest.mark.parametrize("is_changed", [False, True])
 def test_taking_over_compares_distributions_too(from_elsewhere, is_changed, monkeypatch, capsys):
-    cells = [c for c in paper(NAME).cells("reference", 0, {}) if c.problem in ("twomax", "mix1")]
+    cells = [c for c in cells_of(NAME, "reference") if c.problem in ("twomax", "mix1")]
     jobs = pack({NAME: [c for c in cells if c.setting.method == "umda"]}, 100, None)
     if is_changed:
         select_fewer(monkeypatch)
@@ -116,7 +116,7 @@ def test_an_unchanged_algorithm_is_seldom_rejected(rng):
 
 
 def test_no_run_of_a_method_that_has_changed_is_taken_over(doctored, capsys):
-    cells = [c for c in paper(NAME).cells("reference", 0, {}) if c.problem == "grid16"]
+    cells = [c for c in cells_of(NAME, "reference") if c.problem == "grid16"]
     jobs = pack({NAME: cells}, 100, None)
     reuse.take_over(jobs)
     assert "no recorded run of umda is taken over" in capsys.readouterr().err
@@ -126,7 +126,7 @@ def test_no_run_of_a_method_that_has_changed_is_taken_over(doctored, capsys):
 
 
 def test_runs_without_the_fixed_arithmetic_are_not_recorded(doctored):
-    cell = replace(paper(NAME).cells("reference", 0, {})[0], runs=1)
+    cell = replace(cells_of(NAME, "reference")[0], runs=1)
     (job,) = pack({NAME: [cell]}, 100, None)
     table = Store.of([RECORDED / NAME / "runs.parquet"]).rows(
         [(cell.setting.run_id(0), cell.record)]
@@ -142,7 +142,7 @@ def test_runs_that_another_paper_has_recorded_complete_a_grid(folder):
     """`--reuse-recorded` does not compute them, so they are in no job's file as new runs."""
     write(folder.with_name("maree2017") / "runs.parquet", STORED.schema, [STORED])
     record.record(NAME)
-    assert Store.of(recorded.recorded_files(NAME)).has(paper(NAME).cells("full", 0, {}))
+    assert Store.of(recorded.recorded_files(NAME)).has(cells_of(NAME, "full"))
 
 
 @pytest.fixture
@@ -205,9 +205,7 @@ def test_a_compact_file_is_smaller_and_has_the_same_runs(tmp_path):
 
 def test_long_texts_are_held_once_however_many_runs_have_them():
     store = Store.of([RECORDED / NAME / "runs.parquet"])
-    runs = Findings(
-        NAME, store.labelled(paper(NAME).cells("reference", 0, {}), scale="reference")
-    ).runs
+    runs = Results(NAME, store.labelled(cells_of(NAME, "reference"), scale="reference")).runs
     for column in ("setting", "environment"):
         assert store.table[column].nbytes < STORED[column].nbytes / 5
         assert len(set(map(id, runs[column]))) == len(set(STORED[column].to_pylist()))

@@ -6,20 +6,25 @@ import shutil
 import jsonschema
 import pandas as pd
 import pytest
+import settings
 from helpers import ROOT, mixeda
 from ruamel.yaml import YAML
 
-from mixeda.analysis.provenance import identical_runs
 from mixeda.cli import main
 from mixeda.grids import studies
-from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import paper, paper_names
 from mixeda.grids.yamlfile import Node
+from mixeda.outputs.provenance import identical_runs
+from mixeda.runs import fingerprint
 from mixeda.runs.observers import OBSERVERS
 from mixeda.runs.usercode.adapters import users_problem
 from mixeda.support.errors import keyword_defaults
 from mixeda.support.locations import RECORDED
+from mixeda.workflow import plan
+from mixeda.workflow.keys import KEYS
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.settings import KEYS, read_settings
+from mixeda.workflow.settings import Settings, read_settings
 
 
 def planned(**settings):
@@ -29,15 +34,14 @@ def planned(**settings):
 def test_a_figure_needs_only_its_own_experiments():
     assert planned(scale="full", papers="bosman2008/figure1").jobs == {}
     jobs = planned(scale="full", papers="bosman2008/figure8").jobs.values()
-    cells = [c for c in paper("bosman2008").cells("full", 0, {}) if c.experiment == "figure8"]
+    cells = [c for c in cells_of("bosman2008", "full") if c.experiment == "figure8"]
     assert sum(job.runs for job in jobs) == sum(cell.runs for cell in cells) == 90
 
 
 @pytest.mark.parametrize("name", paper_names())
 def test_every_table_and_figure_names_real_experiments(name):
     own = paper(name)
-    assert own.needs.keys() == {*own.tables, *own.figures}
-    assert {each for needed in own.needs.values() for each in needed} <= {*own.experiment_names}
+    assert {each for part in own.parts.values() for each in part.needs} <= {*own.experiment_names}
 
 
 def test_the_config_keys_keep_their_folder_and_are_stamped():
@@ -112,7 +116,8 @@ def schema(name):
 
 
 def test_the_schemas_have_the_keys_that_the_code_reads():
-    assert schema("config")["properties"].keys() == set(KEYS)
+    assert {path: path.read_text() for path in settings.files()} == settings.files()
+    assert {*KEYS, "only"} == Settings.__dataclass_fields__.keys()
     jsonschema.validate(YAML(typ="safe").load(ROOT / "config/config.yaml"), schema("config"))
     study, parts = schema("study"), schema("study")["$defs"]
     assert {*study["properties"], *parts["limits"]["properties"]} == set(studies._KEYS)
@@ -131,3 +136,28 @@ def test_the_schema_takes_every_study_and_no_misspelt_one(path):
     for fault in ({"max_evaluation": 10}, {"runs": 0}, {"runs": "many"}):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(study | fault, schema("study"))
+
+
+def test_a_partial_config_gets_the_defaults():
+    given = read_settings(Node.of({"scale": "smoke"}, "module"), folder=None)
+    assert (given.scale, given.seed, given.papers) == ("smoke", None, tuple(paper_names()))
+
+
+@pytest.mark.parametrize(
+    ("module", "counts"),
+    [("support.errors", False), ("runs.usercode.running", False), ("models.densities", True)],
+)
+def test_only_code_that_can_change_a_run_names_its_job(module, counts, monkeypatch):
+    before, of_module = fingerprint.ingredients("idea", "sphere", ""), fingerprint._module_digest
+    monkeypatch.setattr(
+        fingerprint, "_module_digest", lambda name: of_module(name) + "x" * name.endswith(module)
+    )
+    assert (fingerprint.ingredients("idea", "sphere", "") != before) == counts
+
+
+def test_a_command_builds_its_plan_once(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(plan.SHARED, "")
+    (first := planned(scale="smoke", papers="pena2002")).share()
+    monkeypatch.setattr(Plan, "__init__", None)
+    assert plan.shared_plan(first.settings).jobs.keys() == first.jobs.keys()

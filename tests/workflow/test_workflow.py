@@ -8,9 +8,10 @@ import sys
 
 import pandas as pd
 import pytest
+import run_examples
 from helpers import ROOT, assert_same_runs, mixeda, modified
 
-from mixeda.grids.definitions import paper, paper_names
+from mixeda.grids.papers import paper, paper_names
 from mixeda.grids.yamlfile import Node
 from mixeda.runs.storage import read
 from mixeda.workflow.plan import Plan
@@ -19,6 +20,7 @@ from mixeda.workflow.settings import read_settings
 SMOKE = ["reproduce", "--scale", "smoke"]
 RUNS = "results/smoke/bosman2001/runs.parquet"
 OLD_JOBS = ROOT / "tests/stored/1dfe21e/jobs"
+IS_ON_SCREEN = "e => e.checkVisibility() && e.getBoundingClientRect().right <= this.width"
 AS_ROOT = os.geteuid() == 0
 
 
@@ -43,10 +45,9 @@ def test_the_report_opens_with_the_whole_grids_and_names_its_origin(smoke):
     opening = (smoke / "results/smoke/report.html").read_text().partition('<h2 id="section1"')[0]
     whole, this_run = opening.split("How far this run bears that out")
     recorded = pd.read_csv(ROOT / "results/recorded/pena2002/rows.csv").verdict
-    assert (
-        f"{(recorded == 'agrees').sum()} agrees" in whole
-        and "not run" not in whole.partition("<body>")[2]
-    )
+    assert f"{(recorded == 'agrees').sum()} of {len(recorded)}" in whole
+    assert "not run" not in whole.partition("<body>")[2]
+    assert "once EBNA is correct" in whole
     assert re.search(
         r"<code>mixeda reproduce --scale smoke --cores 2</code>, at commit \w+.*, on 20", this_run
     )
@@ -83,6 +84,19 @@ def test_replay(smoke):
     assert "identical" in lines[-1]
 
 
+def test_the_guides_commands_run(smoke, tmp_path):
+    """At the smoke scale where they would compute, which takes the same paths."""
+    for name in ("results", "figures", ".snakemake"):
+        shutil.copytree(smoke / name, tmp_path / name)
+    for _, command, *words in run_examples.commands(ROOT / "docs/workflow.md"):
+        words = [word.replace("quick", "smoke") for word in words]
+        scale = ["--scale", "smoke"] if command == "reproduce" else []
+        if command == "compare":  # the toy grids have no cell of the recorded ones
+            words[0] = "results/smoke"
+        mixeda(tmp_path, command, *words, *scale)
+    assert (tmp_path / "search.gif").is_file()
+
+
 def test_snakemakes_own_report(smoke):
     mixeda(smoke, *SMOKE, "pena2002/figure4.3", "--", "--report", "own.html")
     page = (smoke / "own.html").read_text()
@@ -93,17 +107,16 @@ def test_the_graph_of_jobs_runs_nothing(tmp_path):
     graph = mixeda(tmp_path, *SMOKE, "pena2002", "--", "--dag").stdout
     assert graph.startswith("digraph")
     rules = set(re.findall(r'label = "(\w+)', graph))
-    assert rules == {
-        *("run_job", "gather_experiment", "join_experiments", "make_table", "draw_figure"),
-        *("judge_paper", "write_report", "all"),
+    analyses = {rule for rule in rules if rule.startswith("analyse_pena2002_")}
+    assert len(analyses) == 6  # of eight tables, figures and verdicts
+    assert rules - analyses == {
+        "run_job",
+        "gather_experiment",
+        "join_experiments",
+        "write_report",
+        "all",
     }
     assert not list(tmp_path.rglob("*.parquet"))
-
-
-def test_the_readmes_rule_graph_is_current(tmp_path):
-    graph = mixeda(tmp_path, *SMOKE, "--", "--rulegraph").stdout
-    drawn = re.findall(r">(\w+)</text>", (ROOT / "docs/rules.svg").read_text())
-    assert sorted(drawn) == sorted(re.findall(r'label = "(\w+)', graph))
 
 
 def test_one_figure_as_the_target_makes_only_itself(tmp_path):
@@ -111,7 +124,7 @@ def test_one_figure_as_the_target_makes_only_itself(tmp_path):
     mixeda(tmp_path, *SMOKE, "--", figure)
     assert (tmp_path / figure).read_bytes().startswith(b"\x89PNG")
     made = [path for top in ("results", "figures") for path in (tmp_path / top).rglob("*.*")]
-    assert {path.stem for path in made} == {"figure1"}
+    assert {path.stem for path in made} - {"ingredients"} == {"figure1"}
 
 
 def test_forcing_one_target_leaves_the_others_alone(smoke, tmp_path):
@@ -124,6 +137,7 @@ def test_forcing_one_target_leaves_the_others_alone(smoke, tmp_path):
     ).jobs
     assert {path.stem for path in before if after[path] != before[path]} == {
         "figure8",
+        "runs-figure8",
         job.partition("/")[2],
     }
     assert " reused " not in (log := (tmp_path / f"logs/jobs/{job}.log").read_text()) and log
@@ -151,12 +165,15 @@ def test_a_variant_has_its_own_folder_and_says_what_was_changed(smoke, tmp_path)
 @pytest.mark.parametrize("width", [1280, 375])
 def test_the_report_fits_the_screen_and_needs_no_network(smoke, tmp_path, width):
     page = (smoke / "results/smoke/report.html").read_text()
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
-    (tmp_path / "report.html").write_text(page.replace("<details", "<details open"))
+    links = re.findall(r'(?:src|srcset|href)="((?!data:|#)[^"]*)', page)
+    assert links and all((smoke / "results/smoke" / link).is_file() for link in links)
+    (tmp_path / "report.html").write_text(page)
     # In a frame, since a headless window cannot be as narrow as a phone.
     (tmp_path / "probe.html").write_text(
         f'<iframe src="report.html" width="{width}" onload="const d = this.contentDocument;'
-        " document.title = [d.documentElement.scrollWidth,"
+        f" const shown = name => [...d.querySelectorAll(name)].filter({IS_ON_SCREEN}).length;"
+        " document.title = [d.documentElement.scrollWidth, shown(`.story dd`), shown(`.fitted`),"
+        " shown(`.seed`), d.querySelector(`.opening img`).naturalWidth,"
         ' [...d.images].filter(i => i.naturalWidth).length].join()"></iframe>'
     )
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
@@ -168,22 +185,12 @@ def test_the_report_fits_the_screen_and_needs_no_network(smoke, tmp_path, width)
         (tmp_path / "probe.html").as_uri(),
     ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    needed, pictures = map(int, re.search(r"<title>(\d+),(\d+)", dom).groups())
-    assert needed <= width
+    counts = re.search(r"<title>([\d,]+)", dom)[1].split(",")
+    needed, told, fitted, turning, opening, pictures = map(int, counts)
+    assert needed <= width and (opening < 700) == (width < 600)
+    claims = pd.concat(pd.read_csv(path) for path in ROOT.glob("results/recorded/*/claims.csv"))
+    assert (told, fitted) == (5 * len(paper_names()), claims.fitted.count()) and turning > 5
     assert pictures == sum(len(paper(name).figures) + 1 for name in paper_names())
-
-
-@pytest.mark.skipif(not (AS_ROOT and shutil.which("slurmctld")), reason="needs root and SLURM")
-def test_slurm_stores_the_same_runs(smoke, tmp_path):
-    if subprocess.run(["unshare", "--net", "--mount", "true"]).returncode:
-        pytest.skip("needs private namespaces")
-    polling = ["--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2]
-    runs = "results/smoke/bosman2001/experiments/lower_threshold.parquet"
-    words = [runs, "--profile", "profiles/slurm", "--default-resources", "slurm_partition=other"]
-    prefix = ["env", "ACCOUNTING=no", ROOT / "scripts/with-slurm", "timeout", "-k", "10", "400"]
-    mixeda(tmp_path, *SMOKE, "bosman2001", "--", *words, *polling, prefix=prefix)
-    assert "SLURM jobid" in (tmp_path / "logs/snakemake.log").read_text()
-    assert_same_runs(tmp_path / runs, smoke / runs)
 
 
 def test_an_installed_wheel_works_in_an_empty_folder_with_spaces(smoke, tmp_path):

@@ -1,73 +1,38 @@
-rule make_table:
-    """One table of a paper, ours beside the printed numbers."""
-    input:
-        lambda wildcards: target(wildcards).published,
-        runs=runs_of("{table}"),
-    output:
-        receipt_file("{table}"),
-        table_files("{table}"),
-        update("results/{folder}/parts/{table}.json"),
-        caption=update("results/{folder}/parts/{table}.rst"),
-    log:
-        "logs/{folder}/{table}.log",
-    wildcard_constraints:
-        folder=PAPER,
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=each_attempt(5),
-        mem_mb=each_attempt(2000),
-    params:
-        part="{table}",
-        origin=origin,
-        receipt=receipt("{table}"),
-    shell:
-        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " make {params.receipt:q} {wildcards.folder:q} {params.part:q} {params.origin:q}"
-        " {input.runs:q} > {log:q} 2>&1"
+for GROUP in CALL.groups:
 
-
-use rule make_table as draw_figure with:
-    input:
-        lambda wildcards: target(wildcards).published,
-        runs=runs_of("{figure}"),
-    output:
-        receipt_file("{figure}"),
-        figure_files("{figure}"),
-        update("results/{folder}/parts/{figure}.json"),
-        caption=update("results/{folder}/parts/{figure}.rst"),
-    log:
-        "logs/{folder}/{figure}.log",
-    params:
-        part="{figure}",
-        origin=origin,
-        receipt=receipt("{figure}"),
-
-
-use rule make_table as judge_paper with:
-    input:
-        lambda wildcards: target(wildcards).published,
-        runs=runs_of("verdicts"),
-    output:
-        receipt_file("verdicts"),
-        figure_files("overview"),
-        table_files("controls"),
-        [update(f"results/{{folder}}/{name}.csv") for name in ("verdicts", "rows")],
-        [update(f"results/{{folder}}/{name}.csv") for name in ("claims", "untestable")],
-        update("results/{folder}/summary.json"),
-        caption=update("results/{folder}/parts/summary.rst"),
-    log:
-        "logs/{folder}/judge.log",
-    params:
-        part="verdicts",
-        origin=origin,
-        receipt=receipt("verdicts"),
+    rule:
+        """Those tables, figures and verdicts of a paper that need the same experiments."""
+        name:
+            GROUP.rule
+        input:
+            printed=lambda wildcards: CALL.printed_files(),
+            runs=of_paper(GROUP, lambda paper, group: paper.runs_for(group.steps[-1])),
+        output:
+            group_files(GROUP),
+        log:
+            f"logs/{{top}}/{GROUP.paper}/{GROUP.steps[0]}.log",
+        wildcard_constraints:
+            top=TOP,
+        conda:
+            ENVIRONMENT
+        resources:
+            runtime=each_attempt(10),
+            mem_mb=each_attempt(2000),
+        params:
+            folder=of_paper(GROUP, lambda paper, group: paper.folder),
+            reading=of_paper(GROUP, lambda paper, group: paper.metadata["reading"]),
+            changes=of_paper(GROUP, lambda paper, group: paper.metadata.get("changes", "")),
+            receipts=of_paper(GROUP, lambda paper, group: CALL.receipts(paper.folder, *group.steps)),
+        shell:
+            '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+            " paper --folder {params.folder:q} --receipts {params.receipts:q}"
+            " --reading {params.reading:q} --changes={params.changes:q} > {log:q} 2>&1"
 
 
 rule analyse_study:
     """The tables and figures of a study, which all need all its runs."""
     input:
-        lambda wildcards: target(wildcards).published,
+        printed=lambda wildcards: CALL.printed_files(),
         runs=lambda wildcards: target(wildcards).runs,
     output:
         receipt_file("analysis"),
@@ -83,17 +48,20 @@ rule analyse_study:
     conda:
         ENVIRONMENT
     resources:
-        runtime=lambda wildcards, attempt: target(wildcards).minutes * attempt,
+        runtime=lambda wildcards, attempt: target(wildcards).time_limit * attempt,
         mem_mb=each_attempt(2000),
     params:
-        step="study",
-        receipt=receipt("analysis"),
+        receipts=receipts("analysis"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " {params.step} {params.receipt:q} {wildcards.folder:q} {input.runs:q} > {log:q} 2>&1"
+        " study --folder {wildcards.folder:q} --receipts {params.receipts:q}"
+        " --inputs {input.runs:q} > {log:q} 2>&1"
 
 
-use rule analyse_study as judge_study with:
+rule judge_study:
+    """A study against the printed table that it names."""
+    input:
+        runs=lambda wildcards: target(wildcards).runs,
     output:
         receipt_file("verdicts"),
         figure_files("overview")[:2],
@@ -104,28 +72,39 @@ use rule analyse_study as judge_study with:
         caption=update("results/{folder}/parts/verdicts.rst"),
     log:
         "logs/{folder}/judge.log",
+    wildcard_constraints:
+        folder=STUDY,
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=lambda wildcards, attempt: target(wildcards).time_limit * attempt,
+        mem_mb=each_attempt(2000),
     params:
-        step="judge_study",
-        receipt=receipt("verdicts"),
+        receipts=receipts("verdicts"),
+    shell:
+        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " study --folder {wildcards.folder:q} --receipts {params.receipts:q}"
+        " --inputs {input.runs:q} > {log:q} 2>&1"
 
 
 rule write_report:
     """One page with everything."""
     input:
-        f"{workflow.basedir}/workflow/report/report.html.j2",
-        parts=lambda wildcards: CALL.parts(wildcards.home),
+        template=ROOT / "workflow/report/report.html.j2",
+        parts=lambda wildcards: CALL.parts(wildcards.folder),
     output:
-        receipt_file("report", "{home}"),
-        page=update("results/{home}/report.html"),
+        receipt_file("report"),
+        page=update("results/{folder}/report.html"),
     log:
-        "logs/{home}/report.log",
+        "logs/{folder}/report.log",
     conda:
         ENVIRONMENT
     resources:
         runtime=each_attempt(5),
         mem_mb=each_attempt(1000),
     params:
-        receipt=lambda wildcards: CALL.receipt(wildcards.home, "report"),
+        receipts=receipts("report"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " report {params.receipt:q} {output.page:q} {input.parts:q} > {log:q} 2>&1"
+        " report --folder {wildcards.folder:q} --receipts {params.receipts:q}"
+        " --inputs {input.parts:q} --output {output.page:q} > {log:q} 2>&1"

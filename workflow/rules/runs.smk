@@ -1,11 +1,13 @@
 rule run_job:
     """Compute a batch of runs. Its name is a hash of those, and of the code that computes them."""
     input:
-        lambda wildcards: CALL.set_aside(f"results/jobs/{wildcards.job}.parquet"),
+        lambda wildcards: CALL.prepared_job(wildcards.job),
     output:
         update("results/jobs/{job}.parquet"),
     log:
         "logs/jobs/{job}.log",
+    wildcard_constraints:
+        job=r"[^/]+/[0-9a-f]+",
     conda:
         ENVIRONMENT
     threads: 1
@@ -14,7 +16,8 @@ rule run_job:
         mem_mb=lambda wildcards, attempt: CALL.megabytes(wildcards.job, attempt),
         writers=lambda wildcards: CALL.writers(wildcards.job),
     shell:
-        'PYTHONHASHSEED=0 "$MIXEDA_PYTHON" -P "$MIXEDA_STEP"' " run {output:q} > {log:q} 2>&1"
+        'PYTHONHASHSEED=0 "$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
+        " run --output {output:q} > {log:q} 2>&1"
 
 
 rule set_aside:
@@ -44,24 +47,26 @@ rule gather_experiment:
         "logs/{folder}/gather-{experiment}.log",
     wildcard_constraints:
         folder=PAPER,
+        experiment=r"[^/]+",
     conda:
         ENVIRONMENT
     resources:
         runtime=each_attempt(5),
         mem_mb=each_attempt(2000),
     params:
-        gathering=lambda wildcards: str(target(wildcards).gathering(wildcards.experiment).path),
-        receipt=receipt("runs-{experiment}"),
+        gathering=lambda wildcards: CALL.stored(target(wildcards).gathering(wildcards.experiment)),
+        receipts=receipts("runs-{experiment}"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " gather {params.receipt:q} {params.gathering:q} {output.runs:q} > {log:q} 2>&1"
+        " gather --folder {wildcards.folder:q} --receipts {params.receipts:q}"
+        " --inputs {params.gathering:q} --output {output.runs:q} > {log:q} 2>&1"
 
 
 rule join_experiments:
     """Put all the runs of a paper in one file."""
     input:
         lambda wildcards: CALL.set_aside(target(wildcards).runs),
-        experiments=runs_of("verdicts"),
+        experiments=lambda wildcards: target(wildcards).runs_for(VERDICTS),
     output:
         receipt_file("runs"),
         runs=update("results/{folder}/runs.parquet"),
@@ -75,10 +80,11 @@ rule join_experiments:
         runtime=each_attempt(5),
         mem_mb=each_attempt(2000),
     params:
-        receipt=receipt("runs"),
+        receipts=receipts("runs"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " join {params.receipt:q} {output.runs:q} {input.experiments:q} > {log:q} 2>&1"
+        " join --folder {wildcards.folder:q} --receipts {params.receipts:q}"
+        " --inputs {input.experiments:q} --output {output.runs:q} > {log:q} 2>&1"
 
 
 rule gather_study:
@@ -96,38 +102,12 @@ rule gather_study:
     conda:
         ENVIRONMENT
     resources:
-        runtime=lambda wildcards, attempt: target(wildcards).minutes * attempt,
+        runtime=lambda wildcards, attempt: target(wildcards).time_limit * attempt,
         mem_mb=each_attempt(2000),
     params:
-        gathering=lambda wildcards: str(target(wildcards).gathering().path),
-        receipt=receipt("runs"),
+        gathering=lambda wildcards: CALL.stored(target(wildcards).gathering()),
+        receipts=receipts("runs"),
     shell:
         '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " gather {params.receipt:q} {params.gathering:q} {output.runs:q} > {log:q} 2>&1"
-
-
-rule lay_out_recorded:
-    """Put a paper's recorded runs in their grids. They are inputs: no rule writes them."""
-    input:
-        lambda wildcards: target(wildcards).run_files + target(wildcards).published,
-    output:
-        receipt_file("readings"),
-        runs=update(".snakemake/mixeda/{folder}.parquet"),
-        readings=update("results/{folder}/readings.csv"),
-        claims=update("results/{folder}/claims_by_reading.csv"),
-    log:
-        "logs/{folder}/lay_out.log",
-    wildcard_constraints:
-        folder=PAPER,
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=each_attempt(5),
-        mem_mb=each_attempt(2000),
-    params:
-        reading=lambda wildcards: target(wildcards).metadata["reading"],
-        receipt=receipt("readings"),
-    shell:
-        '"$MIXEDA_PYTHON" -P "$MIXEDA_STEP"'
-        " lay_out {params.receipt:q} {wildcards.folder:q} {params.reading:q} {output.runs:q}"
-        " > {log:q} 2>&1"
+        " gather --folder {wildcards.folder:q} --receipts {params.receipts:q}"
+        " --inputs {params.gathering:q} --output {output.runs:q} > {log:q} 2>&1"

@@ -22,6 +22,7 @@ properties:
     properties:
       problems: {type: [string, number, array]}
       algorithms: {type: [string, array]}
+  sweep: {description: Choose each algorithm's population on half of the runs., enum: [population]}
   focus: {description: The algorithm that the comparison tests against each other one., type: string}
   published: {description: A CSV of printed numbers to judge., type: string}
   record:

@@ -11,12 +11,14 @@ from mixeda.algorithms.amalgam_step import (
     adapt,
     converged,
     first_parameters,
+    normals_of,
     recommended_population,
     sample_step,
 )
 from mixeda.algorithms.base import Optimizer, population_size
 from mixeda.algorithms.population import replace_worst, sorted_copy
 from mixeda.clustering.farthest import equal_groups, farthest_points
+from mixeda.models.drawn import Mixture
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats
 from mixeda.support.errors import choice, flag
@@ -78,7 +80,11 @@ class Amalgam(Optimizer):
             self.stream,
             self._step,
         )
+        self._drawn = self._step, self._parameters.copy()
         return self._step.offspring
+
+    def _normals(self) -> Mixture:
+        return normals_of(*self._drawn)
 
     def _learn(self, points: Floats, costs: Floats) -> None:
         if self._running and self._step:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixeda.models.cholesky import cholesky, correlate
+from mixeda.models.drawn import Mixture
 from mixeda.models.moments import average, centred_columns, second_moments
 from mixeda.problems.spaces import LARGEST, Box
 from mixeda.support.arrays import Floats, Integers
@@ -78,6 +79,17 @@ def sample_step(
     if clip:
         box.confine(step.offspring)
     return step
+
+
+def normals_of(step: Step, parameters: Floats) -> Mixture:
+    """With the mean shift, which moves a share of each cluster's points."""
+    counts = np.diff(step.borders)
+    shares = (np.floor(0.5 * TAU * (counts + 1)) / np.maximum(counts, 1))[:, None]
+    moves = np.nan_to_num(step.means - parameters[:, OLD_MEAN:])
+    shifts = SHIFT * parameters[:, MULTIPLIER, None] * moves
+    between = (shares * (1 - shares) * shifts)[:, :, None] * shifts[:, None]
+    covariances = step.factors @ step.factors.transpose(0, 2, 1) + between
+    return Mixture(counts / counts.sum(), step.means + shares * shifts, covariances)
 
 
 @kernel

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from mixeda.problems.spaces import LARGEST, Binary, Box, Space
 from mixeda.support.arrays import Flags, Floats, Points
 from mixeda.support.errors import InputError, whole
 from mixeda.support.normal_stream import Stream, new_stream
+
+if TYPE_CHECKING:
+    from mixeda.models.drawn import Mixture
 
 MOST_POINTS = 10_000_000  # in a population
 MOST_NUMBERS = 500_000_000  # in a first population: 4 GB
@@ -40,6 +43,7 @@ class Optimizer(ABC):
     _known: tuple[Points, Floats] | None = None  # what was told before the first ask
     _parts: Parts | None = None  # of the last ask, as far as they have been told
     _given_up: Collection[bytes] = ()
+    _drawn: Any = None  # what `_normals` needs of the last ask, unless that was a first population
 
     def __init__(self, space: Space, seed: Any = None) -> None:
         self.space = self.free = space
@@ -242,6 +246,29 @@ class Optimizer(ABC):
         mean = good[(offsets**2).sum(axis=1).argsort()[: -(-len(good) // 2)]].mean(axis=0)
         return self.space.confine(mean) if isinstance(self.space, Box) else mean.round().astype(int)
 
+    def mixture(self) -> "Mixture":
+        """A normal for each cluster from which the last points were drawn, before any bounds.
+
+        It has `weights` (k,), `means` (k, d) and `covariances` (k, d, d). A cluster that is no
+        normal, such as the first population, gives its mean and covariance. Asking changes no run.
+        """
+        from mixeda.models.drawn import Mixture, of_points
+
+        if type(self)._normals is Optimizer._normals or not isinstance(self.space, Box):
+            raise InputError("mixture() is for the papers' methods, on real variables")
+        first = self.points if self._asked is None else self._asked
+        if not len(first):
+            raise InputError("mixture() needs an ask() before it")
+        weights, means, spreads = of_points(first) if self._drawn is None else self._normals()
+        varying = np.flatnonzero(self._all_fixed | (self.space.width > 0))
+        covariances = np.zeros((len(weights), self._dimension, self._dimension))
+        covariances[:, varying[:, None], varying] = spreads
+        return Mixture(weights, self.expand(means), covariances)
+
+    def _normals(self) -> "Mixture":
+        """From `_drawn`, in the free space."""
+        raise NotImplementedError
+
     def status(self) -> dict[str, float]:
         """Numbers that describe the latest generation."""
         return {}
@@ -267,6 +294,7 @@ class Optimizer(ABC):
 
     def first_points(self, count: int) -> Points:
         """Uniform points. The first time `x0` leads them, and with steps they lie around it."""
+        self._drawn = None
         if self.budget is not None and not self.generation:
             count = min(count, max(self.budget + 1, 100))  # the run ends within them
         if count * self.free.dimension > MOST_NUMBERS:

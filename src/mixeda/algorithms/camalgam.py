@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from mixeda.algorithms.amalgam_step import Step, adapt, first_parameters, sample_step
+from mixeda.algorithms.amalgam_step import Step, adapt, first_parameters, normals_of, sample_step
 from mixeda.algorithms.base import Optimizer, population_size
 from mixeda.algorithms.camalgam_step import regroup, select, with_elites
 from mixeda.clustering.hgml import EDGE_LENGTHS, ROUNDING, SMALL_SPLITS, hgml_labels
+from mixeda.models.drawn import Mixture
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats, Integers
 from mixeda.support.errors import choice, flag, number, whole
@@ -68,7 +69,11 @@ class Camalgam(Optimizer):
             self.stream,
             self._step if self._step and len(self._step.means) == clusters else None,
         )
+        self._drawn = self._step, self._parameters.copy()
         return self._step.offspring
+
+    def _normals(self) -> Mixture:
+        return normals_of(*self._drawn)
 
     def _learn(self, points: Floats, costs: Floats) -> None:
         origins = np.zeros(len(costs) + len(self._parameters), np.int64)

@@ -7,6 +7,8 @@ import numpy as np
 
 from mixeda.algorithms.base import Optimizer, population_size
 from mixeda.algorithms.compiled_cmaes import CompiledStrategy
+from mixeda.algorithms.folding import fold
+from mixeda.models.drawn import SAMPLE, Mixture, of_points
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Floats
 from mixeda.support.elementary import log
@@ -117,9 +119,29 @@ class CmaEs(Optimizer):
         if self.compiled and self._strategy is None:
             self._strategy = self._new_strategy()
         points = self._strategy.ask(self.stream) if self.compiled else self._ask_pycma()
+        self._drawn = self._centre_and_factor()
         if self._start is not None and self.generation == 0:
             points = np.vstack([self._start, points])
         return self.box.confine(points)
+
+    def _centre_and_factor(self) -> tuple[Floats, Floats]:
+        """Of the engine's own normal, in its own units."""
+        if self.compiled:
+            normal = self._strategy.normal
+            return normal.mean.copy(), normal.step * normal.factor
+        engine = self._strategy
+        steps = np.reshape(engine.sigma * engine.sigma_vec.scaling, (-1, 1))
+        return engine.mean.copy(), steps * engine.sm.B * engine.sm.D
+
+    def _normals(self) -> Mixture:
+        """Within bounds, its points are folded into the box, so a sample stands for them."""
+        (centre, factor), box = self._drawn, self.box
+        points = centre + np.random.default_rng(0).standard_normal((SAMPLE, len(centre))) @ factor.T
+        points = points[:, : box.dimension]
+        if not box.hard:
+            return of_points(points if self.compiled else points * box.width)
+        unit = points if self.compiled else points - box.lower / box.width
+        return of_points(box.lower + box.width * fold(np.ascontiguousarray(unit)))
 
     def _learn(self, points: Floats, costs: Floats) -> None:
         self.points, self.costs = points, costs

@@ -6,6 +6,7 @@ import numpy as np
 
 from mixeda.algorithms.population import mean_of_finite
 from mixeda.algorithms.truncation import Sampler, TruncationEda
+from mixeda.models.drawn import Mixture, of_networks
 from mixeda.models.structural_em import structural_em
 from mixeda.models.tree_mixtures import BitTrees, GaussianTrees
 from mixeda.problems.spaces import Space
@@ -56,7 +57,14 @@ class Emda(TruncationEda):
             origins = ends.searchsorted(
                 (np.arange(self.offspring) + 0.5) / self.offspring * ends[-1]
             )
+        if isinstance(model, GaussianTrees):
+            self._drawn = model.fitted, model.parent, np.bincount(origins, minlength=self.clusters)
         return lambda which: model.sample(origins[which], self.rng, self.early_limits)
+
+    def _normals(self) -> Mixture:
+        (means, slopes, variances), parent, counts = self._drawn
+        arcs = np.eye(len(parent))[parent] * (1 - np.eye(len(parent)))  # a root has no parent
+        return of_networks(counts, means, slopes[:, :, None] * arcs, variances)
 
     def _odds(self, shares: Floats) -> Floats:
         """From each cluster's share of each selected point. Where they are undefined, all equal."""

@@ -17,7 +17,8 @@ from mixeda.algorithms.variance_scaling import (
 )
 from mixeda.clustering.kmeans import group
 from mixeda.clustering.partition import CLUSTERINGS, DISTANCES, Partition
-from mixeda.models.densities import Density, Model
+from mixeda.models.densities import Density, Model, as_mixture
+from mixeda.models.drawn import Mixture
 from mixeda.models.normals import FACTORIZATIONS
 from mixeda.models.triangle_inverse import INVERSES
 from mixeda.problems.spaces import Space
@@ -183,10 +184,14 @@ class Idea(Optimizer):
         else:
             self.scaled = self.scaling == "avs"
             scale = self.avs.multiplier if self.scaled else 1.0
-            self.density.fit_and_sample(
+            model = self.density.fit_and_sample(
                 points, edges, counts, self.rng, scale, self.stream, offspring
             )
+        self._drawn = model, counts, scale
         return self.box.confine(offspring) if self.box.hard else offspring
+
+    def _normals(self) -> Mixture:
+        return as_mixture(*self._drawn)
 
     @cached_property
     def _offspring(self) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from mixeda.algorithms.truncation import Sampler, TruncationEda
 from mixeda.models.bge import search_gaussian_network
 from mixeda.models.bit_networks import BitNetwork, search_bit_arcs
-from mixeda.models.normals import fit_structures
+from mixeda.models.drawn import Mixture
+from mixeda.models.normals import Normals, fit_structures
 from mixeda.models.search import Arc, order_by_insertion, parent_matrix
 from mixeda.problems.spaces import Space
 from mixeda.support.arrays import Flags, Points
@@ -29,9 +30,14 @@ class Umda(TruncationEda):
     def _normal_model(self, points: Points, parents: Flags | None = None) -> Sampler:
         parents = parent_matrix([], points.shape[1]) if parents is None else parents
         normal = fit_structures([points], [parents])
+        self._drawn = normal
         if box := self.early_limits:
             return lambda which: normal.sample_clipped(len(which), self.rng, box)
         return lambda which: normal.sample(np.array([len(which)]), self.rng)
+
+    def _normals(self) -> Mixture:
+        normal: Normals = self._drawn
+        return normal.as_mixture(np.ones(1, int))
 
 
 class Ebna(Umda):

@@ -86,7 +86,7 @@ def _together(numbers: list[Trials]) -> Trials:
 def _correlation(numbers: list[Comparison]) -> float:
     pairs = pd.DataFrame(
         [
-            (own.problem, own.printed, round(own.verdict().ours, own.decimals or 12))
+            (own.problem, own.printed, round(own.verdict.ours, own.decimals or 12))
             for own in numbers
         ],
         columns=["problem", "printed", "ours"],
@@ -107,7 +107,7 @@ def controls(comparisons: list[Comparison]) -> pd.DataFrame:
         numbers = [each for each in comparisons if each.quantity == quantity]
         judged = []
         for own, stand_ins in zip(numbers, _wrong_algorithms(numbers), strict=True):
-            if (verdict := own.verdict().verdict) == NOT_RUN:
+            if (verdict := own.verdict.verdict) == NOT_RUN:
                 rows[own.judge.item].append(None)
                 continue
             rivals = _rivals(own, numbers)

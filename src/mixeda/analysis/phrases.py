@@ -1,6 +1,7 @@
 """One rule for each phrase of the papers' claims, and the words that show it in a statement."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,22 @@ COMPETITIVE = 2  # likewise
 FAR_AHEAD = f"by over a factor of {COMPETITIVE}"
 SLIGHTLY = f"by under a factor of {COMPETITIVE}"
 SAME_RATE = 0.1  # of success, or of any other share
+MOST_NAMED = 5  # cases that bear a claim out
+NAMES = {
+    **{name: name.title() for name in ("griewank", "michalewicz", "rosenbrock")},
+    **{name: name.upper() for name in ("avs", "em", "umda", "ebna", "egna", "emda")},
+    **{name: f"{name} selection" for name in ("global", "local")},
+    "sphere": "the sphere",
+    "parabolic_ridge": "the ridge",
+    "summation_cancellation": "summation cancellation",
+    "normal": "one normal",
+    "kmeans": "k-means",
+    "leader": "the leader algorithm",
+    "avs_ct": "the triggered EDA",
+    "cmaes": "CMA-ES",
+    "umdac": "UMDAc",
+    "amalgam": "AMaLGaM",
+}
 
 
 def always_in(paper_runs: int) -> str:
@@ -67,8 +84,29 @@ def no_rarer(first: ArrayLike, second: ArrayLike) -> Outcome:
     return less(rate_replicates(second, 0) - rate_replicates(first, 1), SAME_RATE)
 
 
-def by_outcome(outcomes: Mapping[str, Outcome], yes: str = "So", no: str = "Not so") -> str:
-    """As evidence: the cases on each side."""
-    words = {True: yes, False: no, None: "Too close to tell"}
-    named = {word: [k for k, own in outcomes.items() if own is key] for key, word in words.items()}
-    return ". ".join(f"{word}: {'; '.join(names)}" for word, names in named.items() if names)
+def named(label: object) -> str:
+    """An algorithm or a problem, as a sentence has it."""
+    return NAMES.get(str(label), str(label))
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = list(items) or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def each(values: pd.Series | Mapping[Any, Any], form: str) -> str:
+    """A list in words. `form` gets each value, and then the parts of its key."""
+    parts = ((value, key if isinstance(key, tuple) else [key]) for key, value in values.items())
+    return listed(form.format(value, *map(named, key)) for value, key in parts)
+
+
+def by_outcome(outcomes: Mapping[str, Outcome], verb: str = "holds") -> str:
+    """As evidence: the cases on each side. Where many bear it out, they are only counted."""
+    yes, no, close = (
+        [case for case, own in outcomes.items() if own is side] for side in (True, False, None)
+    )
+    counted = f"in {len(yes)} of {len(outcomes)} cases"
+    sentences = [f"It {verb} {counted if len(yes) > MOST_NAMED or not yes else listed(yes)}"]
+    sentences += [f"That fails {listed(no)}"] if no else []
+    sentences += [f"It is too close to tell {listed(close)}"] if close else []
+    return ". ".join(sentences)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,16 +29,6 @@ class Verdict(NamedTuple):
     high: float
     runs: int
     verdict: str
-
-
-class Claim(NamedTuple):
-    claim: int  # its id within the paper, which never changes and is never used again
-    statement: str
-    evidence: str
-    verdict: str
-    section: str = ""
-    fitted: str = ""  # a choice of ours that was made with these results in view
-    repeats: str = ""  # another paper's claim on the same runs; a total counts only that one
 
 
 def decide(holds: object, runs: int, comparable: bool = True, fewest: int = FEWEST_RUNS) -> str:
@@ -146,8 +137,9 @@ class Comparison:
         return self.quantity == "success" or self.quantity.startswith(OPTIMUM)
 
     def agrees(self) -> bool:
-        return self.verdict().verdict == AGREES
+        return self.verdict.verdict == AGREES
 
+    @cached_property
     def verdict(self) -> Verdict:
         judge, sweep = self.judge, self.sweep
         if self.is_rate:

@@ -1,4 +1,4 @@
-"""`mixeda export` and `mixeda figure`: stored runs and their figures, as files."""
+"""`mixeda export`, `table` and `figure`: stored runs and what is made of them, as files."""
 
 import argparse
 import json
@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixeda.support.errors import InputError, number
-from mixeda.support.files import replacing
+from mixeda.support.errors import InputError, choice, number
+from mixeda.support.files import replacing, write_text
 
 
-def _output(arguments: argparse.Namespace, *suffixes: str) -> Path:
+def output_of(arguments: argparse.Namespace, *suffixes: str) -> Path:
     path = Path(arguments.output or "")
     if path.suffix.lower() not in suffixes:
         raise InputError(f"give -o a file that ends in {', '.join(suffixes)}")
@@ -33,9 +33,11 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value[:1] in set("=+-@") else value
 
 
-def _write_csv(path: Path, frame: pd.DataFrame) -> None:
-    texts = frame.select_dtypes(["object", "string"]).map(_as_text)
-    frame = frame.assign(**texts).rename(columns=_as_text)
+def write_sheet(path: Path, frame: pd.DataFrame, is_ours: bool = False) -> None:
+    """`is_ours`: it holds no text of a user's."""
+    if not is_ours:
+        texts = frame.select_dtypes(["object", "string"]).map(_as_text)
+        frame = frame.assign(**texts).rename(columns=_as_text)
     with replacing(path) as temporary:
         frame.to_csv(temporary, index=False, lineterminator="\n", compression=None)
 
@@ -43,10 +45,10 @@ def _write_csv(path: Path, frame: pd.DataFrame) -> None:
 def export(arguments: argparse.Namespace) -> int:
     from mixeda.explore.runs import load_runs
 
-    path = _output(arguments, ".csv", ".parquet")
+    path = output_of(arguments, ".csv", ".parquet")
     runs = load_runs(arguments.name, **_source(arguments))
     if path.suffix.lower() == ".csv":
-        _write_csv(path, runs)
+        write_sheet(path, runs)
     else:
         with replacing(path) as temporary:
             runs.to_parquet(temporary, compression="zstd")
@@ -54,22 +56,54 @@ def export(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _list(names: list[str], start: str | None) -> int:
+    print("\n".join([name for name in names if name.startswith(start or "")] or names))
+    return 0
+
+
+def table(arguments: argparse.Namespace) -> int:
+    from mixeda.explore.sources import Source
+    from mixeda.explore.tables import made, table_names
+    from mixeda.outputs.tables import SHOWS
+    from mixeda.outputs.writing import TABLE_TEXTS
+
+    directory = Path(arguments.directory or ".")
+    if arguments.list:
+        return _list(table_names(directory), arguments.name)
+    if not arguments.name:
+        raise InputError("name a table, such as bosman2008/table3; --list names them all")
+    path = output_of(arguments, *TABLE_TEXTS, ".csv") if arguments.output else None
+    show, source = choice("--show", arguments.show, SHOWS), _source(arguments)
+    source["directory"] = directory
+    name, found, results = made(arguments.name, Source(**source))
+    if path is None:
+        print(TABLE_TEXTS[".md"](name, found, results, show), end="")
+    elif path.suffix.lower() == ".csv":
+        frame = found.frame(show)
+        write_sheet(
+            path,
+            frame.set_axis(found.headings, axis=1) if found.groups else frame,
+            found.is_printed,
+        )
+    else:
+        write_text(path, TABLE_TEXTS[path.suffix.lower()](name, found, results, show))
+    return 0
+
+
 def figure(arguments: argparse.Namespace) -> int:
-    from mixeda.analysis.output import save
     from mixeda.explore.figures import drawn, figure_names
+    from mixeda.outputs.writing import save
 
     if arguments.list:
-        names, start = figure_names(arguments.directory or "."), arguments.name or ""
-        print("\n".join([name for name in names if name.startswith(start)] or names))
-        return 0
+        return _list(figure_names(arguments.directory or "."), arguments.name)
     if not arguments.name:
         raise InputError("name a figure, such as bosman2008/figure7; --list names them all")
-    path = _output(arguments, ".pdf", ".svg", ".png", ".csv")
+    path = output_of(arguments, ".pdf", ".svg", ".png", ".csv")
     dpi = 300 if arguments.dpi is None else number("--dpi", arguments.dpi, 20, 1200)
     wishes = {key: getattr(arguments, key) for key in ("only", "panels", "width", "style", "stamp")}
     made = drawn(arguments.name, **wishes, **_source(arguments))
     if path.suffix.lower() == ".csv":
-        _write_csv(path, made.data)
+        write_sheet(path, made.data)
     else:
         save(made.figure, path, dpi=dpi)
     print(made.caption)

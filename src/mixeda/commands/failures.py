@@ -1,15 +1,18 @@
-"""Why a workflow failed, from Snakemake's log and the jobs' own."""
+"""Why a workflow failed, from Snakemake's events and the jobs' logs."""
 
 import os
-import re
 import tempfile
 from pathlib import Path
+from typing import Any
 
+from mixeda.cluster.ledger import FAILED
+from mixeda.cluster.slurm import ENDS
+from mixeda.commands.events import LOG, Events
 from mixeda.runs.fingerprint import changed_names, ingredients
+from mixeda.runs.job import DONE, GOING
+from mixeda.runs.job import FAILED as RUN_FAILED
 from mixeda.support.errors import InputError
-from mixeda.workflow.ledger import FAILED
 from mixeda.workflow.plan import Plan
-from mixeda.workflow.slurm import ENDS
 
 MOST_SHOWN = 10
 
@@ -39,50 +42,41 @@ def _full_disk() -> list[str]:
     return []
 
 
-def _from_cluster(block: str, ends: dict[str, str]) -> str:
-    """`ends` has the true states, some of which the executor was told as FAILED."""
-    if refusal := re.findall(r"sbatch: (?:error: )?(.+?)(?:'\.)?$", block, re.MULTILINE):
-        return f"SLURM refused the job: {'; '.join(dict.fromkeys(refusal))}"
-    if "Error submitting jobscript" in block:
-        return "the scheduler refused the job; check the submit command in the profile"
-    job = re.search(r"SLURM-job '(\S+)' failed.*?status is: '(\w+)|external_jobid: (\S+)", block)
-    if job and (state := ends.get(job[1] or job[3], job[2])):
-        rule = re.match(r"Error in rule (\w+)", block)
-        remedy = ENDS.get(state, ENDS[FAILED]).format(rule=rule[1] if rule else "RULE")
-        return f"{'SLURM job' if job[1] else 'job'} {job[1] or job[3]} ended as {state}: {remedy}"
-    return ""
+def _from_cluster(failure: dict[str, Any], events: Events) -> str:
+    if not failure["id"]:
+        return events.refusal
+    state = events.ends.get(str(failure["id"]), FAILED)
+    remedy = ENDS.get(state, ENDS[FAILED]).format(rule=failure["rule"])
+    return f"job {failure['id']} ended as {state}: {remedy}"
 
 
-def _of_job(block: str, log: Path, ends: dict[str, str]) -> str:
-    text = log.read_text(errors="replace") if log.is_file() else ""
-    cluster = _from_cluster(block, ends)
-    failed = re.findall(r"^FAILED (.*)", text, re.MULTILINE)
-    if failed and (not cluster or f" as {FAILED}:" in cluster):
-        return f"{failed[0]:.400}" + f" (and {len(failed) - 1} more runs)" * (len(failed) > 1)
-    lines = text.splitlines()
-    going = f" in run {lines[-1].split()[1]}" if lines and lines[-1].startswith("going ") else ""
-    others = [line for line in lines if line.strip() and not line.startswith(("done ", "going "))]
+def _of_job(failure: dict[str, Any], log: Path, events: Events) -> str:
+    """The job's log has a line for each run, and one that starts with FAILED for each error."""
+    lines = log.read_text(errors="replace").splitlines() if log.is_file() else []
+    errors = [line.removeprefix(RUN_FAILED) for line in lines if line.startswith(RUN_FAILED)]
+    cluster = _from_cluster(failure, events)
+    if errors and (not cluster or events.ends.get(str(failure["id"])) == FAILED):
+        more = f" (and {len(errors) - 1} more runs)" if len(errors) > 1 else ""
+        return f"{errors[0]:.400}{more}"
+    going = f" in run {lines[-1].split()[1]}" if lines and lines[-1].startswith(GOING) else ""
     if cluster:
         return f"{cluster} (it was{going})" if going else cluster
+    others = [line for line in lines if line.strip() and not line.startswith((DONE, GOING))]
     return f"{others[-1]:.400}" if others else f"the job was killed from outside{going}"
 
 
-def explain(plan: Plan, chatter: str) -> list[str]:
+def explain(plan: Plan, events: Events) -> list[str]:
     """A line for each cause."""
-    if "Directory cannot be locked" in chatter:
+    if "LockException" in events.errors:
         return ["another workflow is running in this folder; wait for it"]
-    if full := _full_disk():
-        return full
-    if edits := _edits(plan):
-        return edits
-    causes, ends = {}, dict(re.findall(r"^mixeda: job (\S+) ended as (\w+)", chatter, re.MULTILINE))
-    for block in re.split(r"^(?=Error in rule )", chatter, flags=re.MULTILINE)[1:]:
-        if log := re.search(r"^\s*log: (logs/.+?\.log)\b", block, re.MULTILINE):
-            causes[log[1]] = _of_job(block.partition("\n\n[")[0], Path(log[1]), ends)
-    logs = {cause: log for log, cause in causes.items()}
-    lines = [cause + f"\n  log: {log}" * Path(log).is_file() for cause, log in logs.items()]
-    if not lines and re.search(r"^mixeda: .*\n?\Z|InputFunctionException", chatter, re.MULTILINE):
-        return []  # the workflow has said why
-    return lines[:MOST_SHOWN] or [
-        _from_cluster(chatter, ends) or "\n".join(chatter.strip().splitlines()[-12:])
-    ]
+    if events.has_refused:
+        return []
+    if causes := _full_disk() or _edits(plan):
+        return causes
+    logs = {}
+    for failure in events.failed.values():
+        log = Path(failure["logs"][0] if failure["logs"] else "")
+        logs[_of_job(failure, log, events)] = log
+    lines = [f"{cause}\n  log: {log}" if log.is_file() else cause for cause, log in logs.items()]
+    own_errors = [text.strip() for text in events.errors.values()]
+    return lines[:MOST_SHOWN] or own_errors or [f"Snakemake has failed; see {LOG}"]

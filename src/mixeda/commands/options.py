@@ -7,20 +7,9 @@ from pathlib import Path
 
 from mixeda.grids.yamlfile import Node, load, parse_pair
 from mixeda.support.errors import InputError
+from mixeda.workflow.keys import KEYS
 from mixeda.workflow.plan import Plan
 from mixeda.workflow.settings import read_settings
-
-_KEYS = (
-    "papers",
-    "scale",
-    "reading",
-    "study",
-    "seed",
-    "runs",
-    "name",
-    "recorded",
-    "reuse_recorded",
-)
 
 
 def _take_values(words: list[str], *flags: str) -> list[str]:
@@ -63,14 +52,13 @@ def plan_of(arguments: argparse.Namespace, extra: list[str]) -> Plan:
         raise InputError("--recorded computes nothing, so leave out --seed, --runs and --set")
     if arguments.recorded + arguments.reuse_recorded + arguments.fresh > 1:
         raise InputError("give only one of --recorded, --reuse-recorded and --fresh")
-    for key in ("runs", "name", "seed"):
-        if (value := getattr(arguments, key)) is not None and Node(
-            value, f"--{key}"
-        ).plain() is None:
-            raise InputError(f"--{key} needs a value, and {value!r} stands for none")
+    for name in (name for name, key in KEYS.items() if key.makes_variant):
+        value = getattr(arguments, name)
+        if value is not None and Node(value, f"--{name}").plain() is None:
+            raise InputError(f"--{name} needs a value, and {value!r} stands for none")
     layers = [load(Path(file)) for file in _take_values(extra, "--configfile", "--configfiles")]
     layers += [parse_pair(pair) for pair in _take_values(extra, "--config", "-C")]
-    given = {key: getattr(arguments, key) for key in _KEYS}
+    given = {name: value for name, value in vars(arguments).items() if name in KEYS}
     layers.append(Node.of({k: v for k, v in given.items() if v}, "command line"))
     folder = Path(arguments.directory or ".")
     settings = read_settings(*layers, folder=folder)

@@ -2,14 +2,14 @@
 
 import contextlib
 import time
-from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column
 
+from mixeda.commands.events import Events
 from mixeda.grids.jobs import Job
 from mixeda.runs.job import DONE, GOING
 from mixeda.runs.setting import is_users
@@ -66,17 +66,11 @@ class Tracker:
     """Follows the jobs that Snakemake is to run, `slots` at once, and its other `steps`."""
 
     def __init__(
-        self,
-        jobs: list[Job],
-        slots: int = 1,
-        forced: Collection[str] = (),
-        steps: Sequence[str] = (),
-        total: int = 0,
+        self, jobs: list[Job], slots: int = 1, events: Events | None = None, total: int = 0
     ) -> None:
-        self.jobs, self.slots, self.steps = jobs, slots, list(map(Path, steps))  # by their logs
-        self.total = total or sum(job.runs for job in jobs)
-        self.queue: dict[str, Any] | None = None  # on a cluster
-        self._stored = stored_work([job for job in jobs if job.name not in forced])
+        self.jobs, self.slots, self.events = jobs, slots, events or Events()
+        self.steps, self.total = self.events.step_count, total or sum(job.runs for job in jobs)
+        self._stored = stored_work([job for job in jobs if not self.events.due.get(job.name)])
         self._waiting, self._work, self._steps_done = jobs, dict[str, Work](), 0
         self._planned: dict[str, dict[str, tuple[float, int]]] = {}
         self._started = self._printed = time.time()
@@ -124,7 +118,7 @@ class Tracker:
 
     def _work_left(self) -> float:
         starts = sum(job.name not in self._work for job in self._waiting)
-        return self.left()[1] + JOB_START * (starts + max(len(self.steps) - self._steps_done, 0))
+        return self.left()[1] + JOB_START * (starts + max(self.steps - self._steps_done, 0))
 
     def seconds_left(self) -> float:
         """At the pace of the later half of the time so far, which leaves compiling behind."""
@@ -134,12 +128,12 @@ class Tracker:
         pace = (now - then + trusted / self.slots) / (before - left + trusted)
         longest = max((self._left_of(job)[1] for job in self._waiting), default=0)
         at_once = max(self.slots, sum(job.name in self._work for job in self._waiting))
-        return pace * max(left, longest * min(at_once, len(self._waiting) + len(self.steps)))
+        return pace * max(left, longest * min(at_once, len(self._waiting) + self.steps))
 
     def outlook(self) -> str:
         runs, seconds = self.left()
         text = f": {runs:,} runs, about {rounded(seconds)} of work"
-        if self.queue is None:
+        if not self.events.ledger:
             text += f", {rounded(self.seconds_left())} on {self.slots} core"
             text += "s" if self.slots > 1 else ""
         if any(is_users(s.problem) for job in self.jobs for s, _ in job.slices):
@@ -147,29 +141,29 @@ class Tracker:
         return text if runs else ""
 
     def _on_the_cluster(self, finished: int) -> str:
-        queue, total = self.queue or {}, len(self.jobs) + len(self.steps)
+        queue, total = self.events.queue, len(self.jobs) + self.steps
         text = ", ".join(f"{queue.get(state, 0)} {state}" for state in ("queued", "running"))
         why = f"; waiting for: {', '.join(queue['why'])}" if queue.get("why") else ""
         return f"jobs: {text}, {min(finished, total)} of {total} finished{why}"
 
-    def update(self, chatter: Sequence[str] = ()) -> None:
+    def update(self) -> None:
         for job in self._waiting:
             self._read(job)
         self._waiting = [j for j in self._waiting if self._work.get(j.name, Work()).runs < j.runs]
-        finished = [line for line in chatter if line.startswith("Finished jobid")]
-        self._steps_done = sum("run_job" not in line for line in finished)
+        finished, started = self.events.finished.copy(), self.events.steps.copy()
+        self._steps_done = len(finished & started.keys())
         self._course.append((time.time(), self._work_left()))
         runs_left, planned_left = self.left()
         share = 1 - planned_left / (self._seconds or 1)
         if self._waiting:
             text = f"{self.total - runs_left:,} of {self.total:,} runs done"
             text += f" ({share:.1%} of the work)"
-            text += f", about {rounded(self.seconds_left())} left" if self.queue is None else ""
+            text += f", about {rounded(self.seconds_left())} left" if not self.events.ledger else ""
         else:
-            done = min(self._steps_done, len(self.steps))
-            pages = sum(self._new_text(log).count("drew ") for log in self.steps)
-            text = f"drawing tables and figures: {done} of {len(self.steps)} steps, {pages} figures"
-        if self.queue is not None:
+            done = min(self._steps_done, self.steps)
+            pages = sum(self._new_text(log).count("drew ") for log in started.values())
+            text = f"drawing tables and figures: {done} of {self.steps} steps, {pages} figures"
+        if self.events.ledger:
             text += f"; {self._on_the_cluster(len(finished))}"
         self._bar.update(self._task, completed=share, description=text)
         if not self._bar.console.is_terminal and time.time() - self._printed > LINE_EVERY:

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from mixeda.grids.definitions import BEST, paper
+from mixeda.grids.definitions import cells_of
 from mixeda.grids.jobs import STORE
+from mixeda.grids.papers import BEST
 from mixeda.grids.recorded import recorded_anywhere, reference_cells
 from mixeda.runs.repeat import outdated, replays_exactly, without
 from mixeda.runs.setting import Cell
@@ -112,7 +113,7 @@ def record(name: str) -> bool:
     if arithmetic() != LEVEL:
         raise InputError(f"recording needs the fixed arithmetic ({LEVEL}): x86-64 with AVX2")
     references, files = reference_cells(name), newest_files(name)
-    grids = [paper(name).cells("full", 0, {}), *references.values()]
+    grids = [cells_of(name, "full"), *references.values()]
     store = _valid_runs(name, Store.of(files), wanted := keys_in(*grids))
     if not store.has(references[BEST]):
         raise InputError(

@@ -10,7 +10,7 @@ from typing import Any
 from mixeda.library.loop import State
 from mixeda.runs.job import read_spec
 from mixeda.runs.repeat import machine_differences
-from mixeda.runs.runner import run_once
+from mixeda.runs.runner import RunLog, Show, run_once
 from mixeda.runs.setting import Setting
 from mixeda.runs.storage import DamagedError, read
 from mixeda.runs.timing import timed
@@ -51,17 +51,31 @@ def _row(run_id: str, files: list[Path]) -> dict[str, Any] | None:
     return None
 
 
-def replay(run_id: str) -> int:
+def _print_generation(state: State, _: RunLog) -> None:
+    print(f"{state.generations:>10} {state.evaluations:>12}  {state.best:.12g}")
+
+
+def _variables(text: str) -> list[int]:
+    if not re.fullmatch(r"\s*\d+\s*[, ]\s*\d+\s*", text):
+        raise InputError(f"--variables takes two numbers from 0, such as 0,1; not {text!r}")
+    return [int(number) for number in re.findall(r"\d+", text)]
+
+
+def replay(run_id: str, output: Path | None = None, variables: str = "0,1") -> int:
     stored, spec = find_run(run_id.strip().lower())
     setting, folder = Setting.from_key(stored["setting"]), spec.get("folder", "")
     if folder and not HASH_SEED.items() <= os.environ.items():  # which only a new process takes
-        again = [sys.executable, "-P", "-m", "mixeda", "replay", run_id]
+        again = [sys.executable, "-P", "-m", "mixeda", "replay", run_id, "--variables", variables]
+        again += ["--output", str(output)] if output else []
         return subprocess.run(again, env=os.environ | HASH_SEED).returncode
     print(f"{setting.method} {setting.options} on {setting.problem} {setting.problem_options}")
-    print(f"{'generation':>10} {'evaluations':>12}  best")
+    show: Show = _print_generation
+    if output:
+        from mixeda.commands.film import Film
 
-    def show(state: State) -> None:
-        print(f"{state.generations:>10} {state.evaluations:>12}  {state.best:.12g}")
+        show = (film := Film(output, _variables(variables))).watch
+    else:
+        print(f"{'generation':>10} {'evaluations':>12}  best")
 
     if folder:
         checks = CHECKS_OF_NOISE if spec.get("noisy") else 1
@@ -71,6 +85,8 @@ def replay(run_id: str) -> int:
         raise InputError(f"the job that made {run_id} is gone, and with it the place of its code")
     else:
         row = run_once(setting, stored["run"], (), show)
+    if output:
+        film.write()
     print(f"Stopped: {row['stop']}.")
     if "best" not in stored:
         print("No result is stored for this run yet.")

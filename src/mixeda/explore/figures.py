@@ -3,21 +3,19 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.style
 
-from mixeda.analysis.drawing import Drawing, Drawn, View
-from mixeda.analysis.style import house_style
-from mixeda.explore.runs import RECORDED_SCALE, known_name, stored_runs, study_names
-from mixeda.grids.definitions import BEST, paper, paper_names
-from mixeda.grids.recorded import with_traces
+from mixeda.explore.analyses import analysis_of
+from mixeda.explore.sources import RECORDED_SCALE, Source, all_folders, split_name
+from mixeda.grids.papers import BEST, FURTHER_FIGURES, STUDY_FIGURES, paper
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.style import house_style
 from mixeda.support.errors import InputError, choice, flag, keyword_defaults, unknown
-from mixeda.workflow.analyses import draw
-from mixeda.workflow.snakefile import STUDY_FIGURES
+from mixeda.support.locations import RECORDED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,9 +29,14 @@ def _names_of(folder: str) -> tuple[str, ...]:
 
 
 def figure_names(directory: str | Path = ".") -> list[str]:
-    folders = [*paper_names(), *(f"studies/{name}" for name in study_names(directory))]
+    folders = all_folders(directory)
     names = [f"{own.removeprefix('studies/')}/{name}" for own in folders for name in _names_of(own)]
     judged = Path(directory).glob("results/studies/*/verdicts.csv")
+    tops = RECORDED, Path(directory, "results")
+    made = (
+        path for top in tops for n in FURTHER_FIGURES for path in top.glob(f"studies/*/{n}.csv")
+    )
+    names += sorted({f"{path.parent.name}/{path.stem}" for path in made})
     return names + sorted(f"{path.parent.name}/overview" for path in judged)
 
 
@@ -82,30 +85,21 @@ def drawn(
     reading: str = BEST,
     scale: str = RECORDED_SCALE,
     directory: str | Path = ".",
-) -> Drawn:
+) -> Plot:
     """As `figure`, with the plotted numbers and the caption."""
-    owner, _, part = str(name).rpartition("/")
-    folder = known_name(owner or part, directory)
-    is_study, page = folder.startswith("studies/"), re.search(r"-\d+$|$", part)
-    assert page is not None
-    names = dict.fromkeys((*_names_of(folder), "overview"))  # a study may have a printed table
-    kind = choice(f"figure of {folder}", part[: page.start()] if is_study else part, names)
-    part = kind + (page[0] if is_study else "")
+    folder, page = split_name(name, directory)
+    is_study = folder.startswith("studies/")
+    first, number = re.split(r"(?=-\d+$)|$", page, maxsplit=1) if is_study else (page, "")
+    names = dict.fromkeys((*_names_of(folder), "overview", *(FURTHER_FIGURES if is_study else ())))
+    part = choice(f"figure of {folder}", first, names)
     inches = None if width is None else _inches(width)
-    view = View(_listed(only), _listed(panels), inches, flag("stamp", stamp))
-    needed = None if is_study else paper(folder).needs.get(part)
+    view = View(part, _listed(only), _listed(panels), inches, flag("stamp", stamp), part + number)
     if experiment is not None and not is_study:  # a figure knows its own
-        choice(f"experiment of {name}", experiment, needed or paper(folder).experiment_names)
+        needs = paper(folder).parts[part].needs if part != "overview" else ()
+        choice(f"experiment of {name}", experiment, needs or paper(folder).experiment_names)
     with house_style(*_styles(style)):
-        runs = stored_runs(folder, needed, reading, scale, directory)
-        if scale == RECORDED_SCALE and part == "convergence" and not is_study:
-            runs = with_traces(folder, runs)
-        output = Drawing(folder.removeprefix("studies/"), runs, [part], view)
-        if is_study:
-            import_module("mixeda.studies.analysis").draw(output, kind)
-        else:
-            draw(output, part)
-    return output.drawn[part]
+        results = Source(reading, scale, Path(directory)).results(folder, part)
+        return next(analysis_of(folder, results).plots(view))
 
 
 def figure(

@@ -6,76 +6,32 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from mixeda.algorithms.registry import METHODS, method_class
-from mixeda.analysis.findings import runs_in
-from mixeda.grids.definitions import BEST, paper, paper_names, shipped_studies
-from mixeda.grids.recorded import recorded_runs
-from mixeda.runs.storage import REPEATED, read
-from mixeda.support.errors import InputError, choice, keyword_defaults
-from mixeda.support.locations import RECORDED
-
-RECORDED_SCALE = "recorded"
+from mixeda.analysis.results import Results
+from mixeda.explore.analyses import PaperAnalysis, StudyAnalysis
+from mixeda.explore.sources import RECORDED_SCALE, Source, known_name
+from mixeda.grids.papers import BEST, paper
+from mixeda.runs.storage import REPEATED
+from mixeda.support.errors import choice, keyword_defaults
 
 
-def study_names(directory: str | Path) -> list[str]:
-    own = (path.parent.name for path in Path(directory).glob("results/studies/*/runs.parquet"))
-    return list(dict.fromkeys([*shipped_studies(), *sorted(own)]))
-
-
-def known_name(name: Any, directory: str | Path) -> str:
-    """`studies/NAME` is a study, even if a paper has its name too."""
-    studies = study_names(directory)
-    if isinstance(name, str) and name.startswith("studies/"):
-        name, papers = name.removeprefix("studies/"), []
-    else:
-        papers = paper_names()
-    found = (
-        name if name in (*papers, *studies) else choice("paper or study", name, papers + studies)
-    )
-    return str(found) if found in papers else f"studies/{found}"
-
-
-def _of_study(folder: str, scale: str, directory: Path) -> pa.Table:
-    """A study that was run here comes before a shipped one of its name."""
-    path = directory / "results" / folder / "runs.parquet"
-    is_shipped = folder.removeprefix("studies/") in shipped_studies()
-    if is_shipped and scale == RECORDED_SCALE and not path.parent.is_dir():
-        path = RECORDED / folder / "runs.parquet"
-    if not path.is_file():
-        raise InputError(f"there is no {path}; run the study first, or take the recorded runs")
-    return read(path)
-
-
-def _of_paper(
-    name: str, wanted: Collection[str] | None, reading: str, scale: str, directory: Path
-) -> pa.Table:
-    reading = choice("reading", reading, paper(name).readings)
-    if scale == RECORDED_SCALE:
-        return recorded_runs(name, reading, wanted)
-    first, dash, variant = str(scale).partition("-")
-    own = scale if reading == BEST else f"{first}-{reading}{dash}{variant}"
-    folder, origin = directory / "results" / own / name, {"scale": first, "reading": reading}
-    files = [folder / f"experiments/{each}.parquet" for each in wanted or ()]
-    if wanted is not None and folder.is_dir() and all(map(Path.is_file, files)):
-        return runs_in(files, origin)
-    if (folder / "runs.parquet").is_file():
-        return runs_in([folder / "runs.parquet"], origin)
-    have = [path.parents[1].name for path in directory.glob(f"results/*/{name}/runs.parquet")]
-    raise InputError(
-        f"{folder} does not have these runs; `mixeda reproduce` makes them."
-        f" Scales that have them: {', '.join(sorted({RECORDED_SCALE, *have}))}"
-    )
-
-
-def stored_runs(
-    folder: str, experiments: Collection[str] | None, reading: str, scale: str, directory: Any
-) -> pa.Table:
-    """At least the runs of these experiments. `folder` is as `known_name` gives it."""
-    if folder.startswith("studies/"):
-        return _of_study(folder, scale, Path(directory))
-    return _of_paper(folder, experiments, reading, scale, Path(directory))
+def _marked_settings(
+    name: str, source: Source, loaded: Results, is_whole: bool
+) -> dict[str, set[str]]:
+    """Those at the printed populations, and those that our sweeps chose."""
+    marked: dict[str, set[str]] = {"printed": set(), "chosen": set()}
+    experiments = set(loaded.runs.experiment)
+    for table in paper(name).tables:
+        needs = set(paper(name).parts[table].needs) & set(paper(name).judged)
+        if needs & experiments:
+            has_all = is_whole or needs <= experiments
+            results = loaded if has_all else Results(name, source.runs(name, needs))
+            for row in PaperAnalysis(results).printed_rows(table):
+                runs, sweep = row.runs, row.sweep
+                marked["printed"] |= set(runs.setting[runs.population == row.population])
+                marked["chosen"] |= set(sweep.winning_runs.setting) if sweep else set()
+    return marked
 
 
 def _columns_of(setting: str, taken: Collection[str]) -> dict[str, Any]:
@@ -111,12 +67,21 @@ def load_runs(
     folder = known_name(name, directory)
     if experiment is not None and not folder.startswith("studies/"):
         experiment = choice("experiment", experiment, paper(folder).experiment_names)
-    table = stored_runs(folder, experiment and [experiment], reading, scale, directory)
+    source = Source(reading, scale, Path(directory))
+    table = source.runs(folder, None if experiment is None else [experiment])
     runs = table.to_pandas(categories=REPEATED)
     if experiment is not None:
         runs = runs[runs.experiment == choice("experiment", experiment, runs.experiment.unique())]
     if "reading" not in runs:  # in a file of the first release
         runs = runs.assign(reading=table.schema.metadata.get(b"reading", b"").decode() or BEST)
+    is_paper = not folder.startswith("studies/")
+    loaded = Results(folder, table)
+    marked = _marked_settings(folder, source, loaded, experiment is None) if is_paper else {}
+    if "sweep" in loaded.metadata:
+        marked["chosen"] = set(StudyAnalysis(loaded).study.runs.setting)
+    runs = runs.assign(
+        **{key: runs.setting.isin(marked.get(key, ())) for key in ("printed", "chosen")}
+    )
     settings = runs.setting.cat.remove_unused_categories()
     options = pd.DataFrame([_columns_of(key, runs.columns) for key in settings.cat.categories])
     for column in options.columns[options.dtypes == object]:  # noqa: E721

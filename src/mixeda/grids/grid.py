@@ -22,7 +22,7 @@ from mixeda.support.errors import choice, flag, keyword_defaults, number, whole
 
 GRID_KEYS = ("name", "runs", "problems", "algorithms", "record", *LIMITS)
 PRINTED = "printed"  # as a population: the one that the paper prints for this cell
-_EXCLUSIVE = (("max_evaluations", "evaluations_per_dimension"), ("target", "accuracy"))
+EXCLUSIVE = (("max_evaluations", "evaluations_per_dimension"), ("target", "accuracy"))
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Context:
 
 def _limits(general: dict[str, Node], own: dict[str, Node]) -> dict[str, Node]:
     limits = {key: general[key] for key in LIMITS if key in general}
-    for first, second in _EXCLUSIVE:
+    for first, second in EXCLUSIVE:
         for level in (limits, own):
             if first in level and second in level:
                 raise level[second].error(f"give either {first} or {second}, not both")

@@ -35,6 +35,7 @@ class Job:
     parallel: tuple[str, ...] = ()  # as in all its cells
     writers: tuple[str, ...] = ()  # as in any
     noisy: bool = False
+    ingredients: dict[str, str] = field(default_factory=dict)  # of users' code, when it was planned
 
     @cached_property
     def group(self) -> str:
@@ -75,8 +76,6 @@ class Job:
 
     def spec(self) -> dict[str, Any]:
         """All that the process which runs the job needs to know."""
-        first = self.slices[0][0]
-        code = known_ingredients(first.method, first.problem, self.folder) if self.folder else {}
         shared = {"fingerprint": self.fingerprint, "record": self.record, "folder": self.folder}
         own = {
             "data": self.data,
@@ -84,7 +83,7 @@ class Job:
             "parallel": self.parallel,
             "writes": bool(self.writers),
             "noisy": self.noisy,
-            "ingredients": code,
+            "ingredients": self.ingredients,
             "slices": self._slices(),
         }
         return shared | own | self.needs()
@@ -108,14 +107,15 @@ def pack(
     queues: dict[tuple[Any, ...], list[Job]] = defaultdict(list)
     for key, cell in cells.items():
         setting, seconds, start = cell.setting, run_seconds(cell), 0
-        code = fingerprint(setting.method, setting.problem, cell.folder)
+        code = fingerprint(*(names := (setting.method, setting.problem, cell.folder)))
+        users_code = known_ingredients(*names) if cell.folder else {}
         for stop in sorted(set(wanted[key].values())):
             owners = tuple(owner for owner, runs in wanted[key].items() if runs >= stop)
             kind = setting.method, code, cell.record, cell.folder, owners, cell.data
             queue = queues[*kind, cell.parallel, setting.key if apart else ""]
             while start < stop:
                 if not queue or _room(queue[-1], seconds, job_seconds, runs_per_job) < 1:
-                    queue.append(Job(*kind, parallel=cell.parallel))
+                    queue.append(Job(*kind, parallel=cell.parallel, ingredients=users_code))
                 job = queue[-1]
                 count = min(stop - start, max(_room(job, seconds, job_seconds, runs_per_job), 1))
                 job.slices.append((setting, range(start, start + count)))

@@ -4,7 +4,6 @@ A group of jobs whose runs no longer hold is left as it is, and its jobs move to
 the data returns, so do they.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +13,7 @@ from typing import NamedTuple
 
 from mixeda.grids.jobs import Job
 from mixeda.grids.timings import UNSEEN, function_of
-from mixeda.grids.trials import JUST_TRIED, LONGEST, TRIALS, Task, tried
+from mixeda.grids.trials import LONGEST, TRIALS, Task, tried
 from mixeda.runs.setting import Setting, digest, is_users
 from mixeda.runs.usercode.watching import changed_inputs
 from mixeda.runs.usercode.witnesses import Witness, same_values, witnesses_of
@@ -143,7 +142,7 @@ def with_valid_groups(jobs: list[Job]) -> list[Job]:
         groups = (replace(first, renewals=number).path.parent for number in count())
         existing = takewhile(Path.exists, groups)
         changes[name] = {group: changed_inputs(group, first.folder) for group in existing}
-    if families and JUST_TRIED not in os.environ:
+    if families:
         intact = [[g for g, files in groups.items() if not files] for groups in changes.values()]
         _try_witnesses(intact, [job for family in families.values() for job in family])
 

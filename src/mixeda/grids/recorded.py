@@ -1,13 +1,13 @@
 """A paper's committed runs, laid out in its grids."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
 import pyarrow as pa
 
-from mixeda.grids.definitions import BEST, paper, paper_names
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import BEST, paper, paper_names
 from mixeda.runs.setting import Cell
 from mixeda.runs.store import Key, Store
 from mixeda.support.errors import InputError
@@ -39,7 +39,7 @@ def as_recorded(cells: list[Cell], store: Store) -> list[Cell]:
 
 def reference_cells(name: str) -> dict[str, list[Cell]]:
     """By reading."""
-    return {each: paper(name).cells("reference", 0, {}, each) for each in paper(name).readings}
+    return {each: cells_of(name, "reference", 0, {}, each) for each in paper(name).readings}
 
 
 def _by_experiment(cells: list[Cell]) -> dict[str, list[Cell]]:
@@ -47,43 +47,15 @@ def _by_experiment(cells: list[Cell]) -> dict[str, list[Cell]]:
     return {name: list(own) for name, own in groupby(ordered, lambda cell: cell.experiment)}
 
 
-def _laid_out(
-    name: str, store: Store, reading: str, reference: list[Cell], only: Collection[str] | None
-) -> pa.Table:
-    def own(cells: list[Cell]) -> list[Cell]:
-        return as_recorded([c for c in cells if only is None or c.experiment in only], store)
-
-    cells, scale = own(reference), "reference"
+def recorded_runs(name: str, reading: str) -> pa.Table:
+    """Each experiment at `full` if all its runs are recorded, and otherwise at `reference`."""
+    store = Store.of(recorded_files(name))
+    cells, scale = as_recorded(cells_of(name, "reference", reading=reading), store), "reference"
     if not store.has(cells):
         raise InputError(f"the recorded runs of {name} do not cover its reading {reading!r}")
     if reading == BEST:
-        full = _by_experiment(own(paper(name).cells("full", 0, {})))
+        full = _by_experiment(as_recorded(cells_of(name, "full"), store))
         whole = {experiment: listed for experiment, listed in full.items() if store.has(listed)}
         cells = [cell for listed in (_by_experiment(cells) | whole).values() for cell in listed]
         scale = "full" if len(whole) == len(full) else scale
     return store.labelled(cells, scale=scale, reading=reading)
-
-
-def recorded_table(
-    name: str, store: Store, reading: str, references: dict[str, list[Cell]]
-) -> pa.Table:
-    """Each experiment at `full` if all its runs are recorded, and otherwise at `reference`."""
-    return _laid_out(name, store, reading, references[reading], None)
-
-
-def recorded_runs(name: str, reading: str, experiments: Collection[str] | None = None) -> pa.Table:
-    """As `recorded_table`, of all experiments or of some."""
-    if experiments is not None and not experiments:
-        scale = "full" if reading == BEST else "reference"
-        return Store.of([]).labelled([], scale=scale, reading=reading)
-    reference = paper(name).cells("reference", 0, {}, reading)
-    return _laid_out(name, Store.of(recorded_files(name)), reading, reference, experiments)
-
-
-def with_traces(name: str, runs: pa.Table) -> pa.Table:
-    """The runs, or where they have no traces, the reference runs that are to replace them."""
-    if "trace_best" in runs.column_names or "history_best" in runs.column_names:
-        return runs
-    reading = runs.schema.metadata[b"reading"].decode()
-    cells = paper(name).cells("reference", 0, {}, reading)
-    return Store.of(newest_files(name)).labelled(cells, scale="reference", reading=reading)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mixeda.grids.trials import JUST_TRIED, LONGEST, TRIALS, Found, Task, tried
+from mixeda.grids.trials import LONGEST, TRIALS, Found, Task, tried
 from mixeda.runs.fingerprint import fingerprint
 from mixeda.runs.setting import ALGORITHM, PROBLEM, Cell, Setting, digest, is_users
 from mixeda.support.errors import say
@@ -39,7 +39,7 @@ def _path(cell: Cell, method: str, *more: Any) -> Path:
 def _measured(functions: dict[str, Cell]) -> dict[str, Found]:
     paths = {name: _path(cell, cell.setting.problem, name) for name, cell in functions.items()}
     known = {name: _stored(path) for name, path in paths.items()}
-    new = [name for name in functions if not known[name] and JUST_TRIED not in os.environ]
+    new = [name for name in functions if not known[name]]
     tasks, noisy = [Task("measure", functions[name].setting) for name in new], set()
     for name, found in zip(new, tried(tasks, functions[new[0]].folder) if new else [], strict=True):
         if found.get("too_slow"):

@@ -15,7 +15,6 @@ from mixeda.support.errors import say
 from mixeda.support.processes import end_all
 
 TRIALS = Path(".snakemake/mixeda/trials")  # what they found; losing it only costs time
-JUST_TRIED = "MIXEDA_JUST_TRIED"  # by `mixeda reproduce`, so that its Snakemake need not try again
 LONGEST = 60  # seconds that planning waits for a task
 START = 20  # seconds of those for importing and compiling
 Found = dict[str, Any]

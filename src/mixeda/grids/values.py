@@ -10,8 +10,8 @@ from typing import Any
 
 from mixeda.grids.yamlfile import Node
 from mixeda.support.errors import number, unknown, whole
+from mixeda.support.locations import SCALES
 
-SCALES = ("smoke", "quick", "reference", "full")
 MOST_CELLS = 100_000
 MOST_RUNS = 5_000_000
 _ROUND_PAIR = re.compile(r"\(([^(),]*),([^(),]*)\)")

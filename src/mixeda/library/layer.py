@@ -11,8 +11,10 @@ from mixeda.library.constraints import INFEASIBLE, Constraints
 from mixeda.library.user_points import distinct_images, in_users_terms
 from mixeda.library.variables import Variables
 from mixeda.library.whole_points import MOST_REMEMBERED, Memory, new_in_finite_space, new_neighbours
+from mixeda.models.drawn import Mixture
 from mixeda.problems.spaces import Box
 from mixeda.support.arrays import Flags, Floats, Points
+from mixeda.support.errors import InputError
 
 PATIENCE = 20  # generations in a row with nothing to evaluate, before a point is asked for anyway
 TRIES = 30  # points that may be proposed for each evaluation of the budget
@@ -271,6 +273,13 @@ class Layer(Optimizer):
 
     def may_still_descend(self) -> bool:
         return self._is_unchecked or self.inner.may_still_descend()
+
+    def mixture(self) -> Mixture:
+        if not self.variables.plain:
+            raise InputError(
+                "mixture() needs plain variables: no log_scale, integrality or half-open bounds"
+            )
+        return self.inner.mixture()
 
     def status(self) -> dict[str, float]:
         return self.inner.status()

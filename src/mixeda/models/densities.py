@@ -8,11 +8,18 @@ from typing import Protocol
 
 import numpy as np
 
+from mixeda.models.drawn import SAMPLE, Mixture, of_points
 from mixeda.models.em_univariate import fit_univariate_mixtures
 from mixeda.models.mixture import NormalMixture, fit_mixture
 from mixeda.models.normal_kernels import NormalKernels
 from mixeda.models.normal_network import ancestral_order
-from mixeda.models.normals import fit_and_sample, fit_normals, fit_structures, search_settings
+from mixeda.models.normals import (
+    Normals,
+    fit_and_sample,
+    fit_normals,
+    fit_structures,
+    search_settings,
+)
 from mixeda.models.search import Factor, FactorSearch, Variables, as_parents
 from mixeda.support.arrays import Flags, Floats, Integers
 from mixeda.support.errors import InputError
@@ -36,6 +43,13 @@ class Model(Protocol):
 
     def log_density(self, points: Floats, cluster: int) -> Floats:
         """The log-density of the points under one cluster's model."""
+
+
+def as_mixture(model: Model, counts: Integers, scale: float) -> Mixture:
+    if isinstance(model, Normals):
+        return model.as_mixture(counts, scale)
+    sample = model.sample(np.full(len(counts), SAMPLE), np.random.default_rng(0), scale)
+    return of_points(*np.split(sample, len(counts)))._replace(weights=counts / counts.sum())
 
 
 @dataclass(frozen=True)
@@ -108,15 +122,17 @@ class Density:
         scale: float,
         stream: Stream,
         offspring: Floats,
-    ) -> None:
+    ) -> Model:
         """In one kernel call where there is one: in a small population the calls take the time."""
         if search := self._search:
             kind, price, growing, slip = search
-            fit_and_sample(
+            tables = fit_and_sample(
                 points, edges, kind, price, growing, slip, counts, scale, stream, offspring
             )
-        else:
-            offspring[:] = self.fit(points, edges, rng).sample(counts, rng, scale, stream)
+            return Normals(tables)
+        model = self.fit(points, edges, rng)
+        offspring[:] = model.sample(counts, rng, scale, stream)
+        return model
 
     def fit(self, points: Floats, edges: Integers, rng: np.random.Generator) -> Model:
         """Fit each cluster `points[edges[c]:edges[c + 1]]`."""

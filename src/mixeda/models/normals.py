@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mixeda.models.drawn import Mixture, of_networks
 from mixeda.models.moments import mean_and_covariance
 from mixeda.models.normal_network import (
     ancestral_order,
@@ -54,6 +55,10 @@ class Normals:
                 offsets[:, i] += table[SLOPES + i, parent] * offsets[:, parent]
             offsets[:, i] = offsets[:, i].clip(lowest[i], highest[i])
         return table[MEAN] + offsets
+
+    def as_mixture(self, counts: Integers, scale: float = 1.0) -> Mixture:
+        variances = scale * self.tables[:, DEVIATIONS] ** 2
+        return of_networks(counts, self.tables[:, MEAN], self.tables[:, SLOPES:], variances)
 
     def log_density(self, points: Floats, cluster: int) -> Floats:
         table = self.tables[cluster]
@@ -177,6 +182,7 @@ def fit_and_sample(
     scale: float,
     stream: Stream,
     offspring: Floats,
-) -> None:
+) -> Floats:
     tables = _fit(points, edges, kind, bic_lambda, growing_price, slip)
     _sample(tables, counts, scale, stream, offspring)
+    return tables

@@ -3,6 +3,7 @@
 import ast
 import os
 import sys
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import packages_distributions, version
@@ -16,6 +17,10 @@ from mixeda.support.sources import dependencies, outline, source
 
 # They only map names to modules: a new method or problem changes no result.
 _IGNORED = {"mixeda.algorithms.registry", "mixeda.problems.registry"}
+# They refuse input, keep files, or read the clock. No digit of a run depends on them.
+_PLUMBING = {f"mixeda.support.{name}" for name in ("errors", "files", "sources")} | {
+    "mixeda.runs.timing"
+}
 OURS = "mixeda's own code"
 
 
@@ -28,8 +33,8 @@ def _module_digest(module: str) -> str:
     return meaning(ast.parse(source(module)))
 
 
-def package_fingerprint(*modules: str) -> str:
-    used = {name for module in modules for name in dependencies(module)} - _IGNORED
+def package_fingerprint(*modules: str, without: Collection[str] = ()) -> str:
+    used = {name for module in modules for name in dependencies(module)} - _IGNORED - {*without}
     return digest(*map(_module_digest, sorted(used)))[:12]
 
 
@@ -92,7 +97,7 @@ def ingredients(method: str, problem: str, folder: str) -> dict[str, str]:
     code = users_code(method, problem, folder)
     if "mixeda" in code.packages:  # an optimiser of the user's own may be built from ours
         modules += ["mixeda.library.optimize", *(module for module, _ in METHODS.values())]
-    parts = {OURS: package_fingerprint(*modules)}
+    parts = {OURS: package_fingerprint(*modules, without=_PLUMBING)}
     parts |= {os.path.relpath(path, folder): text for path, text in code.files.items()}
     for package in code.packages - sys.stdlib_module_names - {"mixeda"}:
         parts |= {f"the package {n}": version(n) for n in _distributions().get(package, [])}

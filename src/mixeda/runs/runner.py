@@ -17,7 +17,7 @@ from mixeda.runs.timing import timed
 from mixeda.support.errors import keyword_defaults
 
 Row = dict[str, Any]
-Show = Callable[[State], None]
+Show = Callable[[State, "RunLog"], None]
 
 
 def build_problem(name: str, options: dict[str, Any], run: int) -> Problem:
@@ -38,7 +38,7 @@ class RunLog:
         record: tuple[str, ...] = (),
         show: Show | None = None,
     ) -> None:
-        self.setting, self.run, self.task = setting, run, task
+        self.setting, self.run, self.task, self.searcher = setting, run, task, searcher
         self.target: float | None = setting.goal.get("target")
         if "accuracy" in setting.goal:
             self.target = task.optimum + setting.goal["accuracy"]
@@ -46,7 +46,8 @@ class RunLog:
         self.first_hit: int | None = None
         self.generations = 0
         self.observers = [OBSERVERS[name](searcher, task) for name in record]
-        self.watchers = [observer.watch for observer in self.observers] + ([show] if show else [])
+        self.watchers = [observer.watch for observer in self.observers]
+        self.watchers += [lambda state: show(state, self)] if show else []
         self.repair = task.repair and partial(
             task.repair, rng=np.random.default_rng([setting.seed(run), 1])
         )

@@ -85,6 +85,3 @@ def with_labels(table: pa.Table, cells: list[Cell], layout: pa.Schema) -> pa.Tab
     for name, kind in LABELS.items():
         table = table.append_column(name, pa.array([getattr(cell, name) for cell in cells], kind))
     return fitted(table, layout)
-
-
-Pool = Store  # its former name

@@ -48,7 +48,7 @@ class _Stopwatch:
         self.send, self.clock, self.evaluations = send, clock, 0
         self.reported = time.monotonic()
 
-    def after_generation(self, state: State) -> None:
+    def after_generation(self, state: State, _: object) -> None:
         self.after_call(state.evaluations - self.evaluations)
 
     def after_call(self, points: int) -> None:

@@ -8,10 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import binomtest, friedmanchisquare, studentized_range
 
-from mixeda.analysis.output import Output
 from mixeda.analysis.resampling import LEVEL
 from mixeda.analysis.statistics import holm, mann_whitney
-from mixeda.studies.summary import MEASURES, TASK, noise_note, places_of, ranks_of
+from mixeda.outputs.tables import Table
+from mixeda.studies.study import Study
+from mixeda.studies.summary import MEASURES, TASK, places_of, ranks_of, shared_measure
 
 _MEASURES = MEASURES | {
     "ert": "the expected running time: all evaluations up to a first hit, for each success",
@@ -19,22 +20,6 @@ _MEASURES = MEASURES | {
     "median_best": "the median best value, no better than the target",
 }
 MARKS = {"better": "+", "same": "=", "worse": "\N{MINUS SIGN}"}
-
-
-def _measure(runs: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, pd.Series]:
-    """One that every problem has, and its value in each row of the summary."""
-    if "peak_ratio" in summary and summary.peak_ratio.notna().all():
-        return "peak_ratio", summary.peak_ratio
-    solved = np.isfinite(summary.ert).groupby([summary.problem, summary.dimension]).any()
-    if summary.ert.notna().all() and solved.mean() >= 0.5:
-        return "ert", summary.ert
-    # How far a run overshoots its target is chance.
-    costs = np.fmax(runs.best, runs.target.astype(float))
-    known = runs.optimum.notna().all()
-    values = costs - runs.optimum if known else costs * runs.sign
-    medians = values.groupby([runs.problem, runs.dimension, runs.contender]).median()
-    own = medians.reindex(pd.MultiIndex.from_frame(summary[[*TASK, "algorithm"]]))
-    return "median_gap" if known else "median_best", pd.Series(own.to_numpy(), summary.index)
 
 
 def against(runs: pd.DataFrame, focus: str) -> pd.DataFrame:
@@ -73,9 +58,10 @@ def _shown(value: float, digits: int) -> str:
     return f"{rounded:,.{max(digits - len(str(int(abs(rounded)))), 0)}f}"
 
 
-def comparison(output: Output, runs: pd.DataFrame, summary: pd.DataFrame) -> None:
-    focus = output.metadata.get("focus") or runs.contender.iloc[0]
-    (measure, values), tests = _measure(runs, summary), against(runs, focus)
+def comparison(study: Study) -> Table:
+    runs, summary = study.runs, study.summary
+    focus = study.results.metadata.get("focus") or runs.contender.iloc[0]
+    (measure, values), tests = shared_measure(runs, summary), against(runs, focus)
     names = list(dict.fromkeys([focus, *summary.algorithm]))
     tasks = pd.MultiIndex.from_frame(summary[TASK].drop_duplicates())
     long = summary[[*TASK, "algorithm"]].assign(value=values).merge(tests, how="left")
@@ -116,14 +102,14 @@ def comparison(output: Output, runs: pd.DataFrame, summary: pd.DataFrame) -> Non
             " with Holm's correction over the table; = is no significant difference. Runs rank by"
             " their first hit of the target, and then by their best value."
         )
-    caption += noise_note(runs)
+    caption += study.notes
     most = int(summary.runs.max())
     if set(tests.outcome) == {"same"} and 2 * len(tests) / math.comb(2 * most, most) >= LEVEL:
         caption += " With so few runs and so many tests, no difference can be significant."
     columns = [wide["value"].rename(columns=column_name)]
     columns += [wide[k][names[1:]].add_suffix(f": {k}") for k in ("outcome", "p_holm", "effect")]
     frame = pd.concat(columns, axis=1).reset_index().assign(measure=measure)
-    output.laid_out("comparison", frame, caption, runs, ["problem", "d", *names], rows, bold)
+    return Table(frame, caption, runs, ["problem", "d", *names], rows, bold=bold)
 
 
 def column_name(algorithm: str) -> str:
@@ -139,14 +125,20 @@ class Overall(NamedTuple):
     critical_difference: float = np.nan
 
     @property
+    def rejects(self) -> bool:
+        """Only then may pairs be told apart."""
+        return bool(self.p_value < LEVEL)
+
+    @property
     def caption(self) -> str:
         if np.isnan(self.p_value):
             return "A test over all problems takes two algorithms that share two problems."
         test = "The sign test" if len(self.ranks) == 2 else "Friedman's test"
-        return (
-            f"{test} over {self.problems} problems gives p = {self.p_value:.2g}. By Nemenyi's test"
-            f" at 5%, mean ranks differ if they are {self.critical_difference:.2f} apart."
-        )
+        said = f"{test} over {self.problems} problems gives p = {self.p_value:.2g}"
+        if not self.rejects:
+            return f"{said}, so no two algorithms are told apart."
+        apart = f"{self.critical_difference:.2f}"
+        return f"{said}. By Nemenyi's test at 5%, mean ranks differ if they are {apart} apart."
 
 
 def overall(summary: pd.DataFrame) -> Overall:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 
 from mixeda.analysis.curves import best_so_far, checkpoints, quartiles
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.style import INK, Look, band, log_axis, plain, shade
-from mixeda.studies.comparison import Overall
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.style import Look, band, log_axis, plain
 from mixeda.studies.summary import PRECISIONS, TASK, places_of
 from mixeda.support.arrays import Floats
 from mixeda.support.errors import InputError
@@ -24,11 +24,15 @@ BANDS = ["low", "median", "high"]
 Looks = dict[str, Look]
 
 
-def _pages(output: Drawing, name: str, parts: list[list[Any]]) -> Iterator[tuple[str, list[Any]]]:
-    pages = {name if k == 1 else f"{name}-{k}": part for k, part in enumerate(parts, 1)}
-    if not any(map(output.wants, pages)):
-        raise InputError(f"{name} has these pages: {', '.join(pages)}")
-    return ((page, part) for page, part in pages.items() if output.wants(page))
+def _pages(view: View, parts: list[list[Any]]) -> Iterator[tuple[str, list[Any]]]:
+    pages = {view.name if k == 1 else f"{view.name}-{k}": part for k, part in enumerate(parts, 1)}
+    if view.page not in (None, *pages):
+        raise InputError(f"{view.name} has these pages: {', '.join(pages)}")
+    return ((page, part) for page, part in pages.items() if view.page in (None, page))
+
+
+def paged(view: View, panels: list[Any]) -> Iterator[tuple[str, list[Any]]]:
+    return _pages(view, _split(panels, MOST_PANELS))
 
 
 def _key(figure: Any, looks: Looks, **changes: Any) -> None:
@@ -90,20 +94,19 @@ def _as_frame(curves: list[dict[str, Any]]) -> pd.DataFrame:
     return names.loc[names.index.repeat(lengths)].reset_index(drop=True).assign(**points)
 
 
-def convergence(output: Drawing, runs: pd.DataFrame, looks: Looks) -> None:
+def convergence(view: View, runs: pd.DataFrame, looks: Looks) -> Iterator[Plot]:
     tasks = {key: list(_curves(task)) for key, task in runs.groupby(TASK, sort=False)}
     data = _as_frame([own for curves in tasks.values() for own in curves])
     caption = f"The median best value{', with its quartiles' if len(looks) <= MANY else ''}."
     if (runs.trace_best.map(len) == 1).groupby(runs.contender.to_numpy()).all().any():
         caption += " Of runs that were recorded without their course, only the end is shown."
-    for name, shown in _pages(output, "convergence", _split(list(tasks), MOST_PANELS)):
-        figure, titles = output.sheet(), [f"{problem}, d = {d}" for problem, d in shown]
+    for name, shown in paged(view, list(tasks)):
+        figure, titles = view.sheet(), [f"{problem}, d = {d}" for problem, d in shown]
         for axes, task in zip(figure.panels(titles, 3), shown, strict=True):
             _convergence_panel(axes, tasks[task], looks)
         figure.label("Evaluations")
         _key(figure, looks)
-        numbers = data if name == "convergence" or output.kept else None
-        output.figure(name, figure, numbers, caption, runs)
+        yield Plot(figure, data, caption, runs, name)
 
 
 def _tiles(figure: Any, rows: pd.DataFrame, tasks: pd.Series, names: list[str]) -> None:
@@ -116,13 +119,22 @@ def _tiles(figure: Any, rows: pd.DataFrame, tasks: pd.Series, names: list[str]) 
         table, title = table.rank(axis=1, pct=True), f"{title}, as its quantile in the row"
     (axes,) = figure.panels([""], 1, 0)
     figure.grow(0.9 * len(shown) + 0.45 * max(map(len, names)) + 6)
-    mesh = axes.pcolormesh(table.to_numpy(), vmin=0, vmax=1, cmap="cividis")
+    sns.heatmap(
+        table,
+        vmin=0,
+        vmax=1,
+        cmap="cividis",
+        cbar=False,
+        ax=axes,
+        xticklabels=False,
+        yticklabels=False,
+    )
     size = min(0.8 * figure.points, 45 * figure.get_figwidth() / len(names))
     axes.set_xticks(np.arange(len(names)) + 0.5, map(plain, names), rotation=90, size=size)
     axes.set_yticks(np.arange(len(shown)) + 0.5, [plain(shorten(task, 40)) for task in shown])
-    axes.invert_yaxis()
+    axes.set(xlabel="", ylabel="")
     axes.grid(False)
-    figure.colorbar(mesh, location="top", label=title, aspect=40, shrink=0.6)
+    figure.colorbar(axes.collections[0], location="top", label=title, aspect=40, shrink=0.6)
 
 
 def _dots(figure: Any, rows: pd.DataFrame, tasks: pd.Series, looks: Looks) -> None:
@@ -152,8 +164,8 @@ def _dots(figure: Any, rows: pd.DataFrame, tasks: pd.Series, looks: Looks) -> No
 
 
 def dots(
-    output: Drawing, name: str, data: pd.DataFrame, captions: dict[str, str], looks: Looks
-) -> None:
+    view: View, data: pd.DataFrame, captions: dict[str, str], looks: Looks, runs: pd.DataFrame
+) -> Iterator[Plot]:
     """A row for each problem, with a dot for each algorithm and its interval if it has one.
 
     The column `measure` names the column that a row shows, and has its own pages.
@@ -166,45 +178,15 @@ def dots(
             list(own.unique()), MOST_DOTS // len(looks) if len(looks) <= MANY else 50
         )
     ]
-    for page, shown in _pages(output, name, parts):
-        rows, figure = data[tasks.isin(shown)], output.sheet()
+    for page, shown in _pages(view, parts):
+        rows, figure = data[tasks.isin(shown)], view.sheet()
         if len(looks) > MANY:
             _tiles(figure, rows, tasks[rows.index], list(looks))
         else:
             _dots(figure, rows, tasks[rows.index], looks)
         caption = captions[rows.measure.iloc[0]]
         caption = "Its CSV has the intervals." if "low" in rows and len(looks) > MANY else caption
-        numbers = data if page == name or output.kept else None
-        output.figure(page, figure, numbers, caption, output.runs)
-
-
-def critical_difference(output: Drawing, test: Overall, looks: Looks) -> None:
-    """A row for each algorithm. Upright bars join those that Nemenyi's test does not tell apart."""
-    ranks, figure = test.ranks, output.sheet()
-    labels, (axes,) = [figure.wrapped(n, 0.4, 0.85) for n in ranks.index], figure.panels([""], 1, 0)
-    figure.grow(len(ranks) * max([1.1, *(1 + label.count("\n") for label in labels)]) + 2)
-    for place, (name, rank) in enumerate(ranks.items()):
-        axes.plot(rank, place, looks[name].marker, color=looks[name].color, markersize=5)
-    reach = np.searchsorted(ranks, ranks + test.critical_difference) - 1
-    groups = [
-        (first, last)
-        for first, last in enumerate(reach if np.isfinite(test.critical_difference) else [])
-        if last > max([first, *reach[:first]])
-    ]
-    count = max(len(ranks), 2)
-    step = 0.035 * count * min(1, 8 / max(len(groups), 1))
-    for place, (first, last) in enumerate(groups):
-        axes.vlines(count + step * (place + 1.5), first - 0.2, last + 0.2, shade(INK), lw=1.6)
-    axes.set_yticks(range(len(ranks)), labels)
-    axes.set_xticks(np.unique(np.linspace(1, count, min(count, 6)).round()))
-    axes.set(xlim=(1 - step, count + step * (len(groups) + 1.5)), ylim=(count - 0.5, -0.5))
-    title = f"Bars join algorithms within the critical difference, {test.critical_difference:.2f}"
-    axes.set_title(figure.wrapped(title if groups else "", 0.55, 0.85), size="small")
-    figure.grow(axes.get_title().count("\n") + 1)
-    axes.set_xlabel("Mean rank; 1 is best")
-    data = pd.DataFrame({"algorithm": ranks.index, "mean_rank": ranks.to_numpy()})
-    data = data.assign(critical_difference=test.critical_difference, p_value=test.p_value)
-    output.figure("critical_difference", figure, data, test.caption, output.runs)
+        yield Plot(figure, data, caption, runs, page)
 
 
 def _targets(task: pd.DataFrame) -> Floats:
@@ -218,7 +200,7 @@ def _targets(task: pd.DataFrame) -> Floats:
     return np.tile(best + max(first - best, 0) * PRECISIONS / 100, (len(task), 1))
 
 
-def runtime_distribution(output: Drawing, runs: pd.DataFrame, looks: Looks) -> None:
+def runtime_distribution(view: View, runs: pd.DataFrame, looks: Looks) -> Plot:
     steps = np.unique(np.geomspace(1, runs.budget.max(), 80).round())
     frames, budgets = [], runs.groupby("dimension").budget.max()
     for (_, dimension), task in runs.groupby(TASK, sort=False):
@@ -232,7 +214,7 @@ def runtime_distribution(output: Drawing, runs: pd.DataFrame, looks: Looks) -> N
     data = (
         pd.concat(frames).groupby(["dimension", "algorithm", "evaluations"], as_index=False).mean()
     )
-    figure, cells = output.sheet(), data.groupby("dimension")
+    figure, cells = view.sheet(), data.groupby("dimension")
     grid = figure.panels([f"d = {dimension}" for dimension, _ in cells], 3, sharey=True)
     for axes, (_, curves) in zip(grid, cells, strict=True):
         for contender, curve in curves.groupby("algorithm"):
@@ -247,4 +229,4 @@ def runtime_distribution(output: Drawing, runs: pd.DataFrame, looks: Looks) -> N
         " its optimum, or where that is unknown, over ten decades from the first costs down to its"
         " target or the best cost found. A run that stops at its target reaches none beyond it."
     )
-    output.figure("runtime_distribution", figure, data, caption, runs)
+    return Plot(figure, data, caption, runs)

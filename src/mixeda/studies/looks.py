@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import matplotlib
 from matplotlib import font_manager
 
-from mixeda.analysis.style import Look, looks
+from mixeda.outputs.style import Look, looks
 
 __all__ = ["Look", "add_fonts_for", "looks"]
 

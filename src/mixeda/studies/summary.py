@@ -46,12 +46,21 @@ def _with_traces(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(**traces)
 
 
+def _with_niching_success(runs: pd.DataFrame) -> pd.DataFrame:
+    """As the CEC'2013 benchmark means it. A run's own `success` is for any one optimum."""
+    if "peaks" not in runs:
+        return runs
+    found = runs.peaks.dropna().map(lambda counts: counts[-1])
+    has_all = found == runs.optima[found.index]
+    return runs.assign(success=runs.success.mask(runs.peaks.notna(), has_all))
+
+
 def with_contenders(runs: pd.DataFrame) -> pd.DataFrame:
     """A contender is an algorithm, with its population where the study compares several.
 
     `sign` turns a cost into the user's own value.
     """
-    runs = _with_traces(runs)
+    runs = _with_niching_success(_with_traces(runs))
     sizes = runs.groupby([*TASK, "algorithm"]).population.transform("nunique")
     several = sizes.groupby(runs.algorithm).transform("max") > 1
     suffix = " population=" + runs.population.fillna(0).astype(int).astype(str)
@@ -72,6 +81,13 @@ def noise_note(runs: pd.DataFrame) -> str:
         f" On {', '.join(noisy)} the values are noisy: a run's best is the mean of fresh calls at"
         " its best point, and it succeeds if that beats the target by two standard errors."
     )
+
+
+def success_note(runs: pd.DataFrame) -> str:
+    """For a caption."""
+    if "peaks" not in runs or runs.peaks.isna().all():
+        return ""
+    return " On a niching problem a success finds all global optima, each within 1e-5."
 
 
 def _counts_peaks(runs: pd.DataFrame) -> bool:
@@ -147,6 +163,22 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
             rows.append(names | cell | {"rank": place, "leader": leader, "p_value": p})
     summary = pd.DataFrame(rows)
     return summary.assign(p_holm=holm(summary.p_value))
+
+
+def shared_measure(runs: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, pd.Series]:
+    """One that every problem has, and its value in each row of the summary."""
+    if "peak_ratio" in summary and summary.peak_ratio.notna().all():
+        return "peak_ratio", summary.peak_ratio
+    solved = np.isfinite(summary.ert).groupby([summary.problem, summary.dimension]).any()
+    if summary.ert.notna().all() and solved.mean() >= 0.5:
+        return "ert", summary.ert
+    # How far a run overshoots its target is chance.
+    costs = np.fmax(runs.best, runs.target.astype(float))
+    known = runs.optimum.notna().all()
+    values = costs - runs.optimum if known else costs * runs.sign
+    medians = values.groupby([runs.problem, runs.dimension, runs.contender]).median()
+    own = medians.reindex(pd.MultiIndex.from_frame(summary[[*TASK, "algorithm"]]))
+    return "median_gap" if known else "median_best", pd.Series(own.to_numpy(), summary.index)
 
 
 def ranking(summary: pd.DataFrame) -> pd.DataFrame:

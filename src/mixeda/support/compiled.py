@@ -1,10 +1,6 @@
 """The decorators that turn loops into compiled kernels, and where those are cached."""
 
-import atexit
 import hashlib
-import os
-import platform
-import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache, partial
@@ -13,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from mixeda.support.files import is_writable
+from mixeda.support.files import cache_root
 from mixeda.support.sources import dependencies, source
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -71,19 +67,3 @@ def _cache_folder(module: str) -> Path:
     # numba watches only a kernel's own file; this key also covers the kernels that it calls.
     text = "".join(source(name) for name in dependencies(module))
     return cache_root() / hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-@cache
-def cache_root() -> Path:
-    """A writable folder outside the installation; one per host, so that nodes never race."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    base = os.environ.get("NUMBA_CACHE_DIR") or user_cache
-    folder = Path(base, "mixeda", platform.node())
-    return folder if is_writable(folder) else Path(_private_folder().name)
-
-
-@cache
-def _private_folder() -> tempfile.TemporaryDirectory[str]:
-    folder = tempfile.TemporaryDirectory(prefix="mixeda-")
-    atexit.register(folder.cleanup)  # an implicit clean-up warns
-    return folder

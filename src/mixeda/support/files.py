@@ -1,11 +1,14 @@
 """Files that appear whole or not at all."""
 
+import atexit
 import hashlib
 import os
+import platform
 import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 _NOTING: list[list[Path]] = []
@@ -75,3 +78,27 @@ def is_writable(folder: Path) -> bool:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
+
+
+@cache
+def cache_root() -> Path:
+    """A writable folder outside the installation; one per host, so that nodes never race."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    base = os.environ.get("NUMBA_CACHE_DIR") or user_cache
+    folder = Path(base, "mixeda", platform.node())
+    return folder if is_writable(folder) else Path(_private_folder().name)
+
+
+@cache
+def _private_folder() -> tempfile.TemporaryDirectory[str]:
+    folder = tempfile.TemporaryDirectory(prefix="mixeda-")
+    atexit.register(folder.cleanup)  # an implicit clean-up warns
+    return folder
+
+
+def lock_if_free(path: Path) -> bool:
+    """Hold it for as long as this process lives. False too where that cannot be told."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    if not (locked := bool(lock(descriptor))):
+        os.close(descriptor)
+    return locked

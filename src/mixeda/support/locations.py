@@ -6,8 +6,9 @@ from mixeda.support.sources import PACKAGE
 
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 CONFIG = ROOT / "config"
-PUBLISHED = CONFIG / "published"
+PAPERS = CONFIG / "papers"
 RECORDED = ROOT / "results" / "recorded"
+SCALES = ("smoke", "quick", "reference", "full")  # each has its folder under results/
 NEXT = "next"  # a paper's folder of runs that will replace its recorded ones, once they are whole
 
 

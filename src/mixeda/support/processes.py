@@ -75,7 +75,8 @@ def end_all(pid: int, seconds: float, with_itself: bool = True) -> None:
 
     try:
         root = psutil.Process(pid)
-        left = [*root.children(recursive=True), *[root] * with_itself]
+        # Itself first, or it would answer the end of a program by starting the next.
+        left = [*[root] * with_itself, *root.children(recursive=True)]
     except psutil.Error:
         return
 

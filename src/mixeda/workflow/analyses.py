@@ -1,86 +1,146 @@
-"""From the runs of a paper or a study to its tables, figures and verdicts."""
+"""The steps that write tables, figures and verdicts into a folder of results."""
 
 import json
-from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from types import ModuleType
+from typing import Any
 
-import pyarrow as pa
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import JudgedRow, verdicts_of
+from mixeda.explore.analyses import PaperAnalysis, StudyAnalysis
+from mixeda.explore.sources import RECORDED_SCALE, Source
+from mixeda.grids.papers import BEST, STUDY_FIGURES, STUDY_TABLES, paper
+from mixeda.outputs.provenance import identical_runs
+from mixeda.outputs.writing import Folder
+from mixeda.runs.storage import TAKEN_OVER, read
+from mixeda.workflow.groups import READINGS, VERDICTS
 
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.findings import Findings, runs_in
-from mixeda.analysis.output import Output
-from mixeda.analysis.overview import open_with_overview, overview
-from mixeda.analysis.provenance import identical_runs
-from mixeda.analysis.style import house_style
-
-VERDICTS = "verdicts"  # as a part: the verdicts, the claims, the controls and the overview
-
-
-def _analysis(name: str) -> ModuleType:
-    return import_module(f"mixeda.papers.{name}.analysis")
+PHONE = 3.4  # inches, of the report's opening figures on a small screen
 
 
-def of_study(name: str, runs: Path, results: Path, figures: Path) -> None:
-    output = Output(name, runs, results, figures)
+def _folder(results: Results, folder: str) -> Folder:
+    return Folder(results, Path("results", folder), Path("figures", folder))
+
+
+def _draw(
+    analysis: PaperAnalysis | StudyAnalysis,
+    name: str,
+    into: Folder,
+    numbers: bool = True,
+    is_narrow: bool = False,
+) -> None:
+    from mixeda.outputs.plots import View  # a table needs no Matplotlib
+    from mixeda.outputs.style import house_style
+
     with house_style():
-        import_module("mixeda.studies.analysis").analyse(output)
-    output.finish()
+        plots = analysis.plots(View(name, width=PHONE if is_narrow else None))
+        ending = "-narrow" if is_narrow else ""
+        into.add_plots((plot._replace(name=plot.name + ending) for plot in plots), numbers)
 
 
-def of_printed_table(name: str, runs: Path, results: Path, figures: Path) -> None:
+def _summary(results: Results) -> dict[str, Any]:
+    """What the report says of the runs."""
+    runs = results.runs.drop_duplicates("run_id")
+    return {
+        "name": results.name,
+        "scale": results.scale,
+        "reading": results.reading,
+        "changes": results.changes,
+        "notes": json.loads(results.metadata.get("notes", "[]")),
+        "runs": len(runs),
+        "taken_over": int(runs.fingerprint.str.startswith(TAKEN_OVER).sum()),
+        "cpu_hours": runs.cpu_seconds.sum() / 3600,
+        "fingerprints": sorted(runs.fingerprint.unique()),
+        "environments": [json.loads(text) for text in sorted(runs.environment.unique())],
+    }
+
+
+class PaperSteps:
+    """The steps of one job. They share the runs that they load, and each row is judged once."""
+
+    def __init__(self, folder: str, reading: str, changes: str = "") -> None:
+        self.folder, self.reading, self.changes = folder, reading, changes
+        top, self.name = folder.split("/")
+        self._source = Source(
+            reading, top if reading == BEST else top.replace(f"-{reading}", "", 1)
+        )
+        self._judged: dict[str, list[JudgedRow]] = {}
+        self._analyses: dict[tuple[str, ...] | None, PaperAnalysis] = {}
+        Path("results", folder).mkdir(parents=True, exist_ok=True)
+
+    def _analysis(self, step: str) -> PaperAnalysis:
+        needs = None if step == VERDICTS else paper(self.name).parts[step].needs
+        if needs not in self._analyses:
+            self._analyses.clear()  # a whole grid takes hundreds of megabytes
+            results = self._source.results(self.name, step)
+            results.changes = self.changes  # a part that needs no runs cannot read them there
+            self._analyses[needs] = PaperAnalysis(results, self._judged)
+        return self._analyses[needs]
+
+    def make(self, step: str) -> None:
+        if step == READINGS:
+            from mixeda.workflow.recorded import compare_readings  # it loads the compiler
+
+            compare_readings(self.folder)
+        elif step == VERDICTS:
+            self._judge(self._analysis(step))
+        else:
+            self._make_part(self._analysis(step), step)
+
+    def _make_part(self, analysis: PaperAnalysis, part: str) -> None:
+        into, verdicts = _folder(analysis.results, self.folder), []
+        if part in analysis.paper.tables:
+            into.add_table(part, analysis.table(part))
+            verdicts = verdicts_of(analysis.rows_of(part)).to_dict("records")
+        else:
+            _draw(analysis, part, into)
+        into.finish(part, f"parts/{part}.json", verdicts=verdicts)
+
+    def _judge(self, analysis: PaperAnalysis) -> None:
+        """Its verdicts, claims, controls and overview."""
+        results, claims = analysis.results, analysis.table("claims")
+        into = _folder(results, self.folder)
+        _draw(analysis, "overview", into)
+        _draw(analysis, "overview", into, numbers=False, is_narrow=True)
+        into.add_table("controls", analysis.table("controls"))
+        into.add_table("claims", claims)
+        for name in ("verdicts", "rows"):
+            into.add_numbers(name, analysis.table(name).data)
+        into.add_numbers("untestable", analysis.untestable)
+        is_recorded = self._source.scale == RECORDED_SCALE
+        into.finish(
+            "summary",
+            "summary.json",
+            **_summary(results),
+            warnings=[],
+            claims=claims.data.to_dict("records"),
+            untestable=analysis.untestable.to_dict("records"),
+            identical=None if is_recorded else identical_runs(results.name, results.runs),
+        )
+
+
+def analyse_study(folder: str, runs: Path) -> None:
+    from mixeda.outputs.style import house_style
+    from mixeda.studies.drawing import font_warnings
+    from mixeda.studies.iohanalyzer import export
+
+    analysis = StudyAnalysis(results := Results(Path(folder).name, read(runs)))
+    into = _folder(results, folder)
+    for name in STUDY_TABLES:
+        into.add_table(name, analysis.table(name))
+    for name in (*STUDY_FIGURES, *analysis.study.further_figures):
+        _draw(analysis, name, into)
+    export(analysis.study.runs, results.name, into.tables / "iohanalyzer.zip")
     with house_style():
-        import_module("mixeda.studies.judging").analyse(Output(name, runs, results, figures))
+        warnings = analysis.study.warnings + font_warnings(analysis.study)
+    into.finish("summary", "summary.json", **_summary(results), warnings=warnings, claims=[])
 
 
-def draw(output: Drawing, part: str) -> None:
-    """One table or figure of a paper. One that lists no `PARTS` makes them all in `analyse`."""
-    module = _analysis(output.name)
-    if part in (VERDICTS, "overview"):
-        module.judge(output)
-        (open_with_overview if part == VERDICTS else overview)(output)
-    else:
-        (getattr(module, "PARTS", {}).get(part) or module.analyse)(output)
-
-
-def make(folder: str, part: str, origin: dict[str, str], files: list[Path]) -> None:
-    """A step of the workflow: one table or figure of a paper, or its verdicts."""
-    name, places = Path(folder).name, (Path("results", folder), Path("figures", folder))
-    is_recorded, needs = folder.startswith("recorded"), json.loads(origin.get("needs", "{}"))
-    runs = runs_in(files, origin, needs.get(part))
-    if is_recorded and part == "convergence":
-        from mixeda.grids.recorded import with_traces
-
-        runs = with_traces(name, runs)
-    output = Output(name, runs, *places, ("overview", "controls") if part == VERDICTS else (part,))
-    with house_style():
-        draw(output, part)
-    if part != VERDICTS:
-        output.finish_part(part)
-    else:
-        output.finish(identical=None if is_recorded else identical_runs(name, output.runs))
-
-
-def of_paper(name: str, runs: Path | pa.Table, results: Path, figures: Path) -> None:
-    """All of a paper's tables, figures and verdicts at once."""
-    output = Output(name, runs, results, figures)
-    with house_style():
-        _analysis(name).analyse(output)
-        open_with_overview(output)
-    output.finish()
-
-
-def of_recorded_paper(name: str, reading: str, results: Path, figures: Path) -> None:
-    """The same from its recorded runs, with the verdicts under each reading."""
-    from mixeda.workflow.recorded import lay_out
-
-    with TemporaryDirectory() as folder:
-        lay_out(name, reading, runs := Path(folder, "runs.parquet"), results / "readings.csv")
-        of_paper(name, runs, results, figures)
-
-
-def judged(name: str, runs: pa.Table) -> Findings:
-    findings = Findings(name, runs)
-    _analysis(name).judge(findings)
-    return findings
+def judge_study(folder: str, runs: Path) -> None:
+    """Against its printed table."""
+    analysis = StudyAnalysis(results := Results(Path(folder).name, read(runs)))
+    into = _folder(results, folder)
+    for name in ("verdicts", "controls"):
+        into.add_table(name, analysis.table(name))
+    into.add_numbers("rows", analysis.table("rows").data)
+    _draw(analysis, "overview", into, numbers=False)  # `overview.csv` is a table of its own
+    into.finish("verdicts", "parts/verdicts.json")

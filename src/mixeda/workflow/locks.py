@@ -20,14 +20,6 @@ def _try_lock(name: str, held: list[int]) -> bool:
     return lock(held[-1]) is not False
 
 
-def lock_if_free(path: Path) -> bool:
-    """Hold it for as long as this process lives. False too where that cannot be told."""
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-    if not (locked := bool(lock(descriptor))):
-        os.close(descriptor)
-    return locked
-
-
 def another_is_running() -> bool:
     """Whether a live workflow works in this folder."""
     if not _FOLDER_LOCK.is_file():
@@ -36,15 +28,15 @@ def another_is_running() -> bool:
         return lock(file.fileno()) is False
 
 
-def hold_locks(names: Iterable[str]) -> list[int]:
+def hold_locks(names: Iterable[str], clear: bool = True) -> list[int]:
     """Lock for as long as this process lives.
 
     Snakemake's own locks outlive a killed workflow, and vanish when any workflow in the folder
-    ends. They are cleared here when no other workflow is alive.
+    ends. They are cleared here when no other workflow is alive. A module cannot tell, and does not.
     """
     _LOCKS.mkdir(parents=True, exist_ok=True)
     held = [os.open(_FOLDER_LOCK, os.O_RDWR | os.O_CREAT, 0o666)]
-    if lock(held[0]):
+    if clear and lock(held[0]):
         shutil.rmtree(_SNAKEMAKES, ignore_errors=True)
         _SNAKEMAKES.mkdir(exist_ok=True)
     lock(held[0], shared=True, wait=True)

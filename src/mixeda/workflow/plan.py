@@ -1,15 +1,18 @@
 """Everything that one call of the workflow is to make, fixed before any job starts."""
 
-import json
+import atexit
 import os
-from dataclasses import dataclass, field, replace
+import pickle
+import uuid
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
 from mixeda.grids.costs import run_seconds
-from mixeda.grids.definitions import BEST, paper, paper_names, shipped_studies
-from mixeda.grids.jobs import Job, pack
+from mixeda.grids.definitions import cells_of
+from mixeda.grids.jobs import pack
+from mixeda.grids.papers import BEST, paper, paper_names, shipped_studies
 from mixeda.grids.rechecking import with_valid_groups
 from mixeda.grids.recorded import recorded_files
 from mixeda.grids.studies import read_study, wishes
@@ -18,164 +21,23 @@ from mixeda.grids.values import MOST_RUNS
 from mixeda.runs.fingerprint import package_fingerprint
 from mixeda.runs.setting import Cell, digest
 from mixeda.support.errors import InputError
-from mixeda.support.files import file_hash
-from mixeda.support.locations import CONFIG, PUBLISHED, newest_files
-from mixeda.workflow.collect import Gathering
+from mixeda.support.files import replacing
+from mixeda.support.locations import run_files
 from mixeda.workflow.manifest import Manifest, Origin
-from mixeda.workflow.settings import JUDGED, Settings
+from mixeda.workflow.settings import Settings
+from mixeda.workflow.targets import Paper, RecordedPaper, RecordedStudy, Study, Target
 
 # Small scales get short jobs, so that they keep all cores busy to the end.
 JOB_SECONDS = {"smoke": 20, "quick": 20, "reference": 120, "full": 300}
 JOBS_OF_A_STUDY = 100
-
-
-@dataclass(frozen=True)
-class Target:
-    """A paper or a study: its runs, and the files made from them."""
-
-    name: str
-    folder: str  # under results/ and figures/
-    is_study: bool
-    recorded: bool
-    cells: list[Cell]
-    jobs: list[Job]
-    metadata: dict[str, str] = field(default_factory=dict)  # of its runs' files
-    only: tuple[str, ...] = ()  # the tables, figures and experiments asked for, if not all
-
-    @property
-    def results(self) -> Path:
-        return Path("results", self.folder)
-
-    @property
-    def figures(self) -> Path:
-        return Path("figures", self.folder)
-
-    @property
-    def runs(self) -> Path:
-        """Recorded runs are read where they lie: no rule ever writes them."""
-        return self.run_files[0] if self.recorded else self.results / "runs.parquet"
-
-    @property
-    def run_files(self) -> list[Path]:
-        name = self.folder.partition("/")[2]
-        recorded = dict.fromkeys(recorded_files(name) + newest_files(name)) if self.recorded else []
-        return list(recorded) or [self.runs]
-
-    @property
-    def summary(self) -> Path:
-        return self.results / "summary.json"
-
-    @cached_property
-    def experiments(self) -> list[str]:
-        return list(dict.fromkeys(cell.experiment for cell in self.cells))
-
-    def needs(self, name: str) -> list[str]:
-        """The experiments behind a paper's table or figure. A scale may lack some."""
-        own = paper(self.name)
-        if name not in (*own.tables, *own.figures, *JUDGED):
-            return [name]
-        return [each for each in self.experiments if each in own.needs.get(name, [each])]
-
-    def runs_for(self, name: str) -> list[Path]:
-        if self.recorded:
-            return [Path(f".snakemake/mixeda/{self.folder}.parquet")]
-        return [self.file_of_runs(each) for each in self.needs(name)]
-
-    def file_of_runs(self, experiment: str) -> Path:
-        return self.results / f"experiments/{experiment}.parquet"
-
-    @property
-    def minutes(self) -> int:
-        """That gathering or drawing may take."""
-        return 5 + len(self.cells) // 500 + sum(cell.runs for cell in self.cells) // 20_000
-
-    def file_of(self, name: str) -> Path:
-        """A file of the job that makes a paper's table, figure or experiment."""
-        if name in (*paper(self.name).figures, "overview"):
-            return self.figures / f"{name}.png"
-        if name in (*paper(self.name).tables, *JUDGED):
-            return self.results / f"{name}.csv"
-        return self.runs_for(name)[0]
-
-    @property
-    def parts(self) -> list[Path]:
-        """What the report shows, in its order."""
-        of_study = ("verdicts",) if "published" in self.metadata else ()
-        names = of_study if self.is_study else (*paper(self.name).tables, *paper(self.name).figures)
-        return [self.summary, *(self.results / f"parts/{name}.json" for name in names)]
-
-    @property
-    def files(self) -> list[Path]:
-        """One of each job that was asked for."""
-        if self.is_study:
-            return self.parts
-        if self.only:
-            return [*map(self.file_of, self.only)]
-        names = *paper(self.name).tables, *paper(self.name).figures, *JUDGED
-        return [self.runs, *map(self.file_of, names)]
-
-    def jobs_of(self, *experiments: str) -> list[Job]:
-        owners = {f"{self.name}/{each}" for each in experiments}
-        return [job for job in self.jobs if self.is_study or not owners.isdisjoint(job.owners)]
-
-    @property
-    def wanted_jobs(self) -> list[Job]:
-        needed = [each for name in self.only for each in self.needs(name)]
-        return self.jobs_of(*needed) if self.only else self.jobs
-
-    def gathering(self, experiment: str = "") -> Gathering:
-        cells = [cell for cell in self.cells if self.is_study or cell.experiment == experiment]
-        return Gathering(cells, self.jobs_of(experiment), self.metadata, self.is_study)
-
-    @property
-    def published(self) -> list[Path]:
-        return (
-            sorted(PUBLISHED.glob("cec*.csv")) if self.is_study else [*paper(self.name).published]
-        )
-
-    @cached_property
-    def steps(self) -> dict[str, Origin]:
-        """All that can write into its folder, by the names of their receipts."""
-        code = self.analysis_code
-        if self.is_study:
-            runs = digest(self.metadata) if self.recorded else self.gathering().identity
-            made = ["analysis", *(["verdicts"] if "published" in self.metadata else [])]
-            steps = dict.fromkeys(made, Origin(runs, code))
-            return steps if self.recorded else steps | {"runs": Origin(runs, "")}
-        grids = {each: self.gathering(each).identity for each in self.experiments}
-
-        def runs_of(name: str) -> str:
-            return digest(self.metadata, [grids[each] for each in self.needs(name)])[:12]
-
-        names = *paper(self.name).tables, *paper(self.name).figures, "verdicts"
-        steps = {name: Origin(runs_of(name), code) for name in names}
-        if self.recorded:
-            return steps | {"readings": Origin(runs_of("verdicts"), code)}
-        steps |= {f"runs-{each}": Origin(identity, "") for each, identity in grids.items()}
-        return steps | {"runs": Origin(runs_of("verdicts"), "")}
-
-    @property
-    def wanted_steps(self) -> set[str]:
-        if not self.only:
-            return set(self.steps)
-        made = {"verdicts" if name in JUDGED else name for name in self.only}
-        gathered = {f"runs-{each}" for name in self.only for each in self.needs(name)}
-        return (made | gathered) & self.steps.keys()
-
-    @cached_property
-    def analysis_code(self) -> str:
-        """With the printed numbers."""
-        own = "mixeda.studies.analysis" if self.is_study else f"mixeda.papers.{self.name}.analysis"
-        grid = "" if self.is_study else (CONFIG / "papers" / f"{self.name}.yaml").read_text("utf-8")
-        printed = list(map(file_hash, self.published))
-        return digest(package_fingerprint(own, "mixeda.workflow.analyses"), grid, printed)[:12]
+SHARED = "MIXEDA_PLAN"  # in the environment: the file of the plan that this command has built
 
 
 class Plan:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.warnings = settings, list[str]()
         if settings.recorded:
-            self.targets = self._recorded()
+            self.targets: list[Target] = self._recorded()
         else:
             self.targets = [self._study()] if settings.study else self._papers()
         self.jobs = {job.name: job for target in self.targets for job in target.wanted_jobs}
@@ -188,7 +50,9 @@ class Plan:
     @cached_property
     def report_origin(self) -> Origin:
         steps = [(target.folder, target.steps) for target in self.targets]
-        return Origin(digest(steps)[:12], package_fingerprint("mixeda.analysis.report"))
+        stories = [paper(name).story for name in paper_names()]
+        code = digest(package_fingerprint("mixeda.outputs.report"), stories)[:12]
+        return Origin(digest(steps)[:12], code)
 
     @property
     def home(self) -> str:
@@ -197,7 +61,7 @@ class Plan:
 
     @property
     def has_report(self) -> bool:
-        return not any(target.only for target in self.targets)
+        return all(target.is_whole for target in self.targets)
 
     @property
     def files(self) -> list[Path]:
@@ -212,6 +76,15 @@ class Plan:
         report = [self.report, Manifest(self.home).path_of("report")]
         return files + report if self.has_report else files
 
+    def share(self) -> None:
+        """With the Snakemakes that this process starts, here or on a cluster."""
+        with replacing(
+            path := Path(f".snakemake/mixeda/plans/{uuid.uuid4().hex}").resolve()
+        ) as new:
+            new.write_bytes(pickle.dumps(self))
+        atexit.register(path.unlink, missing_ok=True)
+        os.environ[SHARED] = str(path)
+
     def _with_runs(self, cells: list[Cell]) -> list[Cell]:
         if (runs := self.settings.runs) and runs * len(cells) > MOST_RUNS:
             raise InputError(f"{runs:,} runs of {len(cells):,} cells are over {MOST_RUNS:,} in all")
@@ -221,7 +94,7 @@ class Plan:
         # All papers are packed, whichever are asked for, so that the jobs are always the same.
         s = self.settings
         grids = {
-            name: self._with_runs(paper(name).cells(s.scale, s.seed or 0, s.options, s.reading))
+            name: self._with_runs(cells_of(name, s.scale, s.seed or 0, s.options, s.reading))
             for name in paper_names()
             if s.reading in paper(name).readings or name in s.papers
         }
@@ -229,11 +102,19 @@ class Plan:
         for name, cells in grids.items():
             for experiment, own in groupby(cells, lambda cell: cell.experiment):
                 experiments.setdefault(f"{name}/{experiment}", []).extend(own)
-        jobs, targets = pack(experiments, JOB_SECONDS[s.scale], s.runs_per_job), []
+        jobs, targets = pack(experiments, JOB_SECONDS[s.scale], s.runs_per_job), list[Target]()
         for name in s.papers:
             owned = [j for j in jobs if any(each.startswith(f"{name}/") for each in j.owners)]
-            runs = grids[name], owned, s.origin(), s.parts_of(name)
-            targets.append(target := Target(name, f"{s.folder}/{name}", False, False, *runs))
+            target = Paper(
+                name=name,
+                folder=f"{s.folder}/{name}",
+                cells=grids[name],
+                jobs=owned,
+                metadata=s.origin(),
+                groups=s.groups_of(name),
+                only=s.parts_of(name),
+            )
+            targets.append(target)
             for absent in {e for each in target.only for e in target.needs(each)}:
                 if absent not in target.experiments:
                     raise InputError(f"{name} has no experiment {absent} at the scale {s.scale}")
@@ -244,8 +125,8 @@ class Plan:
         name, cells, description, self.warnings = read_study(
             Path(s.study), s.scale, s.seed, s.options, s.reading
         )
-        asked = wishes(Path(s.study), s.scale, cells)
-        cells = with_timings(self._with_runs(cells))
+        asked = wishes(Path(s.study), s.scale, cells := self._with_runs(cells))
+        cells = with_timings(cells)
         # Short jobs keep the cores of a desk busy; a study for a cluster gets longer ones.
         seconds = sum(cell.runs * run_seconds(cell) for cell in cells) / JOBS_OF_A_STUDY
         seconds = min(max(seconds, JOB_SECONDS["quick"]), JOB_SECONDS["full"])
@@ -260,7 +141,7 @@ class Plan:
         metadata = s.origin(notes) | asked
         metadata |= {"reading": reading, "source": os.path.relpath(s.study)}
         name = "-".join(filter(None, [name, reading, s.name]))
-        return Target(name, f"studies/{name}", True, False, cells, jobs, metadata)
+        return Study(name=name, folder=f"studies/{name}", cells=cells, jobs=jobs, metadata=metadata)
 
     def _recorded(self) -> list[Target]:
         s, shipped = self.settings, shipped_studies()
@@ -270,14 +151,29 @@ class Plan:
             raise InputError(f"only the shipped studies have recorded runs: {', '.join(shipped)}")
         if papers == paper_names() and s.reading == BEST and not s.only:
             studies = list(shipped)
-        targets = []
-        for name in papers:
-            origin = {"reading": s.reading, "needs": json.dumps(paper(name).needs)}
-            folder, only = f"{s.folder}/{name}", s.parts_of(name)
-            targets.append(Target(name, folder, False, True, [], [], origin, only))
-        targets += [
-            Target(name, f"recorded/studies/{name}", True, True, [], []) for name in studies
+        if len(papers) > 1 and (unrecorded := [name for name in papers if not run_files(name)]):
+            self.warnings.append(f"Left out, with no recorded runs: {', '.join(unrecorded)}.")
+            papers = [name for name in papers if name not in unrecorded]
+        targets: list[Target] = [
+            RecordedPaper(
+                name=name,
+                folder=f"{s.folder}/{name}",
+                metadata={"reading": s.reading},
+                groups=s.groups_of(name),
+                only=s.parts_of(name),
+            )
+            for name in papers
         ]
+        targets += [RecordedStudy(name=name, folder=f"recorded/studies/{name}") for name in studies]
         for target in targets:
             recorded_files(target.folder.partition("/")[2])  # refuses one that has none
         return targets
+
+
+def shared_plan(settings: Settings) -> Plan:
+    """A plan is built once for each command: building one calls the user's code."""
+    if (path := Path(os.environ.get(SHARED, ""))).is_file():
+        plan: Plan = pickle.loads(path.read_bytes())
+        if plan.settings == settings:
+            return plan
+    return Plan(settings)

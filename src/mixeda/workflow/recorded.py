@@ -1,27 +1,33 @@
-"""A paper's recorded runs, made ready for the rules that draw."""
+"""A paper's verdicts under each of its readings, from the recorded runs."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
-from mixeda.analysis.findings import Findings
-from mixeda.analysis.output import write_csv
-from mixeda.analysis.verdicts import AGREES, NOT_RUN, Verdict, by_row
-from mixeda.grids.recorded import as_recorded, recorded_files, recorded_table, reference_cells
-from mixeda.runs.setting import Cell
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import verdicts_of
+from mixeda.analysis.verdicts import AGREES, NOT_RUN, by_row
+from mixeda.explore.analyses import PaperAnalysis
+from mixeda.grids.recorded import as_recorded, recorded_files, reference_cells
+from mixeda.outputs.writing import write_csv
 from mixeda.runs.store import Store
-from mixeda.support.files import replacing
-from mixeda.workflow.analyses import judged
 
 
-def _counts(findings: Findings) -> dict[str, str]:
-    numbers = pd.DataFrame(findings.verdicts, columns=Verdict._fields)
-    counts = {}
+def by_reading(name: str) -> Iterator[PaperAnalysis]:
+    """At the `reference` scale; the paper as printed first."""
+    store, references = Store.of(recorded_files(name)), reference_cells(name)
+    for reading in sorted(references, key=lambda reading: (reading != "text", reading)):
+        if store.has(cells := as_recorded(references[reading], store)):
+            runs = store.labelled(cells, scale="reference", reading=reading)
+            yield PaperAnalysis(Results(name, runs))
+
+
+def _counts(analysis: PaperAnalysis) -> dict[str, str]:
+    numbers, counts = verdicts_of(analysis.rows), {"reading": analysis.results.reading}
     for kind, verdicts in (
         ("numbers", numbers.verdict.tolist()),
-        ("claims", [claim.verdict for claim in findings.claims]),
+        ("claims", [claim.verdict for claim in analysis.claims]),
         ("rows", by_row(numbers).verdict.tolist()),
     ):
         counts[f"{kind}_agree"] = str(verdicts.count(AGREES))
@@ -29,23 +35,13 @@ def _counts(findings: Findings) -> dict[str, str]:
     return counts
 
 
-def _write_readings(name: str, store: Store, references: dict[str, list[Cell]], path: Path) -> None:
-    counts, claims = [], []
-    for each in sorted(references, key=lambda each: (each != "text", each)):
-        if store.has(cells := as_recorded(references[each], store)):
-            findings = judged(name, store.labelled(cells, scale="reference", reading=each))
-            counts.append({"reading": each} | _counts(findings))
-            claims += [{"reading": each} | claim._asdict() for claim in findings.claims]
-    write_csv(path, pd.DataFrame(counts))
+def compare_readings(folder: str) -> None:
+    name, counts, claims = Path(folder).name, [], []
+    for analysis in by_reading(name):
+        counts.append(_counts(analysis))
+        claims += [{"reading": analysis.results.reading} | c._asdict() for c in analysis.claims]
+    write_csv(Path("results", folder, "readings.csv"), pd.DataFrame(counts))
     columns = ["reading", "claim", "verdict", "evidence", "repeats"]
-    write_csv(path.with_name("claims_by_reading.csv"), pd.DataFrame(claims, columns=columns))
-
-
-def lay_out(name: str, reading: str, output: Path, counts: Path) -> None:
-    """The reading's runs in their grids, and the verdicts under each reading."""
-    store, references = Store.of(recorded_files(name)), reference_cells(name)
-    table = recorded_table(name, store, reading, references)
-    with replacing(output) as path, pq.ParquetWriter(path, table.schema) as writer:
-        for experiment in table["experiment"].unique():  # so that a figure reads only its own
-            writer.write_table(table.filter(pc.equal(table["experiment"], experiment)))
-    _write_readings(name, store, references, counts)
+    write_csv(
+        Path("results", folder, "claims_by_reading.csv"), pd.DataFrame(claims, columns=columns)
+    )

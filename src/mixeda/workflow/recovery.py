@@ -1,10 +1,10 @@
-"""What a workflow does to its folder once Snakemake has said which jobs will run."""
+"""What a workflow does to its folder before its jobs run."""
 
 import json
 import os
 import shutil
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -16,21 +16,31 @@ from mixeda.runs.storage import DamagedError, read
 from mixeda.support.errors import say
 from mixeda.support.files import write_text
 from mixeda.workflow.manifest import Manifest, retire_runs
-from mixeda.workflow.plan import Plan, Target
+from mixeda.workflow.plan import Plan
+from mixeda.workflow.targets import Target
 
 _INGREDIENTS = STORE / "ingredients.json"
 
 
-def describe(jobs: Iterable[Job], forced: Collection[str], planned: Iterable[Job]) -> None:
-    """Put each job's description beside its output, for the process that will run it."""
-    call = os.urandom(6).hex()  # by which a retry knows the runs of its first attempt
-    siblings = defaultdict(list)
-    for job in planned:
-        siblings[job.group].append(job.path.stem)
-    for job in jobs:
-        spec = job.spec() | {"forced_by": call if job.name in forced else ""}
-        spec["planned"] = siblings[job.group] if job.name in forced else []
-        write_text(job.path.with_suffix(".json"), json.dumps(spec))
+class Descriptions:
+    """Puts a job's description beside its output, for the process that will run it."""
+
+    def __init__(self, planned: Iterable[Job]) -> None:
+        self._call = os.urandom(6).hex()  # by which a retry knows the runs of its first attempt
+        self._siblings, self._has_forced = defaultdict(list), False
+        for job in planned:
+            self._siblings[job.group].append(job.path.stem)
+
+    def write(self, job: Job, is_forced: bool) -> None:
+        spec = job.spec()
+        if is_forced:
+            spec |= {"forced_by": self._call, "planned": self._siblings[job.group]}
+            if not self._has_forced:
+                say("the stored runs are computed again, as asked; they stay until that is done")
+            self._has_forced = True
+        path, text = job.path.with_suffix(".json"), json.dumps(spec)
+        if not path.is_file() or path.read_bytes() != text.encode():
+            write_text(path, text)
 
 
 def say_what_changed(jobs: Iterable[Job]) -> None:
@@ -53,7 +63,7 @@ def say_what_changed(jobs: Iterable[Job]) -> None:
 
 def _adopt(target: Target) -> None:
     """A folder of an earlier release has no manifest. Its runs say which changes made them."""
-    for path in filter(Path.is_file, [target.runs, *map(target.file_of_runs, target.experiments)]):
+    for path in filter(Path.is_file, target.gathered_files):
         with suppress(DamagedError):
             changes = read(path, ["run"]).schema.metadata.get(b"changes", b"").decode()
             if changes != target.metadata["changes"]:
@@ -67,7 +77,7 @@ def bring_up_to_date(plan: Plan) -> None:
     report = {"report": plan.report_origin}
     for target in plan.targets:
         manifest = Manifest(target.folder)
-        if not target.recorded and not manifest.path_of("any").parent.exists():
+        if not manifest.path_of("any").parent.exists():
             _adopt(target)
         at_home = report if target.folder == plan.home else {}
         manifest.reconcile(target.steps | at_home, target.wanted_steps | at_home.keys())

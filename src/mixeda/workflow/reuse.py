@@ -4,8 +4,8 @@ from collections.abc import Container
 
 import pyarrow as pa
 
-from mixeda.grids.definitions import paper_names
 from mixeda.grids.jobs import Job
+from mixeda.grids.papers import paper_names
 from mixeda.grids.recorded import recorded_anywhere
 from mixeda.runs.repeat import obstacles, outdated, without
 from mixeda.runs.storage import TAKEN_OVER, schema, write

@@ -2,19 +2,20 @@
 
 import json
 import re
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from mixeda.algorithms.registry import METHODS, optimizer
-from mixeda.grids.definitions import BEST, paper, paper_names, shipped_studies
-from mixeda.grids.values import SCALES
+from mixeda.grids.papers import BEST, paper, paper_names, shipped_studies
 from mixeda.grids.yamlfile import Node, load
 from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError, choice, flag, whole
 from mixeda.support.locations import CONFIG
+from mixeda.workflow.groups import JUDGED, Group, groups_of
+from mixeda.workflow.keys import KEYS
 
-JUDGED = ("verdicts", "rows", "claims", "controls", "overview")  # they need all a paper's runs
 LONGEST_NAME = 60
 
 
@@ -41,6 +42,9 @@ class Settings:
 
     def parts_of(self, name: str) -> tuple[str, ...]:
         return tuple(each.partition("/")[2] for each in self.only if each.startswith(f"{name}/"))
+
+    def groups_of(self, name: str) -> list[Group]:
+        return groups_of(name, self.recorded, is_whole=not self.parts_of(name))
 
     def changes(self) -> list[str]:
         """How the runs depart from the files' own grids."""
@@ -79,9 +83,6 @@ class Settings:
     def for_snakemake(self) -> list[str]:
         """As `key=value` pairs for its --config."""
         return [f"{key}={json.dumps(value)}" for key, value in self.as_config().items()]
-
-
-KEYS = tuple(key for key in Settings.__dataclass_fields__ if key != "only")
 
 
 def _words(node: Node) -> list[str]:
@@ -144,8 +145,10 @@ def _options(node: Node) -> dict[str, dict[str, Any]]:
     return options
 
 
-def _own_file(folder: Path) -> list[Node]:
+def _own_file(folder: Path | None) -> list[Node]:
     """The working folder's config/config.yaml, if it is meant for mixeda."""
+    if folder is None:
+        return []
     path = folder / "config/config.yaml"
     if not path.is_file() or path.samefile(CONFIG / "config.yaml"):
         return []
@@ -162,32 +165,37 @@ def _own_file(folder: Path) -> list[Node]:
     return []
 
 
-def read_settings(
-    *overrides: Node, folder: Path = Path(), defaults: Node | None = None
-) -> Settings:
-    """The shipped file or the `defaults`, then one in the working folder, then the overrides."""
-    files, given = [CONFIG / "config.yaml"], dict[str, Node]()
-    for layer in (defaults or load(files[0]), *_own_file(folder), *overrides):
+_READERS: dict[str, Callable[[Node], Any]] = {  # of the keys whose schema cannot say it all
+    "papers": chosen_papers,
+    "reading": lambda node: choice("reading", node.text(), _readings()),
+    "study": _study,
+    "options": _options,
+    "name": _name,
+    "runs_per_job": _runs_per_job,
+}
+
+
+def _checked(key: str, node: Node) -> Any:
+    schema = KEYS[key].schema
+    with node.blamed():
+        if key in _READERS:
+            return _READERS[key](node)
+        if "enum" in schema:
+            return choice(key, node.text(), schema["enum"])
+        if schema["type"] == "boolean":
+            return flag(key, node.plain())
+        if node.plain() is None:
+            return None
+        return whole(key, node.count() if schema["minimum"] else node.plain(), schema["minimum"])
+
+
+def read_settings(*overrides: Node, folder: Path | None = Path()) -> Settings:
+    """The defaults, the shipped file, one in the working `folder`, and then the overrides."""
+    defaults = Node.of({name: key.default for name, key in KEYS.items()}, "the defaults")
+    given: dict[str, Node] = {}
+    for layer in (defaults, load(CONFIG / "config.yaml"), *_own_file(folder), *overrides):
         given |= layer.mapping(KEYS)
-    readers = {
-        "scale": lambda node: choice("scale", node.text(), SCALES),
-        "papers": chosen_papers,
-        "seed": lambda node: None if node.plain() is None else whole("seed", node.plain(), 0),
-        "runs_per_job": _runs_per_job,
-        "recorded": lambda node: flag("recorded", node.plain()),
-        "study": _study,
-        "options": _options,
-        "reading": lambda node: choice("reading", node.text(), _readings()),
-        "runs": lambda node: None if node.plain() is None else whole("runs", node.count()),
-        "name": _name,
-        "reuse_recorded": lambda node: flag("reuse_recorded", node.plain()),
-    }
-    values: dict[str, Any] = {}
-    for key, reader in readers.items():
-        if key not in given:
-            raise Node("", str(files[0])).error(f"the key {key!r} is missing")
-        with given[key].blamed():
-            values[key] = reader(given[key])
+    values = {key: _checked(key, given[key]) for key in KEYS}
     with given["papers"].blamed():
         settings = Settings(**values, only=_only(given["papers"]))
     if "all" in map(str.lower, _words(given["papers"])):  # not every paper has every reading

@@ -1,9 +1,10 @@
 """What the Snakefile needs from the package.
 
-Nothing is planned or imported until a rule asks: on a cluster, every job starts two Snakemakes of
-its own that read the Snakefile.
+No hook is used, since a module's hooks never run. What must precede the jobs is done when the rules
+first ask for their inputs. The plan waits until then too: a cluster's job of runs needs none.
 """
 
+import atexit
 import json
 import math
 import os
@@ -14,95 +15,99 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mixeda.grids.papers import paper_names
+from mixeda.grids.yamlfile import Node
 from mixeda.support.errors import InputError, say
 from mixeda.support.files import replacing
+from mixeda.support.news import tell
 from mixeda.support.processes import become_owner
+from mixeda.workflow.groups import Group
+from mixeda.workflow.settings import read_settings
+from mixeda.workflow.snakemake_state import SnakemakeState
 
 if TYPE_CHECKING:
-    from mixeda.workflow.cluster import Watch
-    from mixeda.workflow.plan import Plan, Target
-
-NEWS = "MIXEDA_NEWS"  # set by `mixeda reproduce`, which then gets lines that start with this word
-STUDY_TABLES = ("comparison", "ranking", "overview", "summary")
-STUDY_FIGURES = (
-    "critical_difference",
-    "scores",
-    "success_rate",
-    "convergence",
-    "runtime_distribution",
-)
+    from mixeda.grids.jobs import Job
+    from mixeda.workflow.collect import Gathering
+    from mixeda.workflow.plan import Plan
+    from mixeda.workflow.recovery import Descriptions
 
 
 class Call:
-    """One call of Snakemake: its plan, the inputs of its rules, and its start and end."""
+    """One call of Snakemake: its settings, its plan, and the inputs of its rules."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        self.workflow, self.config = workflow, config
-        self._obstacle, self._begun = "", False
-        self._watch: Watch | None = None
-        # The rules' Python. As a parameter, moving it would rerun them.
-        methods = {method.name for method in workflow.deployment_settings.deployment_method}
-        os.environ["MIXEDA_PYTHON"] = "python" if "CONDA" in methods else sys.executable
-        workflow.register_resource("writers", 1)
+        self._state = state = SnakemakeState(workflow)
+        try:
+            if state.has_path_prefix:
+                raise InputError("the module takes no `prefix`: it writes to results/ and figures/")
+            # In a module, config/config.yaml of the working folder is the other workflow's.
+            folder = None if state.is_module else Path()
+            self.settings = read_settings(Node.of(config, "--config"), folder=folder)
+        except InputError as error:
+            sys.exit(f"mixeda: {error}")
+        self._descriptions: Descriptions | None = None  # only if this process starts jobs
+        self._has_begun, self._damaged = False, set[Path]()
+        state.limit("writers", 1)
+        # In the environment, since as parameters, moving the installation would rerun the rules.
+        os.environ["MIXEDA_PYTHON"] = "python" if state.uses_conda else sys.executable
         os.environ["MIXEDA_STEP"] = str(Path(__file__).with_name("steps.py"))
+
+    @property
+    def groups(self) -> list[Group]:
+        """Each gets a rule."""
+        names = [] if self.settings.study else paper_names()
+        return [group for name in names for group in self.settings.groups_of(name)]
 
     @cached_property
     def plan(self) -> "Plan":
-        from mixeda.grids.yamlfile import Node
-        from mixeda.workflow.plan import Plan
-        from mixeda.workflow.settings import read_settings
+        from mixeda.workflow.plan import shared_plan
 
-        given = Node.of(self.workflow.config_settings.overwrite_config, "--config")
         try:
-            return Plan(read_settings(given, defaults=Node.of(self.config, "config.yaml")))
+            return shared_plan(self.settings)
         except InputError as error:
-            sys.exit(f"mixeda: {error}")
-
-    def _tell(self, **news: Any) -> None:
-        if os.environ.get(NEWS):
-            sys.stderr.write(f"{NEWS} {json.dumps(news)}\n")  # at once, since threads share it
-            sys.stderr.flush()
+            raise _refusal(str(error)) from None
 
     def _begin(self) -> None:
-        """When the first rule asks for its inputs: only then is it known whether jobs will run."""
-        workflow, begun, self._begun = self.workflow, self._begun, True
-        if begun or not workflow.is_main_process:
+        has_begun, self._has_begun = self._has_begun, True
+        if has_begun or not self._state.is_main_process:
             return
-        runs = workflow.execution_settings is not None and not (workflow.dryrun or workflow.touch)
-        self._tell(runs=runs)
-        given = shlex.join(self.plan.settings.for_snakemake())
+        tell("begun", runs_jobs=self._state.will_run_jobs)
+        given = shlex.join(self.settings.for_snakemake())
         os.environ.setdefault("MIXEDA_COMMAND", f"snakemake --config {given}")
-        if not runs:
-            return
-        become_owner()
+        if self._state.will_run_jobs:
+            plan = self.plan
+            try:
+                self._prepare(plan)
+            except (InputError, OSError) as error:
+                raise _refusal(str(error)) from None
+
+    def _prepare(self, plan: "Plan") -> None:
+        from mixeda.cluster.watch import follow_jobs
         from mixeda.workflow.locks import hold_locks
-        from mixeda.workflow.recovery import bring_up_to_date
+        from mixeda.workflow.recovery import Descriptions, bring_up_to_date, say_what_changed
         from mixeda.workflow.reuse import take_over
 
-        settings, targets = self.plan.settings, self.plan.targets
-        try:
-            hold_locks(target.folder for target in targets)
-            self._follow_cluster()
-            bring_up_to_date(self.plan)
-            if settings.reuse_recorded:
-                take_over(list(self.plan.jobs.values()), bool(settings.study))
-        except (InputError, OSError) as error:
-            self._obstacle = str(error)  # here it would come with a traceback
-
-    def _follow_cluster(self) -> None:
-        from mixeda.workflow.cluster import follow_jobs
-
-        workflow = self.workflow
-        if workflow.non_local_exec:
-            own = getattr(workflow.executor_settings, "cancel_cmd", None) or ""
-            cancel = "scancel" if workflow.executor_plugin.name == "slurm" else own
-            self._watch = follow_jobs(cancel, workflow.execution_settings.latency_wait, self._tell)
+        state = self._state
+        become_owner()
+        hold_locks((target.folder for target in plan.targets), clear=not state.is_module)
+        if state.is_on_cluster:
+            follow_jobs(state.cancel_command, state.latency)
+            plan.share()
+        if state.uses_conda:
+            say("Snakemake makes the jobs' conda environment if it is new, which takes minutes")
+        bring_up_to_date(plan)
+        if self.settings.reuse_recorded:
+            take_over(list(plan.jobs.values()), bool(self.settings.study))
+        say_what_changed(plan.jobs.values())
+        self._descriptions = Descriptions(self._jobs.values())
+        atexit.register(state.mark_unfinished_jobs)
 
     def files(self) -> list[str]:
         self._begin()
         return list(map(str, self.plan.files))
 
-    def target(self, folder: str) -> "Target":
+    def target(self, folder: str) -> Any:
+        """A `Paper` or a `Study`, as the rule's wildcards decide."""
         self._begin()
         for target in self.plan.targets:
             if target.folder == folder:
@@ -112,6 +117,11 @@ class Call:
             f"the settings make {ours}, and not {folder}; give its scale, reading or name"
         )
 
+    def printed_files(self) -> list[Path]:
+        from mixeda.workflow.targets import printed_files
+
+        return printed_files()
+
     def parts(self, home: str) -> list[Path]:
         """What the report in this folder shows."""
         self._begin()
@@ -119,94 +129,72 @@ class Call:
             raise _refusal(f"the settings make {self.plan.report}, and no report in {home}")
         return [path for target in self.plan.targets for path in target.parts]
 
-    def set_aside(self, path: str | Path) -> list[str]:
+    def set_aside(self, path: Path) -> list[str]:
         """The names of a run file's damaged versions. Asking for a new one has it moved there."""
         self._begin()
-        first, names = Path(path).with_suffix(".damaged"), list[Path]()
+        first, names = path.with_suffix(".damaged"), list[Path]()
         while (name := first.with_suffix(f".{len(names)}.damaged") if names else first).exists():
             names.append(name)
-        if self.workflow.is_main_process:
+        if self._state.is_main_process:
             from mixeda.runs.storage import is_damaged
 
-            names += [name] if is_damaged(Path(path)) else []
+            if is_damaged(path):
+                names.append(name)
+                if self._descriptions and path not in self._damaged:
+                    say(f"{path} is damaged and will be made again")
+                self._damaged.add(path)
         return list(map(str, names))
 
+    def prepared_job(self, name: str) -> list[str]:
+        """The inputs of a job of runs. Asking for them puts its description beside its output."""
+        inputs = self.set_aside(path := Path("results/jobs", f"{name}.parquet"))
+        if self._descriptions and name in self._jobs:
+            is_forced = self._state.is_forced(path)
+            self._descriptions.write(self._jobs[name], is_forced)
+            if is_forced or path in self._damaged or not path.exists():
+                tell("due", job=name, is_forced=is_forced)
+        return inputs
+
+    def stored(self, gathering: "Gathering") -> str:
+        """The file from which a step reads what it is to gather."""
+        if self._descriptions and not gathering.path.exists():
+            with replacing(gathering.path) as path:
+                path.write_bytes(pickle.dumps(gathering))
+        return str(gathering.path)
+
+    @cached_property
+    def _jobs(self) -> dict[str, "Job"]:
+        return {job.name: job for target in self.plan.targets for job in target.jobs}
+
     def _needs(self, job: str) -> dict[str, Any]:
-        if self.workflow.is_main_process and job in self._jobs:
-            needs: dict[str, Any] = self._jobs[job].needs()
-            return needs
+        if self._state.is_main_process and job in self._jobs:
+            return self._jobs[job].needs()
         if not (spec := Path("results/jobs", f"{job}.json")).is_file():
             raise _refusal(f"these settings have no job {job}")
         return dict(json.loads(spec.read_text("utf-8")))
 
-    @cached_property
-    def _jobs(self) -> dict[str, Any]:
-        return {job.name: job for target in self.plan.targets for job in target.jobs}
-
     def minutes(self, job: str, attempt: int) -> int:
         return minutes(self._needs(job)["seconds"], attempt)
+
+    def megabytes(self, job: str, attempt: int) -> int:
+        return int(self._needs(job)["megabytes"]) * min(attempt, 3)
 
     def writers(self, job: str) -> int:
         """Of the one that may run at a time."""
         return int(self._needs(job).get("serial", False))
 
-    def receipt(self, folder: str, step: str) -> str:
-        """What a step is to write into the manifest."""
-        origin = (
-            self.plan.report_origin if step == "report" else self.target(folder).steps.get(step)
-        )
-        if origin is None:
-            raise _refusal(f"these settings make no {step} in {folder}")
-        return json.dumps([folder, step, *origin])
-
-    def megabytes(self, job: str, attempt: int) -> int:
-        return int(self._needs(job)["megabytes"]) * min(attempt, 3)
-
-    def _is_forced(self, job: Any) -> bool:
-        """By the user. Snakemake also forces a job that was cut off, and that keeps its runs."""
-        dag, asked = self.workflow.dag, self.workflow.dag_settings
-        files = {*asked.forcerun, *(asked.targets if asked.forcetargets else ())}
-        named = {os.path.abspath(name) for name in files} & set(map(os.path.abspath, job.output))
-        return bool(job.rule in dag.forcerules or named)
-
-    def start(self) -> None:
-        """Snakemake has chosen the jobs. Tell them what to do."""
-        from mixeda.workflow.recovery import describe, say_what_changed
-
-        if self.workflow.touch:
-            return
-        if self._obstacle:
-            sys.exit(f"mixeda: {self._obstacle}")
-        scheduled = [job for job in self.workflow.dag.needrun_jobs() if job.output]
-        runs = {job.wildcards.job: job for job in scheduled if job.rule.name == "run_job"}
-        forced = {name for name, job in runs.items() if self._is_forced(job)}
-        jobs = [self._jobs[name] for name in runs if name in self._jobs]
-        say_what_changed(jobs)
-        if forced:
-            say("the stored runs are computed again, as asked; they stay until that is done")
-        describe(jobs, forced, self._jobs.values())
-        for job in scheduled:
-            if job.rule.name == "set_aside":
-                say(f"{job.params.damaged} is damaged and will be made again")
-            elif job.rule.name.startswith("gather"):
-                gathering = self.target(job.wildcards.folder).gathering(
-                    job.wildcards.get("experiment", "")
-                )
-                with replacing(gathering.path) as path:
-                    path.write_bytes(pickle.dumps(gathering))
-        steps = [str(job.log[0]) for job in scheduled if job.rule.name != "run_job"]
-        self._tell(jobs=list(runs), forced=sorted(forced), steps=steps)
-
-    def fail(self) -> None:
-        """Snakemake has put back the old files of the failed jobs, and would take them for new."""
-        for job in self.workflow.scheduler.failed | self.workflow.scheduler.running:
-            self.workflow.persistence.started(job)
-        if self._watch:
-            self._watch.look()
+    def receipts(self, folder: str, *steps: str) -> str:
+        """What these steps are to write into the manifest."""
+        is_report = steps == ("report",)
+        known = {"report": self.plan.report_origin} if is_report else self.target(folder).steps
+        if lacking := [step for step in steps if step not in known]:
+            raise _refusal(f"these settings make no {lacking[0]} in {folder}")
+        return json.dumps({step: known[step] for step in steps})
 
 
 def _refusal(message: str) -> Exception:
-    print(f"mixeda: {message}", file=sys.stderr)
+    say(message)
+    tell("refused")
     return InputError(message)
 
 

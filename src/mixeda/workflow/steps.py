@@ -1,28 +1,31 @@
-"""The commands that the rules run: `python steps.py STEP RECEIPT ARGUMENT...`.
+"""The commands that the rules run: `python steps.py STEP --NAME VALUE...`.
 
-A job has no receipt. Each imports only what it needs, since thousands pay for their own start.
+Each imports only what it needs, since thousands pay for their own start.
 """
 
+import argparse
 import json
 import os
 import pickle
 import signal
 import sys
+from collections.abc import Callable
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
+Step = Callable[[str], None]  # gets the name of a receipt, and writes its files
 
-def run(output: str) -> None:
+
+def run(output: Path) -> None:
     from mixeda.runs.job import run_job
     from mixeda.support.processes import adopt_orphans, end_descendants
 
-    if not Path(output).with_suffix(".json").is_file():
-        sys.exit("FAILED the job has no description, which `onstart` writes; leave out --no-hooks")
-    os.environ.pop("PYTHONSAFEPATH", None)  # it is for our own Pythons, not the user's
+    for name in ("PYTHONSAFEPATH", "MIXEDA_PLAN", "MIXEDA_NEWS"):  # they are not for users' code
+        os.environ.pop(name, None)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that finished runs are saved
     adopt_orphans()
     try:
-        is_complete = run_job(Path(output))
+        is_complete = run_job(output)
     except KeyboardInterrupt:
         is_complete = False
     finally:
@@ -30,46 +33,48 @@ def run(output: str) -> None:
     sys.exit(0 if is_complete else 1)
 
 
-def gather(gathering: str, output: str) -> None:
-    pickle.loads(Path(gathering).read_bytes()).write(Path(output))
+def gather(given: argparse.Namespace) -> Step:
+    return lambda _: pickle.loads(given.inputs[0].read_bytes()).write(given.output)
 
 
-def join(output: str, *experiments: str) -> None:
+def join(given: argparse.Namespace) -> Step:
     from mixeda.workflow.collect import join
 
-    join(list(map(Path, experiments)), Path(output))
+    return lambda _: join(given.inputs, given.output)
 
 
-def lay_out(folder: str, reading: str, output: str) -> None:
-    from mixeda.workflow.recorded import lay_out
+def paper(given: argparse.Namespace) -> Step:
+    from mixeda.workflow.analyses import PaperSteps
 
-    lay_out(Path(folder).name, reading, Path(output), Path("results", folder, "readings.csv"))
-
-
-def make(folder: str, part: str, origin: str, *runs: str) -> None:
-    from mixeda.workflow.analyses import make
-
-    make(folder, part, json.loads(origin), list(map(Path, runs)))
+    return PaperSteps(given.folder, given.reading, given.changes).make
 
 
-def study(folder: str, runs: str) -> None:
-    from mixeda.workflow.analyses import of_study
+def study(given: argparse.Namespace) -> Step:
+    from mixeda.workflow.analyses import analyse_study, judge_study
 
-    of_study(Path(folder).name, Path(runs), Path("results", folder), Path("figures", folder))
-
-
-def judge_study(folder: str, runs: str) -> None:
-    from mixeda.workflow.analyses import of_printed_table
-
-    of_printed_table(
-        Path(folder).name, Path(runs), Path("results", folder), Path("figures", folder)
-    )
+    steps = {"analysis": analyse_study, "verdicts": judge_study}
+    return lambda name: steps[name](given.folder, given.inputs[0])
 
 
-def report(output: str, *parts: str) -> None:
-    from mixeda.analysis.report import write_report
+def report(given: argparse.Namespace) -> Step:
+    from mixeda.outputs.report import write_report
 
-    write_report(Path(output), list(map(Path, parts)))
+    return lambda _: write_report(given.output, given.inputs)
+
+
+STEPS = {step.__name__: step for step in (gather, join, paper, study, report)}
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("step", choices=["run", *STEPS])
+    parser.add_argument("--folder", help="under results/ and figures/")
+    parser.add_argument("--receipts", type=json.loads, help="the origin of each, by its name")
+    parser.add_argument("--inputs", nargs="*", type=Path)
+    parser.add_argument("--output", type=Path)
+    parser.add_argument("--reading")
+    parser.add_argument("--changes", default="")
+    return parser.parse_args()
 
 
 def _import_this_package() -> None:
@@ -80,7 +85,7 @@ def _import_this_package() -> None:
         spec.loader.exec_module(sys.modules.setdefault("mixeda", module_from_spec(spec)))
 
 
-def main(name: str, *arguments: str) -> None:
+def main(given: argparse.Namespace) -> None:
     _import_this_package()
     from mixeda.support.arithmetic import fix_arithmetic
     from mixeda.support.collector import collect_seldom
@@ -90,17 +95,16 @@ def main(name: str, *arguments: str) -> None:
     collect_seldom()
     fix_arithmetic()
     os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
-    listed = gather, join, lay_out, make, study, judge_study, report
-    steps = {step.__name__: step for step in listed}
     try:
-        if name == "run":
-            return run(*arguments)
-        folder, step, *origin = json.loads(arguments[0])
-        with Manifest(folder).recording(step, Origin(*origin)):
-            steps[name](*arguments[1:])
+        if given.step == "run":
+            return run(given.output)
+        make = STEPS[given.step](given)
+        for name, origin in given.receipts.items():
+            with Manifest(given.folder).recording(name, Origin(*origin)):
+                make(name)
     except (InputError, OSError) as error:
         sys.exit(f"FAILED {error}")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(_arguments())

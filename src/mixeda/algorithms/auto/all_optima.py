@@ -4,6 +4,8 @@
 step is a share of the distance to the nearest optimum that is better.
 """
 
+from collections import deque
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -41,7 +43,8 @@ PROMISING_MIX = 0.05  # of the way from the best cost to a typical one
 MANY = 20  # global optima, from which on cheap descents are tried
 SKIM_TRIES, SKIM_STEP = 30, 0.3
 BESIDE = 0.8  # the share of them that start beside a known optimum
-SKIM_DECAY = 0.99  # of their share, with each one in a row that finds none
+REMEMBERED_STARTS = 500  # which later ones keep away from, as from the optima
+SKIM_SHARE, SKIM_DECAY = 5.0, 0.98  # it decays with each one in a row that finds none
 
 CROWDED = 0.25  # of the cube: optima that all lie this close may hide others between them
 FRUITLESS = 8  # descents in a row, before that is suspected
@@ -52,6 +55,7 @@ RAY_STEP, MOST_DIPS = 0.1, 3
 class AllOptima(Collecting):
     def run(self, start: Floats | None, steps: Floats | None = None) -> Search[None]:
         self._sample_size = 0
+        self._skimmed = deque[Floats](maxlen=REMEMBERED_STARTS)
         self._starts: list[tuple[Point, Floats]] = []  # each with the better points of its sample
         if start is not None and steps is not None:
             yield from self.settle(start, steps, self.smallest)
@@ -68,9 +72,9 @@ class AllOptima(Collecting):
                 spent[way] += max(self.evaluations - before, LEAST_CHARGE)
             self.basins.forget_worst(self.level)
             if way == "skim":
-                shares[way] = 1.0 if len(self.elites) > known else SKIM_DECAY * shares[way]
+                shares[way] = SKIM_SHARE if len(self.elites) > known else SKIM_DECAY * shares[way]
             elif "skim" not in shares and known >= MANY:
-                shares["skim"], spent["skim"] = 1.0, 0
+                shares["skim"], spent["skim"] = SKIM_SHARE, 0
             if "radiate" not in shares and self._seems_crowded():
                 shares["radiate"], spent["radiate"], self.same_within = 1.0, 0, RAY.item(0)
 
@@ -161,15 +165,21 @@ class AllOptima(Collecting):
     def skim(self) -> Search[None]:
         """Where basins are many and smooth, a quasi-Newton descent finds one for a tenth."""
         tries, elites = self.rng.random((SKIM_TRIES, self.dimension)), self.elites
+        spacing = np.ones(SKIM_TRIES)
         if len(elites) > 1 and self.rng.random() < BESIDE:  # optima tend to keep company
             gaps = cdist(near := elites[self.rng.integers(len(elites), size=SKIM_TRIES)], elites)
-            gaps = np.partition(gaps, 1, axis=1)[:, 1:2] / self.diagonal
-            tries = self.confined(self.rng.normal(near, gaps))
-        room = cdist(tries, self.basins.points).min(axis=1)
-        start = tries[room.argmax()]
+            spacing = np.partition(gaps, 1, axis=1)[:, 1]
+            directions = self.rng.standard_normal(tries.shape)
+            directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+            tries = self.confined(near + spacing[:, None] * directions)
+        room = cdist(
+            tries, np.vstack([self.basins.points, np.reshape(self._skimmed, (-1, self.dimension))])
+        ).min(axis=1)
+        choice = (room / spacing).argmax()  # so that small basins count as much as large ones
+        self._skimmed.append(start := tries[choice])
         costs = yield from self.evaluate(start[None])
         self.aim()
-        axes = SKIM_STEP * room.max() * np.eye(self.dimension)
+        axes = SKIM_STEP * room[choice] * np.eye(self.dimension)
         descent = QuasiNewton(self, Point(start, costs.item(0)), axes)
         end = yield from descent.run(0)
         if descent.converged or (end.cost > self.level and not descent.is_rough):

@@ -15,6 +15,9 @@ from mixeda.support.arrays import Floats
 TOLERANCE = 1e-5  # in cost, or of the costs' spread if that is below 1
 LEAST_TOLERANCE = 1e-12  # of the best cost, whose last digits mean nothing
 PRECISION = 0.03  # of the tolerance: a descent that gains less has arrived
+BLUR_PROBES, BLUR_MARGIN = 6, 4  # around the best optimum; times the most that they change its cost
+DOUBLE_STEP, SINGLE_STEP = 1e-14, 3e-7  # of the cube, and of a variable's size
+LARGEST_CHANGE = 1e-5  # of the costs' spread: a greater one is a step or a wall, and no rounding
 SAME_POINT = 1e-6  # of the cube: closer optima are one, with no test
 CONFIRMING_STEP = 1e-5  # of the cube, at least
 PROBES_AT_END, PROBES_ON_THE_WAY = 6, 5  # of a hill-valley test
@@ -115,8 +118,22 @@ class Collecting(UnitSearch):
         parts = self.whole_part(self.to_box(np.vstack([x, self.basins.points])))
         return self.basins.nearest(x, ceiling, (parts[1:] == parts[0]).all(axis=1))
 
+    def _measure_blur(self, end: Point) -> Search[None]:
+        """By steps of a few last digits: a double's, or if those change nothing, a single's."""
+        self._blurred_cost = end.cost
+        for steps in (DOUBLE_STEP, SINGLE_STEP * np.maximum(self.sizes(end.x), 1e-3)):
+            probes = self.rng.normal(end.x, steps, (BLUR_PROBES, self.dimension))
+            changes = np.abs((yield from self.evaluate(self.confined(probes))) - end.cost)
+            is_rounding = changes < LARGEST_CHANGE * (self.typical_cost - end.cost)
+            change = float(changes[is_rounding].max(initial=0))
+            self.blur = BLUR_MARGIN * change
+            if change > LEAST_TOLERANCE * abs(end.cost) / 100:
+                return
+
     def file(self, end: Point) -> Search[bool]:
         basins = self.basins
+        if end.cost < self._blurred_cost - self.tolerance and end.cost <= self.level:
+            yield from self._measure_blur(end)
         if nearest := self._nearest(end.x, np.inf):
             index, distance = nearest
             ceiling = max(end.cost, basins.costs.item(index)) + self.tolerance

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.findings import published
-from mixeda.analysis.overview import mark, scatter, verdict_handles
-from mixeda.analysis.standard_figures import above_optimum, convergence, problem_title, success_rate
-from mixeda.analysis.style import INK, Look, log_axis, shade
-from mixeda.papers.bosman2000.tables import comparisons
+from mixeda.analysis.results import Results
+from mixeda.outputs.overview import mark, scatter, verdict_handles
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.standard_figures import above_optimum, convergence, problem_title, success_rate
+from mixeda.outputs.style import INK, Look, log_axis, shade
 
 SOLVED = 5e-7
 SHOWN = (
@@ -19,12 +18,16 @@ CLUSTERINGS = ("none", "kmeans 10", "leader 3.5 euclidean", "leader 3.5 mahalano
 _SHORT = {"unconditional": "unc.", "conditional": "cond.", "euclidean": "E", "mahalanobis": "M"}
 
 
-def at_a_glance(output: Drawing, number: int, problem: str) -> None:
-    runs = output.experiment("tables").query("problem == @problem")
-    printed = published("bosman2000_figures19-21").query("problem == @problem")
-    printed = printed[printed.algorithm.isin(output.algorithms(printed.algorithm))]
-    data = pd.DataFrame(e.verdict() for row in comparisons(runs, printed) for e in row.numbers[:2])
-    figure = output.sheet()
+def at_a_glance(results: Results, view: View) -> Plot:
+    number, printed = view.name.removeprefix("figure"), results.printed()
+    printed = printed[printed.table == f"table{number}"]
+    problem = printed.problem.iloc[0]
+    runs = results.experiment("tables").query("problem == @problem")
+    printed = printed[printed.algorithm.isin(view.algorithms(printed.algorithm))]
+    shown = set(printed.algorithm)
+    rows = (row for row in view.rows_of(f"table{number}") if row.line.algorithm in shown)
+    data = pd.DataFrame(row.verdict(name) for row in rows for name in ("best", "evaluations"))
+    figure = view.sheet()
     grid = figure.panels(["Cost above optimum", "Evaluations"], 2, 0, 0.5, sharey=True)
     figure.grow(0.82 * len(printed) + 1)
     places, cross = np.arange(len(printed)), Look(shade(INK), "|", "")
@@ -50,27 +53,27 @@ def at_a_glance(output: Drawing, number: int, problem: str) -> None:
         f"Table {number} at a glance. Bars are our 99% prediction intervals for a mean of ten runs;"
         " with a sweep, a cost's bar starts where its winner's does. Solved rows stand at 5e-7."
     )
-    output.figure(f"figure{number}", figure, data, caption, runs)
+    return Plot(figure, data, caption, runs)
 
 
-def mixed_convergence(output: Drawing, usual: tuple[str, ...] | None = SHOWN) -> None:
+def mixed_convergence(results: Results, view: View, usual: tuple[str, ...] | None = SHOWN) -> Plot:
     """For both papers on Mixed IDEAs. The cells with traces are the printed ones."""
-    runs = output.traced().query("experiment != 'lower_threshold'").drop_duplicates("run_id")
-    shown = output.algorithms(runs.algorithm, usual)
-    panels = {problem_title(p): runs[runs.problem == p] for p in output.panels(runs.problem)}
+    runs = results.traced().query("experiment != 'lower_threshold'").drop_duplicates("run_id")
+    shown = view.algorithms(runs.algorithm, usual)
+    panels = {problem_title(p): runs[runs.problem == p] for p in view.panels(runs.problem)}
     caption = "The best cost so far, at the printed populations. A run is solved within 5e-7."
-    convergence(output, panels, shown, above_optimum(SOLVED), "Cost above optimum", caption)
+    return convergence(view, panels, shown, above_optimum(SOLVED), "Cost above optimum", caption)
 
 
-def success_by_clustering(output: Drawing) -> None:
-    runs = output.experiment("tables")
+def success_by_clustering(results: Results, view: View) -> Plot:
+    runs = results.experiment("tables")
     variants = runs.algorithm.unique().tolist()
     kinds = [name.partition(",")[0] for name in variants]
     series = {
         name: [own for own, kind in zip(variants, kinds, strict=True) if name in (own, kind)]
-        for name in output.algorithms([*kinds, *variants], CLUSTERINGS)
+        for name in view.algorithms([*kinds, *variants], CLUSTERINGS)
     }
-    mixed, problems = runs.algorithm.str.contains("mixture"), output.panels(runs.problem)
+    mixed, problems = runs.algorithm.str.contains("mixture"), view.panels(runs.problem)
     panels = {
         f"{problem_title(problem)}, {model}": runs[(runs.problem == problem) & rows]
         for model, rows in (("single normals", ~mixed), ("mixtures", mixed))
@@ -80,4 +83,4 @@ def success_by_clustering(output: Drawing) -> None:
         "The share of runs that end within 5e-7 of the optimum, by the kind of clustering. A line"
         " pools the four factorizations of a single normal, or the mixtures of 2, 5 and 10."
     )
-    success_rate(output, panels, series, caption)
+    return success_rate(view, panels, series, caption)

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.style import MARKERS, shade
+from mixeda.analysis.results import Results
 from mixeda.clustering.partition import Partition
 from mixeda.models.mixture import NormalMixture, fit_mixture, one_normal
 from mixeda.models.normal_kernels import NormalKernels
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.style import MARKERS, shade
 from mixeda.papers.bosman2000.point_sets import DESCRIPTIONS, point_set
 from mixeda.support.arrays import Floats
 
@@ -28,13 +29,14 @@ EXTENTS = {2: (5, 5), 3: (5, 5), 5: (10, 4)}  # of the paper's axes, where not 1
 STEPS = {14: 49, 15: 49, 16: 97}  # of a density's mesh: EM's components are narrow
 
 
-def clusterings(output: Drawing, number: int) -> None:
+def clusterings(results: Results, view: View) -> Plot:
+    number = int(view.name.removeprefix("figure")) - 6
     points = point_set(number)
     data = pd.DataFrame(points.round(4), columns=["y0", "y1"])
     x, y = EXTENTS.get(number, (10, 10))
     for title, partition in CLUSTERINGS.items():
         data[title] = partition.labels(points, np.random.default_rng(0))
-    figure = output.sheet()
+    figure = view.sheet()
     titles = [f"{title}\n{data[title].nunique()} clusters" for title in CLUSTERINGS]
     grid = figure.panels(titles, 4, 0.9, sharex=True, sharey=True)
     for axes, title in zip(grid, CLUSTERINGS, strict=True):
@@ -45,7 +47,7 @@ def clusterings(output: Drawing, number: int) -> None:
     grid[0].set(xticks=[-x, 0, x], yticks=[-y, 0, y])
     figure.label("y₀", "y₁")
     caption = f"Set {number}, {DESCRIPTIONS[number]}, under four clusterings."
-    output.figure(f"figure{6 + number}", figure, data, caption, None)
+    return Plot(figure, data, caption, None)
 
 
 def density_on_grid(
@@ -56,10 +58,12 @@ def density_on_grid(
     return x, y, density.reshape(x.shape)
 
 
-def densities(output: Drawing, number: int) -> None:
+def densities(results: Results, view: View) -> Plot:
+    number = int(view.name.removeprefix("figure"))
     title, fit = DENSITIES[number]
-    figure, frames, steps = output.sheet(), [], STEPS[number]
-    row = figure.panels(["Set 0", "Set 1"], 2, 0.75, 2.6, subplot_kw={"projection": "3d"})
+    figure, frames, steps = view.sheet(), [], STEPS[number]
+    titles = [f"{title}\non set {which}" for which in (0, 1)]
+    row = figure.panels(titles, 2, 0.75, 2.6, subplot_kw={"projection": "3d"})
     for which, axes in enumerate(row):
         x, y, density = density_on_grid(fit(point_set(which)), steps)
         surface = {"cmap": "viridis", "antialiased": False, "rcount": steps, "ccount": steps}
@@ -74,4 +78,4 @@ def densities(output: Drawing, number: int) -> None:
             "density": density.ravel().round(7),
         }
         frames.append(pd.DataFrame({"set": which} | columns))
-    output.figure(f"figure{number}", figure, pd.concat(frames), f"{title} on sets 0 and 1.", None)
+    return Plot(figure, pd.concat(frames), f"{title} on sets 0 and 1.", None)

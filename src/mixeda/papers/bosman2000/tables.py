@@ -1,103 +1,87 @@
-"""The tables of both Mixed IDEAs papers: a variant a row."""
+"""The tables of Figures 19 to 21: a variant a row."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Findings
-from mixeda.analysis.sweeps import at_population, sweep_of, winning_runs
-from mixeda.analysis.verdicts import Comparison, Judge, Source, always
-from mixeda.support.arrays import Floats, Integers
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import JudgedRow
+from mixeda.outputs.tables import Pair, Table
 
-PAPER_RUNS = 10
-DECIMALS = 6
-SHORTEST_BUDGET = 2_500_000
-FORMATS = {
-    **dict.fromkeys(("printed_best", "best"), ".6f"),
-    **dict.fromkeys(("printed_evaluations", "evaluations"), ",.0f"),
-    **dict.fromkeys(("printed_time", "time"), ".2f"),
-}
+MEASURES = "n", "C", "evals", "RT"
 NOTE = (
-    "Mean best cost, mean evaluations and run time relative to a million random evaluations, all"
-    " at the printed population, in the printed order. A printed row is the best of 20 or 200"
-    " populations, so it is biased low against a rerun at that one population."
+    "The best population, and at the printed one the mean best cost, the mean evaluations and the"
+    " run time relative to a million random evaluations, which is not judged."
 )
+_FACTORIZATIONS = {"conditional": "(π, ω)", "unconditional": "\N{GREEK SMALL LETTER NU}"}
 
 
-def at_budget(runs: pd.DataFrame) -> bool:
-    return bool((runs.budget >= SHORTEST_BUDGET).all())
-
-
-def best_population(
-    best: Floats, success: Floats, evaluations: Floats, decimals: int = DECIMALS
-) -> Integers:
-    """The best mean cost at the printed precision, then the fastest.
-
-    Evaluations stand in for the paper's run time, so that the choice is the same on any machine.
-    """
-    return np.lexsort((evaluations, best.round(decimals)))[..., 0]
-
-
-def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    return winning_runs(runs, best_population, PAPER_RUNS)
-
-
-def variants(chosen: pd.DataFrame) -> pd.DataFrame:
-    """Means by problem and variant, and whether it solves the problem."""
-    columns = ["best", "evaluations", "success", "mean_clusters"]
-    means = chosen.groupby(["problem", "algorithm"])[columns].mean()
-    return means.assign(solved=[always(rate, PAPER_RUNS) for rate in means.success])
-
-
-class Row(NamedTuple):
-    printed: Any
-    runs: pd.DataFrame  # at the printed population
-    numbers: list[Comparison]  # of the cost, the evaluations and, after a sweep, the population
-
-
-def comparisons(runs: pd.DataFrame, printed: pd.DataFrame) -> Iterator[Row]:
-    cells = runs.drop_duplicates("run_id").groupby(["problem", "algorithm"])
-    for row in printed.itertuples():
-        all_runs = cells.get_group((row.problem, row.algorithm))
-        own = at_population(all_runs, row.population)
-        sweep = sweep_of(all_runs, best_population, PAPER_RUNS)
-        names = Judge(f"{row.problem}: {row.algorithm}", PAPER_RUNS, at_budget(own)), row.problem
-        costs, counts = own.best.to_numpy(), own.evaluations.to_numpy()
-        numbers = [
-            Comparison(*names, "best", row.mean_best, costs, DECIMALS, own.optimum.iloc[0], sweep),
-            Comparison(*names, "evaluations", row.mean_evaluations, counts),
-        ]
-        if sweep:
-            numbers.append(Comparison(*names, "population", row.population, costs, sweep=sweep))
-        columns = ("best", "evaluations", "best")
-        sources = (Source.of(column, row.population, all_runs) for column in columns)
-        yield Row(row, own, [replace(n, source=s) for n, s in zip(numbers, sources, strict=False)])
-
-
-def compare(output: Findings, runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
-    """The printed rows of one problem beside ours. Files their verdicts."""
-    unit = output.experiment("random_evaluations").groupby("problem").cpu_seconds.median()
-    rows = []
-    for row, own, numbers in comparisons(runs, printed):
-        best, evaluations, *swept = map(output.compare, numbers)
-        rows.append(
+def measured(results: Results, rows: list[JudgedRow]) -> tuple[pd.DataFrame, list[list[Pair]]]:
+    """For both papers: the numbers, and the cells under `MEASURES`."""
+    unit = results.experiment("random_evaluations").groupby("problem").cpu_seconds.median()
+    records, cells = list[dict[str, Any]](), []
+    for row in rows:
+        line, best, evaluations = row.line, row.verdict("best"), row.verdict("evaluations")
+        population = row.sweep.winner if row.sweep else int(row.runs.population.iloc[0])
+        is_borrowed = not row.sweep and bool(row.runs.borrowed.iloc[0])
+        swept = row.verdict("population").verdict if row.sweep else ""
+        time = row.runs.cpu_seconds.mean() / unit[line.problem]
+        records.append(
             {
-                "variant": row.algorithm,
-                "printed_population": row.population,
-                "population": int(swept[0].ours if swept else own.population.iloc[0]),
-                "borrowed": not swept and bool(own.borrowed.iloc[0]),
-                "printed_best": row.mean_best,
+                "variant": line.algorithm,
+                "printed_population": line.population,
+                "population": population,
+                "borrowed": is_borrowed,
+                "printed_best": line.mean_best,
                 "best": best.ours,
                 "best_verdict": best.verdict,
-                "printed_evaluations": row.mean_evaluations,
+                "printed_evaluations": line.mean_evaluations,
                 "evaluations": evaluations.ours,
                 "evaluations_verdict": evaluations.verdict,
-                "printed_time": row.relative_time,
-                "time": own.cpu_seconds.mean() / unit[row.problem],
+                "printed_time": line.relative_time,
+                "time": time,
             }
-            | ({"population_verdict": swept[0].verdict} if swept else {})
+            | ({"population_verdict": swept} if swept else {})
         )
-    return pd.DataFrame(rows)
+        cells.append(
+            [
+                Pair(population, line.population, "{}", swept, is_borrowed),
+                Pair(best.ours, line.mean_best, "{:.6f}", best.verdict),
+                Pair(evaluations.ours, line.mean_evaluations, "{:.0f}", evaluations.verdict),
+                Pair(time, line.relative_time, "{:.2f}"),
+            ]
+        )
+    return pd.DataFrame(records), cells
+
+
+def names_of(variant: str) -> list[str]:
+    """The paper's clustering, distance, factorization, metric and pdf."""
+    (method, *settings), (model, detail) = (part.split() for part in variant.split(", "))
+    clustering = ["—", "—"]
+    if method == "kmeans":
+        clustering = [f"k-means {settings[0]}", "Euclidean"]
+    elif method == "leader":
+        clustering = [f"Leader {settings[0]}", settings[1].capitalize()]
+    if model == "mixture":
+        return [*clustering, "univ.", "—", f"mix {detail}"]
+    return [*clustering, _FACTORIZATIONS[model], detail.upper(), "normal"]
+
+
+def title_of(rows: list[JudgedRow]) -> str:
+    line = rows[0].line
+    number = line.table.removeprefix("table")
+    return f"Results on {line.problem.capitalize()}'s function, the paper's Figure {number}."
+
+
+def variants_table(results: Results, rows: list[JudgedRow]) -> Table:
+    data, cells = measured(results, rows)
+    runs = results.experiment("tables")
+    signs = ", and ".join(f"{sign} is {kind}" for kind, sign in _FACTORIZATIONS.items())
+    return Table(
+        data,
+        f"{title_of(rows)} {NOTE} {signs}.",
+        runs[runs.problem == rows[0].line.problem],
+        ["Clustering", "Distance", "f", "Metric", "pdf", *MEASURES],
+        [[*names_of(name), *numbers] for name, numbers in zip(data.variant, cells, strict=True)],
+        is_printed=True,
+    )

@@ -6,26 +6,31 @@ import numpy as np
 import pandas as pd
 
 from mixeda.analysis.curves import best_so_far, checkpoints, quartiles
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.findings import published
-from mixeda.analysis.standard_figures import (
+from mixeda.analysis.results import Results
+from mixeda.analysis.sweeps import at_printed_populations
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.standard_figures import (
     convergence,
     key,
-    populations,
+    name_populations,
     problem_title,
     success_rate,
 )
-from mixeda.analysis.style import band, log_axis, looks
-from mixeda.analysis.sweeps import at_printed_populations
-from mixeda.papers.bosman2008.tables import DEFINITIONS, chosen_runs
+from mixeda.outputs.style import band, log_axis, looks
+from mixeda.papers.bosman2008.rows import DEFINITIONS, chosen_runs
 from mixeda.support.arrays import Floats
 
 COMPARED = ("normal", "avs", "avs_ct", "cmaes")
 LINEAR_TIME = ("sphere", "parabolic_ridge")
+_CORNERS = {  # where the lines leave room
+    "summation_cancellation": "upper left",
+    "sphere": "upper right",
+    "parabolic_ridge": "lower center",
+}
 
 
-def _panels(output: Drawing, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    tasks = sorted(output.tasks(runs), key=lambda task: (task[1], [*DEFINITIONS].index(task[0])))
+def _panels(view: View, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    tasks = sorted(view.tasks(runs), key=lambda task: (task[1], [*DEFINITIONS].index(task[0])))
     cells = runs.groupby(["problem", "dimension"])
     return {f"{problem_title(p)}, l = {d}": cells.get_group((p, d)) for p, d in tasks}
 
@@ -45,7 +50,7 @@ def _panel(axes: Any, own: pd.DataFrame, shown: list[str]) -> list[pd.DataFrame]
     problem, limit, frames = own.problem.iloc[0], np.inf, []
     if problem in LINEAR_TIME and own.success.any():  # a stalled run would squeeze the others
         solved = own[own.success.astype(bool)].groupby("algorithm").evaluations
-        limit = max(1.25 * solved.median().max(), own.population.max())
+        limit = max(1.25 * solved.median().max(), 3 * own.population.max())
     for name, look in looks(shown).items():
         runs = own[own.algorithm == name]
         steps = checkpoints(runs, first=min(runs.population.iloc[0], runs.evaluations.max()))
@@ -63,24 +68,26 @@ def _panel(axes: Any, own: pd.DataFrame, shown: list[str]) -> list[pd.DataFrame]
     if problem != "parabolic_ridge":
         log_axis(axes, "y")
     axes.set_ylabel(label)
+    name_populations(axes, own, looks(shown), _CORNERS.get(problem, "lower left"))
     return frames
 
 
-def figure7(output: Drawing) -> None:
-    shown = output.algorithms(COMPARED)
-    chosen = chosen_runs(output.experiment("table3").query("algorithm in @shown"))
-    panels, figure = _panels(output, chosen), output.sheet()
-    titles = [f"{title}\n{populations(runs, shown)}" for title, runs in panels.items()]
-    grid = zip(figure.panels(titles, 3, 0.66), panels.values(), strict=True)
+def figure7(results: Results, view: View) -> Plot:
+    shown = view.algorithms(COMPARED)
+    chosen = chosen_runs(results.experiment("table3").query("algorithm in @shown"))
+    panels, figure = _panels(view, chosen), view.sheet()
+    grid = zip(figure.panels(list(panels), 3, 0.76), panels.values(), strict=True)
     data = pd.concat(frame for axes, runs in grid for frame in _panel(axes, runs, shown))
     figure.label("Evaluations")
     key(figure, looks(shown))
     caption = (
-        "Convergence at our populations n of Table 3, which are in the order of the legend. The"
-        " paper draws means. We draw medians within their quartiles, since one failed run in 100"
-        " levels a mean off. A line ends when three quarters of its runs have."
+        "Convergence at our populations n of Table 3. The paper draws means. We draw medians within"
+        " their quartiles, since one failed run in 100 levels a mean off. A line ends when three"
+        " quarters of its runs have. The paper's rule takes the least population that succeeds as"
+        " often as any, however slowly. So a line can be far longer here than at the printed"
+        " population, which the figure of convergence shows."
     )
-    output.figure("figure7", figure, data, caption, chosen)
+    return Plot(figure, data, caption, chosen)
 
 
 def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
@@ -91,16 +98,16 @@ def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
     return costs - optimum, target - optimum or 1e-6
 
 
-def as_printed(output: Drawing) -> None:
-    runs = at_printed_populations(output.experiment("table3"), published("bosman2008_table3"))
+def as_printed(results: Results, view: View) -> Plot:
+    runs = at_printed_populations(results.experiment("table3"), results.printed())
     caption = (
         "The best cost so far above the optimum, down to the target, at the printed populations of"
         " Table 3. On the ridge it is the share of the way to the target that is left."
     )
-    convergence(output, _panels(output, runs), output.algorithms(COMPARED), _gap, "Gap", caption)
+    return convergence(view, _panels(view, runs), view.algorithms(COMPARED), _gap, "Gap", caption)
 
 
-def sweeps(output: Drawing) -> None:
-    series = {name: [name] for name in output.algorithms(COMPARED)}
+def sweeps(results: Results, view: View) -> Plot:
+    series = {name: [name] for name in view.algorithms(COMPARED)}
     caption = "The sweeps behind Table 3: the share of runs that reach the target of Table 2."
-    success_rate(output, _panels(output, output.experiment("table3")), series, caption)
+    return success_rate(view, _panels(view, results.experiment("table3")), series, caption)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+import seaborn as sns
 
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.findings import Findings
-from mixeda.analysis.standard_figures import problem_title
-from mixeda.analysis.style import GREEN, GREY, band, look, shade
+from mixeda.analysis.results import Results
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.standard_figures import problem_title
+from mixeda.outputs.style import GREEN, GREY, band, look, shade
 from mixeda.support.arrays import Floats
 
 
@@ -18,25 +18,25 @@ def with_threshold(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(threshold=runs.algorithm.map(thresholds))
 
 
-def trigger_shares(output: Findings) -> pd.DataFrame:
+def trigger_shares(results: Results) -> pd.DataFrame:
     """Percent of generations with the variance scaled, by dimension and threshold."""
-    runs = with_threshold(output.experiment("figure6"))
+    runs = with_threshold(results.experiment("figure6"))
     cells = (100 * runs.scaled_share).groupby([runs.dimension, runs.population, runs.threshold])
     summary = {"percent": cells.mean(), "low": cells.quantile(0.25), "high": cells.quantile(0.75)}
     return pd.DataFrame(summary).reset_index()
 
 
-def figure6(output: Drawing) -> None:
+def figure6(results: Results, view: View) -> Plot:
     rates = (
-        output.experiment("least_population").groupby(["dimension", "population"]).success.mean()
+        results.experiment("least_population").groupby(["dimension", "population"]).success.mean()
     )
     least = rates[rates == 1].reset_index().groupby("dimension").population.min()
-    data = trigger_shares(output)
+    data = trigger_shares(results)
     data["least_population"] = data.dimension.map(least)
-    figure, handles = output.sheet(), []
+    figure, handles = view.sheet(), []
     (axes,) = figure.panels([""], 1, 0.7)
     curves = data.groupby(["dimension", "population"])
-    shades = colormaps["viridis"](np.linspace(0, 0.85, len(curves)))
+    shades = sns.color_palette("viridis", len(curves) + 1)
     for place, ((dimension, population), curve) in enumerate(curves):
         own, mark = look(place, shades[place]), "" if least.get(dimension) == population else "†"
         band(axes, curve, "threshold", "percent", own, markevery=(0.012 * place, 0.09))
@@ -50,16 +50,16 @@ def figure6(output: Drawing) -> None:
         " Each n is the least with which the plain EDA always succeeded, but for † where this"
         " scale's sweep does not confirm that."
     )
-    output.figure("figure6", figure, data, caption, output.experiment("figure6"))
+    return Plot(figure, data, caption, results.experiment("figure6"))
 
 
 def applied_multipliers(run: Any) -> Floats:
     return np.where(run.history_scaled[1:], run.history_multiplier[:-1], 1.0)
 
 
-def figure8(output: Drawing) -> None:
-    runs = output.experiment("figure8").query("run == 0")
-    runs, figure, frames = runs[runs.problem.isin(output.panels(runs.problem))], output.sheet(), []
+def figure8(results: Results, view: View) -> Plot:
+    runs = results.experiment("figure8").query("run == 0")
+    runs, figure, frames = runs[runs.problem.isin(view.panels(runs.problem))], view.sheet(), []
     titles = [f"{problem_title(run.problem)}, n = {run.population}" for run in runs.itertuples()]
     for axes, run in zip(
         figure.panels(titles, 3, 0.5, sharey=True), runs.itertuples(), strict=True
@@ -72,4 +72,4 @@ def figure8(output: Drawing) -> None:
         axes.locator_params(axis="x", nbins=4)
     figure.label("Generation", "Multiplier")
     caption = "The multiplier in single runs at l = 5. It is 1 where the trigger does not fire."
-    output.figure("figure8", figure, pd.concat(frames), caption, runs)
+    return Plot(figure, pd.concat(frames), caption, runs)

@@ -3,31 +3,35 @@
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.style import BLUE, GREY, INK, colour, long_name, look, shade
+from mixeda.analysis.results import Results
 from mixeda.models.normals import fit_normals
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.style import BLUE, GREY, INK, colour, long_name, look, shade
 from mixeda.papers.bosman2008.theory import mean_step, variance_factor
 from mixeda.problems.registry import problem
 from mixeda.support.arrays import Floats
 from mixeda.support.ranks import rank_correlation
 
 TAU = 0.3
+SHOWN = {  # the algorithm, and the paper's generations
+    "figure2": ("normal", [0, 1, 2, 3, 4, 5]),
+    "figure3": ("avs", [0, 1, 2, 4, 8, 16]),
+    "figure5": ("avs_ct", [0, 1, 2, 4, 6, 8]),
+}
 CORRELATIONS = {(-10, -5): -0.329, (-3, 2): -0.973}  # printed in Figure 4, by the start
 
 
-def figure1(output: Drawing) -> None:
+def figure1(results: Results, view: View) -> Plot:
     tau = np.linspace(0.005, 0.995, 199)
     data = pd.DataFrame({"tau": tau, "c": variance_factor(tau), "d": mean_step(tau)})
-    figure = output.sheet()
+    figure = view.sheet()
     (axes,) = figure.panels([""], 1, 0.6)
     labels = {"d": "d: step of the mean, in deviations", "c": "c: factor on the variance"}
     for place, (column, label) in enumerate(labels.items()):
         axes.plot(tau, data[column], label=label, **look(place)._replace(marker="")._asdict())
     axes.set(xlabel="Share selected, τ", ylabel="Value", xlim=(0, 1), ylim=(0, 3))
     figure.key(axes.lines)
-    output.figure(
-        "figure1", figure, data, "One generation of truncation selection on a slope.", None
-    )
+    return Plot(figure, data, "One generation of truncation selection on a slope.", None)
 
 
 def arrival_of(best: Floats) -> float:
@@ -35,8 +39,9 @@ def arrival_of(best: Floats) -> float:
     return float(np.argmax(best < 0.01)) if best[-1] < 0.01 else np.inf
 
 
-def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[int]) -> None:
-    runs = output.experiment("one_dimension").query("algorithm == @algorithm")
+def one_dimension(results: Results, view: View) -> Plot:
+    algorithm, generations = SHOWN[view.name]
+    runs = results.experiment("one_dimension").query("algorithm == @algorithm")
     runs = runs.assign(arrival=runs.history_best.map(arrival_of))
     run = runs.sort_values(["arrival", "best", "run"]).iloc[len(runs) // 2]
     last, x, frames = len(run.population_sums) - 2, np.linspace(-11, 6, 600), []
@@ -48,7 +53,7 @@ def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[
     generations = [min(max(generation, 0), last) for generation in generations]
     scales = [run.history_multiplier[k] if run.history_scaled[k + 1] else 1 for k in generations]
     titles = [f"Generation {k}, c = {c:.2f}" for k, c in zip(generations, scales, strict=True)]
-    figure = output.sheet()
+    figure = view.sheet()
     grid = figure.panels(titles, 3, 0.6, sharex=True, sharey=True)
     for axes, generation, scale in zip(grid, generations, scales, strict=True):
         points = run.population_sums[generation].astype(float)
@@ -68,7 +73,7 @@ def one_dimension(output: Drawing, name: str, algorithm: str, generations: list[
         f" population, and the density of its offspring, rescaled. c multiplies the variance."
         f"{chosen}"
     )
-    output.figure(name, figure, pd.concat(frames), caption, runs)
+    return Plot(figure, pd.concat(frames), caption, runs)
 
 
 def first_selection(low: int, high: int, seed: int, size: int = 500) -> tuple[Floats, Floats]:
@@ -80,14 +85,14 @@ def first_selection(low: int, high: int, seed: int, size: int = 500) -> tuple[Fl
     return np.exp(network.log_density(selected, 0)), sphere(selected)
 
 
-def figure4(output: Drawing) -> None:
+def figure4(results: Results, view: View) -> Plot:
     frames, titles = [], []
     for (low, high), printed in CORRELATIONS.items():
         density, costs = first_selection(low, high, 0)
         r = rank_correlation(density, costs)
         titles.append(f"Start in [{low}, {high}]\nr = {r:.2f} (printed {printed:.2f})")
         frames.append(pd.DataFrame({"low": low, "high": high, "density": density, "cost": costs}))
-    figure = output.sheet()
+    figure = view.sheet()
     for axes, own in zip(figure.panels(titles, 2, narrowest=2.2), frames, strict=True):
         along = np.linspace(own.density.min(), own.density.max(), 200)
         line = np.polyval(np.polyfit(own.density, own.cost, 1), along)
@@ -99,4 +104,4 @@ def figure4(output: Drawing) -> None:
         "A first selection on the sphere at l = 5: on a slope, and around the optimum. r is the"
         " rank correlation. The regression line is drawn as far as the costs reach."
     )
-    output.figure("figure4", figure, pd.concat(frames), caption, None)
+    return Plot(figure, pd.concat(frames), caption, None)

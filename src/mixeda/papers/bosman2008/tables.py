@@ -1,97 +1,125 @@
-"""Tables 1 to 3."""
+"""Tables 1 to 3. Their CSVs have costs, and the tables the paper's own signs."""
 
-from dataclasses import replace
+import math
+from itertools import product
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Findings, published
-from mixeda.analysis.sweeps import at_population, sweep_of, winning_runs
-from mixeda.analysis.verdicts import Comparison, Judge, Source
-from mixeda.problems.registry import problem
-from mixeda.problems.spaces import Box
-from mixeda.support.arrays import Floats, Integers
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import JudgedRow
+from mixeda.outputs.tables import Cell, Pair, Table
+from mixeda.papers.bosman2008.rows import BUDGETS, CELL, DEFINITIONS
 
-PAPER_RUNS = 100
-BUDGETS = {5: 1_000_000, 25: 5_000_000}
-CELL = ["algorithm", "problem", "dimension"]
-DEFINITIONS = {
-    "sphere": "sum x_i^2",
-    "parabolic_ridge": "-x_0 + 100 sum_(i>0) x_i^2",
-    "griewank": "sum (x_i - 100)^2 / 4000 - prod cos((x_i - 100) / sqrt(i + 1)) + 1",
-    "michalewicz": "-sum sin(x_i) sin^20((i + 1) x_i^2 / pi)",
-    "rosenbrock": "sum 100 (x_(i+1) - x_i^2)^2 + (1 - x_i)^2",
-    "summation_cancellation": "-100 / (1e-5 + sum |x_0 + ... + x_i|)",
-}
+NAMES = {"normal": "Normal", "avs": "Normal + AVS", "avs_ct": "Normal + AVS+CT", "cmaes": "CMA-ES"}
+MAXIMISED = "summation_cancellation"
+TITLES = {name: name.replace("_", " ").capitalize() for name in DEFINITIONS}
 
 
-def at_budget(runs: pd.DataFrame) -> bool:
-    return bool((runs.budget == runs.dimension.map(BUDGETS)).all())
+def _value(number: float) -> str:
+    return f"{number:.7g}".replace("e+0", "e").replace("e+", "e").replace("inf", "∞")
 
 
-def best_population(best: Floats, success: Floats, evaluations: Floats) -> Integers:
-    """Section 5.2: the least population that always succeeds, else the best rate or cost."""
-    return np.lexsort((np.where(success < 1, best, 0), -success))[..., 0]
+def _rate(rate: float) -> str:
+    return f"{rate:.2f}".removesuffix("0")
 
 
-def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    return winning_runs(runs, best_population, PAPER_RUNS)
+def _signed(problem: str, *costs: float) -> list[float]:
+    return [-cost if problem == MAXIMISED else cost for cost in costs]
 
 
-def table1(output: Findings) -> None:
-    rows = []
-    for name, formula in DEFINITIONS.items():
+def table1(results: Results, _: list[JudgedRow]) -> Table:
+    from mixeda.problems.registry import problem
+
+    records, rows = [], list[list[Cell]]()
+    for line in results.printed("problems").itertuples():
+        name, formula = line.problem, DEFINITIONS[line.problem]
         small, large = (problem(name, dimension=dimension) for dimension in BUDGETS)
-        assert isinstance(small.space, Box)
-        start = f"[{small.space.lower[0]:g}, {small.space.upper[0]:g}]"
-        rows.append((name, f"f = {formula}", start, small.optimum, large.optimum))
-    frame = pd.DataFrame(rows, columns=["problem", "cost", "start", "optimum_l5", "optimum_l25"])
-    caption = "The test problems, as costs. The parabolic ridge has no finite optimum."
-    output.table("table1", frame, caption, None, {"optimum_l5": ".7g", "optimum_l25": ".7g"})
+        box: Any = small.space
+        start = f"[{box.lower[0]:g}, {box.upper[0]:g}]"
+        records.append((name, f"f = {formula}", start, small.optimum, large.optimum))
+        ours = [-math.inf if each.optimum is None else each.optimum for each in (small, large)]
+        found, printed = (
+            " and ".join(dict.fromkeys(map(_value, _signed(name, *costs))))
+            for costs in (ours, (line.optimum_l5, line.optimum_l25))
+        )
+        shown = formula.replace("sum", "∑").replace("prod", "∏").replace("pi", "π")
+        aim = f"Maximize {shown[1:]}" if name == MAXIMISED else f"Minimize {shown}"
+        rows.append(
+            [TITLES[name], aim, Pair(start, f"[{line.low:g}, {line.high:g}]"), Pair(found, printed)]
+        )
+    data = pd.DataFrame(records, columns=["problem", "cost", "start", "optimum_l5", "optimum_l25"])
+    caption = "The test problems. Where two optima are given, they are for l = 5 and l = 25."
+    header = "Name", "Definition", "Initial range", "Optimal value"
+    return Table(data, caption, None, header, rows, is_printed=True)
 
 
-def table2(output: Findings) -> None:
-    runs = output.experiment("table3")
+def table2(results: Results, _: list[JudgedRow]) -> Table:
+    runs = results.experiment("table3")
     ours = runs.groupby(["problem", "dimension"], as_index=False)[["target", "budget"]].first()
-    frame = published("bosman2008_table2").merge(ours)
+    data = results.printed("targets").merge(ours)
+    cells = {}
+    for line in data.itertuples():
+        used, printed = _signed(line.problem, line.target, line.printed_target)
+        cells[line.dimension, line.problem] = Pair(used, printed, _target)
+    rows: list[list[Cell]] = [
+        [f"l = {size}", *(cells[size, name] for name in TITLES)] for size in BUDGETS
+    ]
     caption = (
-        "The values to reach, as costs. That of summation cancellation is its bound, so it is read"
-        " at the table's seven digits."
+        "The values to reach. That of summation cancellation is its bound, so it is read at the"
+        " table's seven digits."
     )
-    formats = {"printed_target": ".8g", "target": ".8g", "budget": ","}
-    output.table("table2", frame, caption, None, formats)
+    return Table(data, caption, None, ["Dimensionality", *TITLES.values()], rows, is_printed=True)
 
 
-def table3(output: Findings) -> None:
-    everything, rows = output.experiment("table3"), []
-    cells = everything.groupby(CELL)
-    for printed in published("bosman2008_table3").itertuples():
-        key = printed.algorithm, printed.problem, printed.dimension
-        runs = at_population(cells.get_group(key), printed.population)
-        sweep = sweep_of(cells.get_group(key), best_population, PAPER_RUNS)
-        judge = Judge("{} {} l={}".format(*key), PAPER_RUNS, at_budget(runs))
-        names, outcomes = (judge, "{1} l={2}".format(*key)), runs.success.to_numpy(float)
-        source = Source.of("success", printed.population, cells.get_group(key))
-        rate = Comparison(*names, "success", printed.success_rate, outcomes, source=source)
-        success = output.compare(rate)
-        row = dict(zip(CELL, key, strict=True)) | {
-            "printed_population": printed.population,
-            "population": sweep.winner if sweep else int(runs.population.iloc[0]),
-            "borrowed": bool(runs.borrowed.iloc[0]),
-            "printed_success": printed.success_rate,
-            "success": success.ours,
-            "runs": len(runs),
-            "mean_evaluations": runs.evaluations.mean(),
-            "verdict": success.verdict,
-        }
-        if sweep:
-            size = replace(rate, quantity="population", printed=printed.population, sweep=sweep)
-            row["population_verdict"] = output.compare(size).verdict
-            row["success_at_ours"] = sweep.winning_runs.success.mean()
-        rows.append(row)
-    formats = dict.fromkeys(("printed_success", "success", "success_at_ours"), ".2f")
-    formats |= {"mean_evaluations": ",.0f"}
-    caption = "Populations, with the success rate and the evaluations at the printed one."
-    if "success_at_ours" in rows[0]:
-        caption += " The last column is the rate at the population that our sweep chose."
-    output.table("table3", pd.DataFrame(rows), caption, everything, formats)
+def _target(number: float) -> str:
+    return _value(number) if float(f"{number:.7g}") == number else f"{number:.8g}"
+
+
+def _numbers(row: JudgedRow) -> dict[str, Any]:
+    line, runs, success = row.line, row.runs, row.verdict("success")
+    numbers = {key: getattr(line, key) for key in CELL} | {
+        "printed_population": line.population,
+        "population": row.sweep.winner if row.sweep else int(runs.population.iloc[0]),
+        "borrowed": bool(runs.borrowed.iloc[0]),
+        "printed_success": line.success_rate,
+        "success": success.ours,
+        "runs": len(runs),
+        "mean_evaluations": runs.evaluations.mean(),
+        "verdict": success.verdict,
+    }
+    if row.sweep:
+        numbers["population_verdict"] = row.verdict("population").verdict
+        numbers["success_at_ours"] = row.sweep.winning_runs.success.mean()
+    return numbers
+
+
+def table3(results: Results, rows: list[JudgedRow]) -> Table:
+    records = list(map(_numbers, rows))
+    cells = {
+        (n["algorithm"], n["dimension"], n["problem"]): (
+            Pair(
+                n["population"],
+                n["printed_population"],
+                "{}",
+                n.get("population_verdict", ""),
+                n["borrowed"],
+            ),
+            Pair(n["success"], n["printed_success"], _rate, n["verdict"]),
+        )
+        for n in records
+    }
+    laid_out: list[list[Cell]] = [
+        [NAMES[name], f"l = {size}", *(c for problem in TITLES for c in cells[name, size, problem])]
+        for name, size in product(NAMES, BUDGETS)
+    ]
+    return Table(
+        pd.DataFrame(records),
+        "The selected population sizes, and the probabilities of success at the printed ones.",
+        results.experiment("table3"),
+        ["EA", "Dimensionality", *["n", "Pr.(S)"] * len(TITLES)],
+        laid_out,
+        groups=["", "", *(title for title in TITLES.values() for _ in range(2))],
+        is_printed=True,
+        names_groups=True,
+    )

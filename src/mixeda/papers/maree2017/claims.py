@@ -3,10 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Findings
-from mixeda.analysis.phrases import ABOUT, SAME_RATE, about, always_in, by_outcome, most_of
+from mixeda.analysis.claims import Claims, Untestable, claim
+from mixeda.analysis.phrases import (
+    ABOUT,
+    SAME_RATE,
+    about,
+    always_in,
+    by_outcome,
+    each,
+    listed,
+    most_of,
+    named,
+)
 from mixeda.analysis.resampling import all_of, less, lower, rarer, replicates
-from mixeda.analysis.verdicts import always
+from mixeda.analysis.results import Results
+from mixeda.analysis.verdicts import always, least_rate
 from mixeda.papers.maree2017.closing_claims import closing_claims
 from mixeda.papers.maree2017.measures import (
     FITTED,
@@ -20,32 +31,32 @@ from mixeda.papers.maree2017.measures import (
 
 PEAKS, FIRST_SPLIT = 10, 4  # in the setting of Figure 2
 AS_WELL = 0.05  # of the peak ratio
-ALWAYS = always_in(PAPER_RUNS)
+ALWAYS, SURE = always_in(PAPER_RUNS), least_rate(PAPER_RUNS)
 
 
 def _rate(runs: pd.DataFrame) -> str:
     return f"{runs.success.mean():.2f}"
 
 
-def _gaussians(output: Findings) -> None:
-    everything = with_power(output.experiment("figure1"))
+def _gaussians(results: Results) -> Claims:
+    everything = with_power(results.experiment("figure1"))
     runs = everything[everything.dimension <= 5]
-    data = rates(output, "figure1").query("dimension <= 5")
+    data = rates(results, "figure1").query("dimension <= 5")
     best = data.groupby(["algorithm", "problem", "dimension"]).success_rate.max()
     clustered, single = best[["global", "local"]], best["amalgam"]
     sure, unsure = always(clustered, PAPER_RUNS).sum(), (~always(single, PAPER_RUNS)).sum()
-    output.claim(
+    yield claim(
         1,
         f"For d = 2, 3 and 5 both CAMaLGaM schemes always succeed ({ALWAYS}) at some population.",
         sure == len(clustered),
-        f"{sure} of {len(clustered)} curves do; the lowest reaches"
-        " {:.2f} ({}, {}, d = {})".format(clustered.min(), *clustered.idxmin()),
+        f"{sure} of {len(clustered)} curves do. The lowest reaches"
+        " {:.2f}, with {} selection on {} at d = {}".format(clustered.min(), *clustered.idxmin()),
         runs,
         section="5.2",
-        stated={"CAMaLGaM's curves that reach 1.0": (len(clustered), sure)},
+        stated={f"CAMaLGaM's curves that reach {SURE:.2f}": (len(clustered), sure)},
         fitted=FITTED,
     )
-    output.claim(
+    yield claim(
         2,
         "AMaLGaM does so on none of these problems.",
         unsure == len(single),
@@ -53,13 +64,13 @@ def _gaussians(output: Findings) -> None:
         f" {unsure} of {len(single)} problems",
         runs,
         section="5.2",
-        stated={"AMaLGaM's curves that stay below 1.0": (len(single), unsure)},
+        stated={f"AMaLGaM's curves that stay below {SURE:.2f}": (len(single), unsure)},
     )
     of = dict(iter(runs.groupby("algorithm")))
     small, large = (
         {a: own[own.p == p] for a, own in of.items()} for p in (runs.p.min(), runs.p.max())
     )
-    output.claim(
+    yield claim(
         3,
         "There success grows with the population, and with a large one CAMaLGaM with global"
         " selection beats AMaLGaM.",
@@ -69,18 +80,18 @@ def _gaussians(output: Findings) -> None:
                 lower(large["amalgam"], large["global"], "success"),
             ]
         ),
-        f"From p = {runs.p.min()} to {runs.p.max()}: "
-        + "; ".join(f"{name} {_rate(small[name])} to {_rate(large[name])}" for name in of),
+        f"From p = {runs.p.min()} to {runs.p.max()} the rate goes "
+        + listed(f"from {_rate(small[n])} to {_rate(large[n])} for {named(n)}" for n in of),
         runs,
         section="5.2, 6, 7",
     )
     lead = replicates(of["local"], "success") - replicates(of["global"], "success")
-    output.claim(
+    yield claim(
         4,
         "There local selection succeeds slightly more often than global selection (by under"
         f" {100 * SAME_RATE:.0f} points).",
         all_of([less(0, lead), less(lead, SAME_RATE)]),
-        f"Mean success over all populations: {_rate(of['local'])} against {_rate(of['global'])}",
+        f"Over all populations the rate is {_rate(of['local'])} against {_rate(of['global'])}",
         runs,
         section="5.2",
         fitted=FITTED,
@@ -90,11 +101,11 @@ def _gaussians(output: Findings) -> None:
         (shared[shared.dimension == 20], shared[shared.dimension == 2]),
         (shared[shared.problem == "40 peaks"], shared[shared.problem == "2 peaks"]),
     ]
-    output.claim(
+    yield claim(
         5,
         "Success falls with the dimension and with the number of peaks.",
         all_of(lower(*pair, "success") for pair in pairs),
-        "{} at d = 20 against {} at d = 2; {} with 40 peaks against {} with 2".format(
+        "It is {} at d = 20 against {} at d = 2, and {} with 40 peaks against {} with 2".format(
             *(_rate(side) for pair in pairs for side in pair)
         ),
         shared,
@@ -102,12 +113,12 @@ def _gaussians(output: Findings) -> None:
     )
 
 
-def _adaptive_clustering(output: Findings) -> None:
-    runs = output.experiment("figure2")
+def _adaptive_clustering(results: Results) -> Claims:
+    runs = results.experiment("figure2")
     of = dict(iter(runs.groupby("algorithm")))
     histories = list(of["local"].history_clusters)
     first = np.median([np.argmax(np.r_[counts, 2] > 1) for counts in histories])
-    output.claim(
+    yield claim(
         6,
         f"From a wide start, one cluster lasts about four generations ({ABOUT}, or off by one).",
         about(FIRST_SPLIT, first),
@@ -118,7 +129,7 @@ def _adaptive_clustering(output: Findings) -> None:
         fitted=FITTED,
     )
     keeping = np.array([(counts[-(len(counts) // 4) :] == PEAKS).all() for counts in histories])
-    output.claim(
+    yield claim(
         7,
         f"On 10 peaks, local selection always converges to 10 clusters and keeps them ({ALWAYS}).",
         always(keeping.mean(), PAPER_RUNS),
@@ -131,11 +142,11 @@ def _adaptive_clustering(output: Findings) -> None:
     )
     clustered = runs[runs.algorithm != "amalgam"]
     least = clustered.groupby("algorithm").success.mean().min()
-    output.claim(
+    yield claim(
         8,
         f"There CAMaLGaM always ends in the global optimum ({ALWAYS}), and AMaLGaM less often.",
         all_of([always(least, PAPER_RUNS), rarer(of["amalgam"].success, clustered.success)]),
-        "Success: " + ", ".join(f"{name} {_rate(own)}" for name, own in of.items()),
+        "The success rate is " + listed(f"{_rate(own)} for {named(n)}" for n, own in of.items()),
         runs,
         section="5.3",
         stated={"CAMaLGaM's success from a wide start": (1, least)},
@@ -143,21 +154,21 @@ def _adaptive_clustering(output: Findings) -> None:
     )
 
 
-def _one_optimum(output: Findings) -> None:
-    runs, data = described_in_figure3(output), rates(output, "figure3")
+def _one_optimum(results: Results) -> Claims:
+    runs, data = described_in_figure3(results), rates(results, "figure3")
     at_nine = data.query("algorithm == 'global' and p == 9").set_index("problem").success_rate
-    output.claim(
+    yield claim(
         9,
         f"At p = 9, global selection always succeeds on problems 3, 6 and 8 ({ALWAYS}).",
         always(at_nine.min(), PAPER_RUNS),
-        "; ".join(f"problem {problem}: {rate:.2f}" for problem, rate in sorted(at_nine.items())),
+        f"Its success rate is {each(at_nine.sort_index(), '{:.2f} on problem {}')}",
         runs,
         section="5.4",
         stated={f"Success on problem {p} at p = 9": (1, r) for p, r in sorted(at_nine.items())},
     )
     single = runs[runs.algorithm == "amalgam"]
     means = single.groupby("p").success.mean().astype(float)
-    output.claim(
+    yield claim(
         10,
         f"There AMaLGaM is best at about p = 3 ({ABOUT}, or off by one), and declines up to p = 9.",
         all_of(
@@ -166,7 +177,7 @@ def _one_optimum(output: Findings) -> None:
                 lower(single[single.p == single.p.max()], single[single.p == 3], "success"),
             ]
         ),
-        "Mean success: " + ", ".join(f"p={p} {rate:.2f}" for p, rate in means.items()),
+        f"Its mean success rate is {each(means, '{:.2f} at p = {}')}",
         runs,
         section="5.4",
         stated={"AMaLGaM's best p there": (3, means.idxmax())},
@@ -178,43 +189,43 @@ def _one_optimum(output: Findings) -> None:
         peak = earlier[earlier.p == earlier.groupby("p").success.mean().astype(float).idxmax()]
         falls[name] = replicates(peak, "success") - replicates(last, "success")
         start, end = (f"{_rate(side)} at p = {side.p.iloc[0]}" for side in (peak, last))
-        said.append(f"{name} from {start} to {end}")
-    output.claim(
+        said.append(f"from {start} to {end} for {named(name)}")
+    yield claim(
         11,
         "On problem 8 local selection declines too, but less than AMaLGaM.",
         all_of([less(0, falls["local"]), less(falls["local"], falls["amalgam"])]),
-        "Success: " + "; ".join(said),
+        f"The success rate goes {listed(said)}",
         runs,
         section="5.4",
     )
     worst = data[data.p == runs.p.max()].groupby("algorithm").success_rate.min()
-    output.claim(
+    yield claim(
         12,
         f"At p = 9, global selection is the only algorithm that always succeeds ({ALWAYS}).",
         [name for name, rate in worst.items() if always(rate, PAPER_RUNS)] == ["global"],
-        "The lowest success: " + ", ".join(f"{name} {rate:.2f}" for name, rate in worst.items()),
+        f"The lowest success rate is {each(worst, '{:.2f} for {}')}",
         runs,
         section="5.4",
     )
 
 
-def _niching(output: Findings) -> None:
-    runs, best = with_ratio(output.experiment("figure4")), peak_ratios(output)
+def _niching(results: Results) -> Claims:
+    runs, best = with_ratio(results.experiment("figure4")), peak_ratios(results)
     ratios = best.pivot(index="pid", columns="algorithm", values="peak_ratio")
     chosen = runs.merge(best[["algorithm", "pid", "p"]])
     draws = {
         key: replicates(own, "peak_ratio") for key, own in chosen.groupby(["algorithm", "pid"])
     }
     outcomes = {
-        str(pid): less(draws["restarts", pid] - draws["one run", pid], AS_WELL)
+        f"on problem {pid}": less(draws["restarts", pid] - draws["one run", pid], AS_WELL)
         for pid in ratios.index
     }
     ties = (ratios[["one run", "restarts"]].min(axis=1) == 1).sum()
-    output.claim(
+    yield claim(
         13,
         f"On most problems one run is no worse than restarts (within {AS_WELL} of the peak ratio).",
         most_of(outcomes.values()),
-        f"{by_outcome(outcomes).replace(';', ',')}. On {ties} problems both find every optimum",
+        f"{by_outcome(outcomes)}. On {ties} problems both find every optimum",
         runs,
         section="5.5",
     )
@@ -222,21 +233,21 @@ def _niching(output: Findings) -> None:
     means = ratios.loc[high.pid.unique()].mean()
     weaker_peer = means.filter(like="published").min()
     ours = [replicates(own, "peak_ratio") for _, own in high.groupby("algorithm")]
-    output.claim(
+    yield claim(
         14,
         "The peak ratio falls with the dimension, and in high ones RS-CMSA and NEA2 are ahead.",
         all_of([lower(high, low, "peak_ratio"), *(less(own, weaker_peer) for own in ours)]),
-        f"Mean peak ratio {low.peak_ratio.mean():.2f} for d < 5. For d >= 5: "
-        + ", ".join(f"{name} {ratio:.2f}" for name, ratio in means.items()),
+        f"The mean peak ratio is {low.peak_ratio.mean():.2f} below d = 5. From there on it is "
+        + each(means, "{:.2f} for {}"),
         runs,
         section="5.5",
     )
 
 
-def claims(output: Findings) -> None:
+def claims(results: Results) -> Claims:
     for part in (_gaussians, _adaptive_clustering, _one_optimum, _niching, closing_claims):
-        part(output)
-    output.cannot_test(
+        yield from part(results)
+    yield Untestable(
         "5.5, 6",
         "Informed restarts, another selection or another core would do better.",
         "These are proposals. The paper gives no such algorithm, and no results.",

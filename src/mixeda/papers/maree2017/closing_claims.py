@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from mixeda.analysis.output import Findings
-from mixeda.analysis.phrases import by_outcome
+from mixeda.analysis.claims import Claims, claim
+from mixeda.analysis.phrases import by_outcome, listed, named
 from mixeda.analysis.resampling import Outcome, all_of, less, lower, replicates
+from mixeda.analysis.results import Results
 from mixeda.papers.maree2017.measures import FITTED, described_in_figure3, with_power
 
 LARGEST_POWER = 11
@@ -20,12 +21,12 @@ def _more_often(cases: dict[str, pd.DataFrame]) -> dict[str, Outcome]:
     return outcomes
 
 
-def _against_amalgam(output: Findings, gaussians: pd.DataFrame) -> None:
-    shubert = described_in_figure3(output)
-    cases = {"40 peaks": gaussians[gaussians.problem == "40 peaks"]}
-    cases |= {f"Shubert, d = {d}": own for d, own in shubert.groupby("dimension") if d > 1}
+def _against_amalgam(results: Results, gaussians: pd.DataFrame) -> Claims:
+    shubert = described_in_figure3(results)
+    cases = {"on 40 peaks": gaussians[gaussians.problem == "40 peaks"]}
+    cases |= {f"on Shubert at d = {d}": own for d, own in shubert.groupby("dimension") if d > 1}
     outcomes = _more_often(cases)
-    output.claim(
+    yield claim(
         15,
         "With many local optima, CAMaLGaM with global selection succeeds more often than AMaLGaM.",
         all_of(outcomes.values()),
@@ -33,13 +34,13 @@ def _against_amalgam(output: Findings, gaussians: pd.DataFrame) -> None:
         pd.concat(cases.values()),
         section="6",
     )
-    outcomes = _more_often({f"d = {d}": own for d, own in gaussians.groupby("dimension")})
+    outcomes = _more_often({f"at d = {d}": own for d, own in gaussians.groupby("dimension")})
     statement = "On the sums of Gaussians it does so in every dimension up to 20."
     holds, section = all_of(outcomes.values()), "Abstract, 7"
-    output.claim(16, statement, holds, by_outcome(outcomes), gaussians, section=section)
+    yield claim(16, statement, holds, by_outcome(outcomes), gaussians, section=section)
 
 
-def _populations(output: Findings, gaussians: pd.DataFrame) -> None:
+def _populations(results: Results, gaussians: pd.DataFrame) -> Claims:
     powers = gaussians.groupby("dimension").p
     middle = powers.transform(lambda own: sorted(set(own))[(own.nunique() - 1) // 2])
     gains, said = {}, []
@@ -48,13 +49,13 @@ def _populations(output: Findings, gaussians: pd.DataFrame) -> None:
         sides = [gaussians[own & (gaussians.p == p)] for p in (middle, powers.transform("max"))]
         before, after = (replicates(side, "success") for side in sides)
         gains[name] = after - before
-        said.append(f"{name} {before.mean():.2f} to {after.mean():.2f}")
-    output.claim(
+        said.append(f"from {before.mean():.2f} to {after.mean():.2f} for {named(name)}")
+    yield claim(
         17,
         "There AMaLGaM stagnates: from the middle population to the largest, CAMaLGaM gains"
         " success, and gains more than AMaLGaM.",
         all_of([less(0, gains["global"]), less(gains["amalgam"], gains["global"])]),
-        "; ".join(said),
+        f"The success rate goes {listed(said)}",
         gaussians,
         section="5.2, 6, 7",
         fitted=FITTED,
@@ -64,7 +65,7 @@ def _populations(output: Findings, gaussians: pd.DataFrame) -> None:
     failed = largest[~largest.success.astype(bool)]
     failed = failed.assign(spent=failed.evaluations + failed.population > failed.budget)
     # The paper's budget also ends a run after an hour, so runs that end sooner refute nothing.
-    output.claim(
+    yield claim(
         18,
         "At d = 10 and 20 with 10 and 40 peaks, most failures of the largest population have spent"
         " their budget.",
@@ -77,7 +78,7 @@ def _populations(output: Findings, gaussians: pd.DataFrame) -> None:
     )
 
 
-def closing_claims(output: Findings) -> None:
-    gaussians = with_power(output.experiment("figure1"))
-    _against_amalgam(output, gaussians)
-    _populations(output, gaussians)
+def closing_claims(results: Results) -> Claims:
+    gaussians = with_power(results.experiment("figure1"))
+    yield from _against_amalgam(results, gaussians)
+    yield from _populations(results, gaussians)

@@ -5,9 +5,10 @@ import pandas as pd
 from matplotlib import colormaps
 
 from mixeda.algorithms.amalgam_step import recommended_population
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.standard_figures import above_optimum, convergence, key, success_rate
-from mixeda.analysis.style import BLUE, GREY, INK, ORANGE, band, long_name, look, looks, shade
+from mixeda.analysis.results import Results
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.standard_figures import above_optimum, convergence, key, success_rate
+from mixeda.outputs.style import BLUE, GREY, INK, ORANGE, band, long_name, look, looks, shade
 from mixeda.papers.maree2017.measures import by_generation, peak_ratios, rates
 
 COMPARED = ("global", "local", "amalgam")
@@ -15,13 +16,13 @@ PEAKS = ("2 peaks", "10 peaks", "40 peaks")
 POWER = "p, in N = 2ᵖ(d + 1)"
 
 
-def figure1(output: Drawing) -> None:
-    shown, problems = output.algorithms(COMPARED), output.panels(PEAKS)
-    data = rates(output, "figure1").query("algorithm in @shown and problem in @problems")
+def figure1(results: Results, view: View) -> Plot:
+    shown, problems = view.algorithms(COMPARED), view.panels(PEAKS)
+    data = rates(results, "figure1").query("algorithm in @shown and problem in @problems")
     dimensions = sorted(data.dimension.unique())
     shades = colormaps["viridis"](np.linspace(0, 0.85, len(dimensions)))
     style = {dimension: look(k, shades[k]) for k, dimension in enumerate(dimensions)}
-    figure, cells = output.sheet(), [(peaks, name) for peaks in problems for name in shown]
+    figure, cells = view.sheet(), [(peaks, name) for peaks in problems for name in shown]
     titles = [f"{long_name(name).removesuffix(' selection')}\n{peaks}" for peaks, name in cells]
     grid = figure.panels(titles, max(len(shown), 2), 0.62, sharex=True, sharey=True)
     for axes, (peaks, algorithm) in zip(grid, cells, strict=True):
@@ -38,12 +39,12 @@ def figure1(output: Drawing) -> None:
         "Finding the global optimum of random sums of Gaussians, with exact 95% intervals. Upright"
         " lines are AMaLGaM's recommended populations."
     )
-    output.figure("figure1", figure, data, caption, output.experiment("figure1"))
+    return Plot(figure, data, caption, results.experiment("figure1"))
 
 
-def figure2(output: Drawing) -> None:
-    style, figure = looks(output.algorithms(COMPARED)), output.sheet()
-    data = by_generation(output).query("algorithm in @style")
+def figure2(results: Results, view: View) -> Plot:
+    style, figure = looks(view.algorithms(COMPARED)), view.sheet()
+    data = by_generation(results).query("algorithm in @style")
     labels = {"clusters": "Clusters", "fitness": "Best fitness / optimum"}
     grid = figure.panels(["", ""], 2, 0.62, 2.2, sharex=True)
     for axes, (quantity, label) in zip(grid, labels.items(), strict=True):
@@ -57,13 +58,13 @@ def figure2(output: Drawing) -> None:
         "Ten peaks in five variables, from a start in [-10, 10]: means and quartiles. A run ends"
         " at the global optimum or when it has converged, and then keeps its last values."
     )
-    output.figure("figure2", figure, data, caption, output.experiment("figure2"))
+    return Plot(figure, data, caption, results.experiment("figure2"))
 
 
-def figure3(output: Drawing) -> None:
-    style, figure = looks(output.algorithms(COMPARED)), output.sheet()
-    data = rates(output, "figure3").query("algorithm in @style")
-    data = data[data.problem.isin(output.panels(sorted(data.problem.unique())))]
+def figure3(results: Results, view: View) -> Plot:
+    style, figure = looks(view.algorithms(COMPARED)), view.sheet()
+    data = rates(results, "figure3").query("algorithm in @style")
+    data = data[data.problem.isin(view.panels(sorted(data.problem.unique())))]
     cells = data.groupby(["problem", "dimension"])
     titles = [f"Problem {problem}, d = {dimension}" for (problem, dimension), _ in cells]
     for axes, (_, own) in zip(figure.panels(titles, 3, sharey=True), cells, strict=True):
@@ -73,13 +74,13 @@ def figure3(output: Drawing) -> None:
     figure.label(POWER, "Success rate")
     key(figure, style)
     caption = "Finding at least one global optimum, to 1e-5, with exact 95% intervals."
-    output.figure("figure3", figure, data, caption, output.experiment("figure3"))
+    return Plot(figure, data, caption, results.experiment("figure3"))
 
 
-def figure4(output: Drawing) -> None:
-    data, figure, handles = peak_ratios(output), output.sheet(), []
-    shown = output.algorithms(data.algorithm.unique())
-    numbers = sorted(map(int, output.panels(map(str, range(1, 21)))))
+def figure4(results: Results, view: View) -> Plot:
+    data, figure, handles = peak_ratios(results), view.sheet(), []
+    shown = view.algorithms(data.algorithm.unique())
+    numbers = sorted(map(int, view.panels(map(str, range(1, 21)))))
     data = data.query("algorithm in @shown and pid in @numbers")
     (axes,) = figure.panels([""], 1, 0.55)
     bars = {"one run": (-0.2, ORANGE), "restarts": (0.2, BLUE)}  # light and dark
@@ -108,11 +109,11 @@ def figure4(output: Drawing) -> None:
         "Peak ratios over the accuracies 1e-2 to 1e-5 at each problem's best p, with standard"
         " errors. RS-CMSA and NEA2 are published figures, not our runs."
     )
-    output.figure("figure4", figure, data, caption, output.experiment("figure4"))
+    return Plot(figure, data, caption, results.experiment("figure4"))
 
 
-def in_figure2s_setting(output: Drawing) -> None:
-    runs = output.experiment("figure2")
+def in_figure2s_setting(results: Results, view: View) -> Plot:
+    runs = results.experiment("figure2")
     # Each generation but the first spends the same, to within the number of clusters.
     steps = [
         np.linspace(run.population, run.evaluations, run.generations)[
@@ -121,16 +122,18 @@ def in_figure2s_setting(output: Drawing) -> None:
         for run in runs.itertuples()
     ]
     runs = runs.assign(trace_evaluations=pd.Series(steps, runs.index), trace_best=runs.history_best)
-    panels = {f"{name}, d = 5": runs for name in output.panels(runs.problem)}
+    panels = {f"{name}, d = 5": runs for name in view.panels(runs.problem)}
     caption = "The runs of Figure 2, by how far their best fitness is from the global optimum."
-    convergence(output, panels, output.algorithms(COMPARED), above_optimum(1e-10), "Gap", caption)
+    return convergence(
+        view, panels, view.algorithms(COMPARED), above_optimum(1e-10), "Gap", caption
+    )
 
 
-def side_by_side(output: Drawing) -> None:
-    runs = output.experiment("figure1")
-    tasks = sorted(output.tasks(runs), key=lambda task: (task[1], PEAKS.index(task[0])))
+def side_by_side(results: Results, view: View) -> Plot:
+    runs = results.experiment("figure1")
+    tasks = sorted(view.tasks(runs), key=lambda task: (task[1], PEAKS.index(task[0])))
     cells = runs.groupby(["problem", "dimension"])
     panels = {f"{peaks}, d = {d}": cells.get_group((peaks, d)) for peaks, d in tasks}
-    series = {name: [name] for name in output.algorithms(COMPARED)}
+    series = {name: [name] for name in view.algorithms(COMPARED)}
     caption = "The runs of Figure 1, with the three algorithms side by side on each problem."
-    success_rate(output, panels, series, caption)
+    return success_rate(view, panels, series, caption)

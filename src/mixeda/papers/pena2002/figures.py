@@ -4,14 +4,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from mixeda.analysis.drawing import Drawing
-from mixeda.analysis.standard_figures import OURS, convergence
-from mixeda.analysis.style import BLUE, GREY, INK, ORANGE, SKY, long_name, shade
-from mixeda.papers.pena2002.tables import table_runs
+from mixeda.analysis.results import Results
+from mixeda.outputs.plots import Plot, View
+from mixeda.outputs.standard_figures import OURS, convergence
+from mixeda.outputs.style import BLUE, GREY, INK, ORANGE, SKY, long_name, shade
+from mixeda.papers.pena2002.rows import table_runs
 from mixeda.problems.bisection import STAR, caterpillar_edges, grid_edges
 from mixeda.support.arrays import Floats
 
 FAMILIES = (("umda", "umdac"), ("ebna", "egna"), ("emda",))  # on bits, and on reals
+DYNAMICS = {  # the dimension, the bins, the generation in the middle, and the axis
+    "figure4.3": (50, np.arange(-0.5, 51), 6, "Number of ones"),
+    "figure4.4": (10, np.arange(-51.0, 52, 2), 10, "Sum of the variables"),
+}
 DOMAINS = {"binary": "bits", "continuous": "reals"}
 
 
@@ -23,12 +28,12 @@ def _caterpillar_places(nodes: int) -> Floats:
     )
 
 
-def graphs(output: Drawing) -> None:
+def graphs(results: Results, view: View) -> Plot:
     drawings = {
         "grid16": (grid_edges(4), np.column_stack(np.divmod(np.arange(16), 4))),
         "cat28": (caterpillar_edges(28), _caterpillar_places(28)),
     }
-    figure, frames = output.sheet(), []
+    figure, frames = view.sheet(), []
     row = figure.panels(list(drawings), 2, 0.45, 0.5, width_ratios=[1, 3])
     for axes, (name, (edges, places)) in zip(row, drawings.items(), strict=True):
         sides = np.arange(len(places)) >= len(places) // 2
@@ -42,16 +47,15 @@ def graphs(output: Drawing) -> None:
         axes.axis("off")
         frames.append(pd.DataFrame(edges, columns=["node", "other_node"]).assign(graph=name))
     caption = "Two of the graphs as we read them, with the optimal cut dashed."
-    output.figure("figure4.2", figure, pd.concat(frames), caption, None)
+    return Plot(figure, pd.concat(frames), caption, None)
 
 
-def dynamics(
-    output: Drawing, name: str, dimension: int, bins: Floats, middle: int, label: str
-) -> None:
-    runs = output.experiment("dynamics").query("dimension == @dimension")
+def dynamics(results: Results, view: View) -> Plot:
+    dimension, bins, middle, label = DYNAMICS[view.name]
+    runs = results.experiment("dynamics").query("dimension == @dimension")
     populations = runs.population_sums.iloc[0]
     last = len(populations) - 1
-    figure, frames, generations = output.sheet(), [], (0, min(middle, last), last)
+    figure, frames, generations = view.sheet(), [], (0, min(middle, last), last)
     row = figure.panels([f"Generation {generation}" for generation in generations], 3, sharex=True)
     for axes, generation in zip(row, generations, strict=True):
         counts = np.histogram(populations[generation], bins)[0]
@@ -60,13 +64,13 @@ def dynamics(
         frames.append(pd.DataFrame({"generation": generation, "sum": centres, "points": counts}))
     figure.label(label, "Individuals")
     caption = f"EMDA's population on two-max in {dimension} variables, first to last generation."
-    output.figure(name, figure, pd.concat(frames), caption, runs)
+    return Plot(figure, pd.concat(frames), caption, runs)
 
 
-def _panels(output: Drawing) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    runs = table_runs(output)
-    shown = output.algorithms(name for names in FAMILIES for name in names)
-    tasks = output.tasks(runs[runs.algorithm.isin(shown)], by="experiment")
+def _panels(results: Results, view: View) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    runs = table_runs(results)
+    shown = view.algorithms(name for names in FAMILIES for name in names)
+    tasks = view.tasks(runs[runs.algorithm.isin(shown)], by="experiment")
     cells = runs.groupby(["problem", "experiment"])
     return {f"{p}, {DOMAINS[kind]}": cells.get_group((p, kind)) for p, kind in tasks}, shown
 
@@ -76,17 +80,17 @@ def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
     return (costs - optimum) / abs(optimum), 1e-3
 
 
-def against_baselines(output: Drawing) -> None:
-    output.traced()  # refuses runs without traces
+def against_baselines(results: Results, view: View) -> Plot:
+    results.traced()  # refuses runs without traces
     caption = (
         "The gap between the best point and the optimum, as a share of the optimum, down to 0.001."
         " One optimum is enough here; the success rates show who keeps them all."
     )
-    convergence(output, *_panels(output), _gap, "Relative gap", caption)
+    return convergence(view, *_panels(results, view), _gap, "Relative gap", caption)
 
 
-def optima_kept(output: Drawing) -> None:
-    panels, shown = _panels(output)
+def optima_kept(results: Results, view: View) -> Plot:
+    panels, shown = _panels(results, view)
     runs = pd.concat(own.assign(panel=title) for title, own in panels.items())
     runs = runs[runs.algorithm.isin(shown)]
     kept = {
@@ -97,7 +101,7 @@ def optima_kept(output: Drawing) -> None:
     cells = runs.assign(**kept).groupby(["panel", "problem", "algorithm", "population"], sort=False)
     data = cells[list(kept)].mean().assign(runs=cells.size()).reset_index()
     families = [own for names in FAMILIES if (own := [name for name in names if name in shown])]
-    figure, colours = output.sheet(), {"all": shade(BLUE), "some": shade(SKY), "none": "0.92"}
+    figure, colours = view.sheet(), {"all": shade(BLUE), "some": shade(SKY), "none": "0.92"}
     grid = figure.panels(
         ["\n".join(map(long_name, own)) for own in families], 3, 0, 0.3, sharey=True
     )
@@ -120,4 +124,4 @@ def optima_kept(output: Drawing) -> None:
     handles = [Patch(color=c, label=k, alpha=0.6 if k == "some" else 1) for k, c in colours.items()]
     figure.key(handles, "Global optima in a run's last population")
     caption = f"Which of a problem's two or three global optima each algorithm keeps. {OURS}"
-    output.figure("success_rate", figure, data, caption, runs)
+    return Plot(figure, data, caption, runs)

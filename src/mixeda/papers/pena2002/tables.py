@@ -1,85 +1,67 @@
-"""Tables 4.1 and 4.2."""
+"""Tables 4.1 and 4.2: three lines for each problem, and a column for each algorithm."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixeda.analysis.output import Findings, published
-from mixeda.analysis.verdicts import OPTIMUM, Comparison, Judge, Source, Verdict, of_row
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import JudgedRow
+from mixeda.analysis.verdicts import OPTIMUM, of_row
+from mixeda.outputs.tables import Cell, Pair, Table
+from mixeda.papers.pena2002.rows import PAPER_RUNS
 
-PAPER_RUNS = 10
-CELL = ["experiment", "problem", "algorithm"]
+NAMES = {"umda": "UMDA", "ebna": "EBNA_BIC", "umdac": "UMDA_c", "egna": "EGNA_BGe", "emda": "EMDA"}
 
 
-def table_runs(output: Findings) -> pd.DataFrame:
-    runs = output.runs[output.runs.experiment != "dynamics"]
-    found = runs.points_at_optima.map(np.count_nonzero)
-    return runs.assign(
-        found=found, found_any=found > 0, found_all=found == runs.points_at_optima.map(len)
+def _counts(found: tuple[float, ...]) -> str:
+    return f"({', '.join(f'{count:.3g}' for count in found)})"
+
+
+def _entry(row: JudgedRow) -> tuple[dict[str, Any], list[Pair]]:
+    """Its numbers, and its three lines."""
+    line, success, evaluations = row.line, row.verdict("success"), row.verdict("evaluations")
+    optima = [row.verdict(name).verdict for name in row.comparisons if name.startswith(OPTIMUM)]
+    found, seconds = (
+        np.count_nonzero(np.stack(row.runs.points_at_optima), 0),
+        row.runs.cpu_seconds.mean(),
     )
-
-
-def _numbers(output: Findings, row: Any, runs: pd.DataFrame) -> list[Verdict]:
-    """A printed row's success and its evaluations, and where optima are unlike, each one's count.
-
-    Two optima are mirror images. Which of them a baseline finds is a coin toss, so only the sum
-    says anything, and that is its success.
-    """
-    counts = [int(count) for count in row.runs_finding_each_optimum.split()]
-    names = [f"{OPTIMUM} {number + 1}" for number in range(len(counts))]
-    runs = runs.assign(**dict(zip(names, np.stack(runs.points_at_optima).T > 0, strict=True)))
-    count, found = (
-        (min(counts), "found_all") if row.algorithm == "emda" else (sum(counts), "found_any")
-    )
-    numbers = [
-        ("success", count / PAPER_RUNS, found),
-        ("evaluations", row.mean_evaluations, "evaluations"),
+    numbers = {
+        "problem": line.problem,
+        "algorithm": line.algorithm,
+        "printed_evaluations": line.mean_evaluations,
+        "evaluations": evaluations.ours,
+        "evaluations_verdict": evaluations.verdict,
+        "printed_found": f"{line.runs_finding_each_optimum} / {PAPER_RUNS}",
+        "found": f"{' '.join(map(str, found))} / {len(row.runs)}",
+        "success_verdict": success.verdict,
+        "optima_verdict": of_row(optima) if optima else "",
+        "printed_seconds": line.seconds,
+        "seconds": seconds,
+    }
+    in_ten = tuple((found * PAPER_RUNS / len(row.runs)).round(1).tolist())
+    printed = tuple(map(int, line.runs_finding_each_optimum.split()))
+    return numbers, [
+        Pair(evaluations.ours, line.mean_evaluations, "{:.0f} eval.", evaluations.verdict),
+        Pair(seconds, line.seconds, lambda value: f"{round(value, 2):g} sec."),
+        Pair(in_ten, printed, _counts, of_row([success.verdict, *optima])),
     ]
-    if len(counts) > 2:
-        numbers += [(name, n / PAPER_RUNS, name) for name, n in zip(names, counts, strict=True)]
-    problem = f"{row.domain} {row.problem}"
-    judge, verdicts = Judge(f"{problem}: {row.algorithm}", PAPER_RUNS), []
-    for quantity, printed, column in numbers:
-        source = Source.of(column, runs.population.iloc[0], runs, "found_all", "found_any")
-        values = runs[column].to_numpy(float)
-        verdicts.append(
-            output.compare(Comparison(judge, problem, quantity, printed, values, source=source))
-        )
-    return verdicts
 
 
-def table(output: Findings, name: str, domain: str) -> None:
-    runs = table_runs(output)
-    cells, printed = (
-        runs.groupby(CELL),
-        published("pena2002_tables4.1-4.2").query("domain == @domain"),
-    )
-    rows = []
-    for row in printed.itertuples():
-        own = cells.get_group((domain, row.problem, row.algorithm)).sort_values("run")
-        success, evaluations, *optima = _numbers(output, row, own)
-        each = np.count_nonzero(np.stack(own.points_at_optima), axis=0)
-        rows.append(
-            {
-                "problem": row.problem,
-                "algorithm": row.algorithm,
-                "printed_evaluations": row.mean_evaluations,
-                "evaluations": evaluations.ours,
-                "evaluations_verdict": evaluations.verdict,
-                "printed_found": f"{row.runs_finding_each_optimum} / {PAPER_RUNS}",
-                "found": f"{' '.join(map(str, each))} / {len(own)}",
-                "success_verdict": success.verdict,
-                "optima_verdict": of_row([each.verdict for each in optima]) if optima else "",
-                "printed_seconds": row.seconds,
-                "seconds": own.cpu_seconds.mean(),
-            }
-        )
+def performance(results: Results, rows: list[JudgedRow]) -> Table:
+    entries, domain, laid_out = list(map(_entry, rows)), rows[0].line.domain, list[list[Cell]]()
+    for problem, of_problem in groupby(entries, lambda entry: entry[0]["problem"]):
+        name = "F_" + problem.replace("twomax", "two-max").replace("shekel", "Shekel")
+        laid_out += [
+            [name, *line] for line in zip(*(cells for _, cells in of_problem), strict=True)
+        ]
     caption = (
-        f"The {domain} problems: mean evaluations, and the runs that found each global optimum."
-        " Success is finding all of them for EMDA, and any for a baseline. Where the optima are not"
-        " mirror images, the verdict on the optima judges each count by itself."
+        f"Performance in the {'discrete' if domain == 'binary' else domain} domains: the mean"
+        " evaluations, the mean time, which is not judged, and how often in ten runs each optimum"
+        " is reached."
     )
-    formats = {"printed_evaluations": ",", "evaluations": ",.0f", "seconds": ".2f"}
-    shown = runs[runs.experiment == domain]
-    output.table(name, pd.DataFrame(rows), caption, shown, formats)
+    header = ["Problem", *dict.fromkeys(NAMES[row.line.algorithm] for row in rows)]
+    data = pd.DataFrame([numbers for numbers, _ in entries])
+    runs = results.experiment(domain)
+    return Table(data, caption, runs, header, laid_out, is_printed=True, names_groups=True)

@@ -26,7 +26,7 @@ import numpy as np
 
 from mixeda.runs.setting import digest
 from mixeda.support.errors import InputError, unknown
-from mixeda.support.files import write_text
+from mixeda.support.files import cache_root, write_text
 from mixeda.support.sources import PACKAGE
 
 HASH_SEED = {"PYTHONHASHSEED": "0"}  # for a process that runs users' code: the order of a set
@@ -152,8 +152,6 @@ def start_afresh() -> None:
 def own_kernel_cache() -> Iterator[None]:
     """numba's cache misses a change in a kernel that is called, or in an array that is read."""
     import numba
-
-    from mixeda.support.compiled import cache_root
 
     cache_root()  # ours stay where they are
     config: Any = numba.config

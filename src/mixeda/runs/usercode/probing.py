@@ -96,7 +96,7 @@ class Probe:
         """The seconds of a run, since an optimiser may be slow, or stop long before its budget."""
         share = 1.0
 
-        def show(state: State) -> None:
+        def show(state: State, _: object) -> None:
             nonlocal share
             if self.clock.seconds > PILOT and state.generations > 1:
                 share = state.evaluations / setting.budget

@@ -20,7 +20,7 @@ from mixeda.runs.fingerprint import meaning, users_code
 from mixeda.runs.setting import Setting
 from mixeda.runs.usercode.loading import parse
 from mixeda.support.errors import InputError
-from mixeda.support.files import file_hash, write_text
+from mixeda.support.files import cache_root, file_hash, write_text
 from mixeda.support.sources import PACKAGE
 
 _OURS = "results/jobs results/studies figures/studies logs/jobs logs/studies logs/damaged"
@@ -36,8 +36,6 @@ class Places:
     """Tells the user's files from ours, the installation's and the system's."""
 
     def __init__(self, folder: str) -> None:
-        from mixeda.support.compiled import cache_root
-
         prefixes = sys.prefix, sys.base_prefix
         ours = [
             *(f"{prefix}/{part}" for prefix in prefixes for part in ("lib", "share")),

@@ -1,0 +1,82 @@
+title: Benefits of data clustering in multimodal function optimization via EDAs
+reference: >-
+  J. M. Peña, J. A. Lozano and P. Larrañaga. Benefits of data clustering in multimodal function
+  optimization via EDAs. In P. Larrañaga and J. A. Lozano (eds.), Estimation of Distribution
+  Algorithms, chapter 4. Kluwer, 2002.
+tables:
+  table4.1: {by: tables.performance, needs: binary}
+  table4.2: {by: tables.performance, needs: continuous}
+figures:
+  figure4.2: {by: figures.graphs, needs: []}
+  figure4.3: &dynamics {by: figures.dynamics, needs: dynamics}
+  figure4.4: *dynamics
+  convergence: {by: figures.against_baselines, needs: [binary, continuous]}
+  success_rate: {by: figures.optima_kept, needs: [binary, continuous]}
+judged: [binary, continuous]
+
+# The chapter says nothing of bounds, priors or the baselines' start, so `text` fills them as `best`.
+readings:
+  text:
+    umda: {replacement: worst, start: normal}
+    ebna: {replacement: worst}
+    egna: {replacement: worst, start: normal, outside: clip_each}
+    emda: {replacement: worst, outside: clip_each}
+  best:
+    umda: {start: normal}
+    ebna: {table_order: sampling}
+    egna: {start: normal, outside: clip_each, lone_parent: ignore}
+    emda: {outside: clip_each}
+  corrected:  # `best` without the two slips of the historical programs
+    umda: {start: normal}
+    egna: {start: normal, outside: clip_each}
+    emda: {outside: clip_each}
+
+# Each problem carries its schedule, and EMDA's clusters: the number of its global optima.
+# The chapter sets no budget. Ours is five times its largest mean, and only ends stalled runs.
+experiments:
+  - &binary
+    name: binary
+    runs: {smoke: 1, quick: 1, default: 30}
+    max_evaluations: {smoke: 400, default: 1e6}
+    record: [optima, trace]
+    problems:
+      - name: twomax
+        options: &schedule
+          population: {smoke: 100, default: 2000}
+          selected: {smoke: 50, default: 1000}
+          offspring: {smoke: 99, default: 1999}
+          precision: 0
+          clusters: 2
+      - {name: twomax2, options: *schedule}
+      - {name: grid16, options: *schedule}
+      - {name: grid36, options: *schedule}
+      - {name: cat28, options: *schedule}
+      - {name: cat42, options: *schedule}
+      - {name: cat56, options: *schedule}
+    algorithms: [umda, ebna, emda]
+
+  - <<: *binary
+    name: continuous
+    problems:
+      - &twomax {name: continuous_twomax, label: twomax, options: {<<: *schedule, precision: 1}}
+      - {name: continuous_twomax2, label: twomax2, options: {<<: *schedule, precision: 1}}
+      - {name: mix1, options: {<<: *schedule, precision: 1e-8}}
+      - {name: mix2, options: {<<: *schedule, precision: 1e-10}}
+      - {name: mix3, options: {<<: *schedule, precision: 1e-10}}
+      - {name: shekel1, options: {<<: *schedule, precision: 50}}
+      - name: shekel2
+        options:
+          population: {smoke: 200, default: 5000}
+          selected: {smoke: 50, default: 1000}
+          offspring: {smoke: 50, default: 500}
+          precision: 50
+          clusters: 3
+    algorithms: [{name: umda, label: umdac}, {name: egna, label: egna, weakest_arc: 0}, emda]
+
+  # Figures 4.3 and 4.4.
+  - <<: *binary
+    name: dynamics
+    runs: 1
+    record: snapshots
+    problems: [{name: twomax, options: *schedule}, *twomax]
+    algorithms: emda

@@ -1,0 +1,63 @@
+"""Ratios, differences and exponents from runs, each with its 95% interval."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from mixeda.analysis.statistics import rate_interval
+from mixeda.support.arrays import Floats
+
+
+class Estimate(NamedTuple):
+    value: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+
+
+class Logarithm(NamedTuple):
+    """Of a ratio of two means over the same runs. Its variance is by the delta method."""
+
+    value: float
+    variance: float
+    runs: int
+
+    @classmethod
+    def of(cls, above: Floats, below: Floats | None = None) -> "Logarithm":
+        below = np.ones(len(above)) if below is None else below
+        shares = above / above.mean() - below / below.mean()
+        variance = shares.var(ddof=1) / len(above) if len(above) > 1 else np.nan
+        return cls(np.log(above.mean() / below.mean()), variance, len(above))
+
+
+def weighted_sum(weights: Sequence[float] | Floats, terms: Sequence[Logarithm]) -> Estimate:
+    """Of independent terms, with Welch and Satterthwaite's degrees of freedom."""
+    values, variances, runs = np.array(terms).T
+    value, parts = float(np.dot(weights, values)), np.square(weights) * variances
+    if not parts.sum() > 0:
+        return Estimate(value, *[value + parts.sum()] * 2)
+    freedom = parts.sum() ** 2 / (parts**2 / (runs - 1)).sum()
+    reach = stdtrit(freedom, 0.975) * np.sqrt(parts.sum())
+    return Estimate(value, value - reach, value + reach)
+
+
+def ratio_of_means(before: Floats, after: Floats) -> Estimate:
+    return Estimate(*np.exp(weighted_sum([-1, 1], [Logarithm.of(before), Logarithm.of(after)])))
+
+
+def change_in_rate(before: Floats, after: Floats) -> Estimate:
+    """Of successes. The two exact intervals are combined as by Newcombe (1998), method 10."""
+    first, second = before.mean(), after.mean()
+    (low1, high1), (low2, high2) = (rate_interval(int(r.sum()), len(r)) for r in (before, after))
+    change = second - first
+    down, up = np.hypot(second - low2, high1 - first), np.hypot(high2 - second, first - low1)
+    return Estimate(change, change - down, change + up)
+
+
+def exponent(sizes: Floats, terms: Sequence[Logarithm]) -> Estimate:
+    """The slope of a least-squares line on logarithmic axes. Its interval is for chance only."""
+    if len(sizes) < 2:
+        return Estimate()
+    offsets = np.log(sizes) - np.log(sizes).mean()
+    return weighted_sum(offsets / (offsets**2).sum(), terms)

@@ -1,0 +1,1 @@
+"""What stands between Snakemake's executor and the scheduler."""

@@ -1,0 +1,97 @@
+"""What the Snakemake of `mixeda reproduce` has done so far, from its events and our own."""
+
+import contextlib
+import json
+import sys
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+from mixeda.support.news import NEWS
+
+LOG = Path("logs/snakemake.log")
+RUN_JOB = "run_job"
+
+
+@dataclass
+class Events:
+    runs_jobs: bool | None = None  # False for a question, and None until that is known
+    due: dict[str, bool] = field(default_factory=dict)  # jobs of runs, and whether each is forced
+    counts: dict[str, int] | None = None  # of the scheduled jobs, by rule
+    steps: dict[int, Path] = field(default_factory=dict)  # the logs of the others that have started
+    finished: set[int] = field(default_factory=set)
+    failed: dict[int, dict[str, Any]] = field(default_factory=dict)  # at their last try
+    errors: dict[str, str] = field(default_factory=dict)  # Snakemake's own, by their class
+    has_refused: bool = False  # and has said why
+    ledger: Path | None = None  # on a cluster, as are the next
+    queue: dict[str, Any] = field(default_factory=dict)
+    ends: dict[str, str] = field(default_factory=dict)  # by the scheduler's id
+    refusal: str = ""  # the scheduler's latest
+
+    def add(self, news: dict[str, Any]) -> None:
+        match news.pop("kind"):
+            case "begun":
+                self.runs_jobs = news["runs_jobs"]
+            case "due":
+                self.due[news["job"]] = news["is_forced"]
+            case "scheduled":
+                self.counts = news["counts"]
+            case "started" if news["rule"] != RUN_JOB and news["logs"]:
+                self.steps[news["job"]] = Path(news["logs"][0])
+            case "finished":
+                self.finished.add(news["job"])
+                self.failed.pop(news["job"], None)
+            case "failed":  # at its end, Snakemake names each again, but without its id
+                if news["id"] or news["job"] not in self.failed:
+                    self.failed[news["job"]] = news
+            case "error":
+                self.errors[news["exception"]] = news["text"]
+            case "refused":
+                self.has_refused = True
+            case "cluster":
+                self.ledger = Path(news["ledger"])
+            case "queue":
+                self.queue = news
+            case "ended":
+                self.ends[news["id"]] = news["state"]
+            case "not submitted":
+                self.refusal = news["why"]
+
+    @property
+    def scheduled_runs(self) -> dict[str, bool]:
+        return self.due if RUN_JOB in (self.counts or {}) else {}
+
+    @property
+    def step_count(self) -> int:
+        counts = (self.counts or {}).items()
+        return sum(count for rule, count in counts if rule not in (RUN_JOB, "all", "total"))
+
+
+class Listener(threading.Thread):
+    """Snakemake's own messages go to the log if it runs jobs, and otherwise to the screen."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        super().__init__(daemon=True)
+        self.stream, self.events, self._waiting = stream, Events(), list[str]()
+
+    def run(self) -> None:
+        with self.stream:
+            for line in self.stream:
+                text, is_news, news = line.partition(f"{NEWS} {{")
+                if is_news:
+                    self.events.add(json.loads("{" + news))
+                self._waiting += [text] if text else []
+                if self.events.runs_jobs is not None:
+                    self.pass_on()
+
+    def pass_on(self) -> None:
+        lines, self._waiting = self._waiting, []
+        if self.events.runs_jobs:
+            with contextlib.suppress(OSError):  # a full disk is named at the end
+                LOG.parent.mkdir(exist_ok=True)
+                with LOG.open("a", encoding="utf-8") as log:
+                    log.writelines(lines)
+            lines = [line for line in lines if line.startswith("mixeda: ")]
+        with contextlib.suppress(OSError):  # the terminal may have hung up
+            sys.stderr.writelines(lines)

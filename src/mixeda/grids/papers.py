@@ -1,0 +1,136 @@
+"""What a paper's folder under config/papers/ says of it. `definitions.py` expands its grid."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mixeda.algorithms.registry import METHODS
+from mixeda.grids.values import at_scale, required
+from mixeda.grids.yamlfile import Node, load
+from mixeda.support.errors import choice
+from mixeda.support.locations import CONFIG, PAPERS, SCALES
+
+BEST = "best"  # the default reading
+STUDY_TABLES = ("comparison", "ranking", "overview", "summary")
+STUDY_FIGURES = (
+    "critical_difference",
+    "scores",
+    "success_rate",
+    "convergence",
+    "runtime_distribution",
+)
+FURTHER_FIGURES = ("population", "scaling")  # of the studies whose grids allow them
+STORY = {
+    "says": "What it says",
+    "holds": "What holds",
+    "fails": "What does not",
+    "why": "Why",
+    "departures": "Where we depart from the text",
+}
+_KEYS = ("title", "reference", "tables", "figures", "experiments")
+Options = dict[str, dict[str, Any]]  # by method
+
+
+class Part(NamedTuple):
+    """A table or a figure."""
+
+    function: str  # as `module.function`, in the paper's folder of code
+    needs: tuple[str, ...]  # experiments
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    title: str
+    reference: str
+    tables: dict[str, Part]
+    figures: dict[str, Part]
+    experiments: Node
+    readings: dict[str, Options]
+    judged: tuple[str, ...]  # the experiments behind printed numbers
+
+    @property
+    def folder(self) -> Path:
+        return PAPERS / self.name
+
+    @property
+    def printed(self) -> Path:
+        """Its printed rows, if it has any."""
+        return self.folder / "printed.csv"
+
+    @property
+    def story(self) -> dict[str, str]:
+        """Its `finding` in a sentence, and the parts of `STORY`. A new paper may have none yet."""
+        if not (path := self.folder / "story.yaml").is_file():
+            return {}
+        given = (root := load(path)).mapping(keys := ("finding", *STORY))
+        return {key: required(root, given, key).text() for key in keys}
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        return self.tables | self.figures
+
+    @property
+    def experiment_names(self) -> list[str]:
+        return list(dict.fromkeys(map(block_name, self.experiments.items())))
+
+    def experiments_at(self, scale: str) -> list[str]:
+        blocks = (block for block in self.experiments.items() if _runs_at(block, scale))
+        return list(dict.fromkeys(map(block_name, blocks)))
+
+    def blocks(self, scale: str) -> list[Node]:
+        """The experiments that run at this scale."""
+        return [at_scale(each, scale) for each in self.experiments.items() if _runs_at(each, scale)]
+
+
+def _runs_at(block: Node, scale: str) -> bool:
+    if "scales" not in (given := block.mapping()):
+        return True
+    with given["scales"].blamed():
+        return scale in [choice("scale", each.text(), SCALES) for each in given["scales"].items()]
+
+
+def block_name(block: Node) -> str:
+    return required(block, block.mapping(), "name").text()
+
+
+def paper_names() -> list[str]:
+    """In order of publication."""
+    names = (path.parent.name for path in PAPERS.glob("*/grid.yaml"))
+    return sorted(names, key=lambda name: (name[-4:], name))
+
+
+def _parts(module: str, listed: Node) -> dict[str, Part]:
+    """Each is its experiments, or `{by: module.function, needs: experiments}`."""
+    parts = {}
+    for name, node in listed.pairs().items():
+        given = node.mapping(("by", "needs")) if isinstance(node.value, dict) else {"needs": node}
+        needs = required(node, given, "needs")
+        function = given["by"].text() if "by" in given else f"{module}.{name.replace('.', '_')}"
+        parts[name] = Part(function, tuple(map(Node.text, needs.items() if needs.value else ())))
+    return parts
+
+
+@cache
+def paper(name: str) -> Paper:
+    root = load(PAPERS / name / "grid.yaml")
+    given = root.mapping((*_KEYS, "readings", "judged"))
+    title, reference, tables, figures, experiments = (required(root, given, key) for key in _KEYS)
+    readings: dict[str, Options] = {BEST: {}, "text": {}}
+    for reading, node in given["readings"].mapping().items() if "readings" in given else []:
+        readings[reading] = {method: each.plain() for method, each in node.mapping(METHODS).items()}
+    return Paper(
+        name=name,
+        title=title.text(),
+        reference=reference.text(),
+        tables=_parts("tables", tables),
+        figures=_parts("figures", figures),
+        experiments=experiments,
+        readings=readings,
+        judged=tuple(map(Node.text, given["judged"].items())) if "judged" in given else (),
+    )
+
+
+def shipped_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONFIG / "studies").glob("*.yaml"))}

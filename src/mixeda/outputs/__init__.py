@@ -1,0 +1,1 @@
+"""Tables and figures as values, their writers, and the report."""

@@ -1,0 +1,89 @@
+"""A figure as a value, and what its reader has asked to see."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import JudgedRow
+from mixeda.outputs.sheet import PAGE, Sheet
+from mixeda.support.errors import InputError, unknown
+
+
+class Plot(NamedTuple):
+    figure: Sheet
+    data: pd.DataFrame  # every number that it shows
+    caption: str
+    runs: pd.DataFrame | None  # for its stamp
+    name: str = ""  # of a further page; the view gives the others theirs
+
+
+def _picked(kind: str, wishes: Sequence[str], choices: list[str]) -> list[str]:
+    """Commas part the wishes, but for those that belong to a name."""
+
+    def words(text: str) -> tuple[str, ...]:
+        return tuple(" ".join(part.lower().split()) for part in text.split(","))
+
+    known, picked = {words(choice): choice for choice in choices}, []
+    for wish in wishes:
+        rest = () if wish in choices else words(wish)
+        picked += [] if rest else [wish]
+        while rest:
+            count = next((n for n in range(len(rest), 0, -1) if rest[:n] in known), 0)
+            if not count:
+                raise unknown(kind, rest[0], (repr(c) if "," in c else c for c in choices))
+            picked.append(known[rest[:count]])
+            rest = rest[count:]
+    if not picked:
+        raise InputError(f"name at least one {kind}. Choices: {', '.join(choices)}")
+    return list(dict.fromkeys(picked))
+
+
+@dataclass
+class View:
+    name: str  # of the figure
+    only: Sequence[str] | None = None  # algorithms
+    problems: Sequence[str] | None = None
+    width: float | None = None  # inches
+    stamp: bool = True
+    page: str | None = None  # of a figure that has several, if not all are wanted
+    rows_of: Callable[[str], list[JudgedRow]] = lambda table: []  # a paper's, by their table
+    _offered: set[str] = field(default_factory=set)
+
+    def algorithms(self, choices: Iterable[str], usual: Sequence[str] | None = None) -> list[str]:
+        """Those to show, of the ones that a figure offers."""
+        self._offered.add("algorithms")
+        offered = list(dict.fromkeys(choices))
+        if self.only is None:
+            return list(usual or offered)
+        return _picked("algorithm", self.only, offered)
+
+    def panels(self, choices: Iterable[str]) -> list[str]:
+        self._offered.add("panels")
+        offered = list(dict.fromkeys(choices))
+        return offered if self.problems is None else _picked("panel", self.problems, offered)
+
+    def tasks(self, runs: pd.DataFrame, by: str = "dimension") -> list[tuple[str, Any]]:
+        """The panels to show: each problem in each dimension. `problem:dimension` picks one."""
+        pairs = list(dict.fromkeys(zip(runs.problem, runs[by], strict=True)))
+        problems = [problem for problem, _ in pairs]
+        exact = [f"{p}:{kind}" for p, kind in pairs if problems.count(p) > 1]
+        shown = self.panels([*problems, *exact])
+        return [(p, kind) for p, kind in pairs if p in shown or f"{p}:{kind}" in shown]
+
+    def sheet(self) -> Sheet:
+        return Sheet(self.width or PAGE)
+
+    def finished(self, plot: Plot, results: Results) -> Plot:
+        """With its name and its stamp."""
+        for kind, wish in (("algorithms", self.only), ("panels", self.problems)):
+            if wish is not None and kind not in self._offered:
+                raise InputError(f"{results.name}/{self.name} has no {kind} to choose among")
+        figure, stamp = plot.figure, results.stamp(plot.runs).replace(" (*)", "")
+        if self.stamp:
+            text = figure.wrapped(stamp, size=0.72)
+            figure.grow(text.count("\n") + 1)
+            figure.supxlabel(text, x=0.995, ha="right", size="x-small", color="0.4")
+        return plot._replace(name=plot.name or self.name, caption=f"{plot.caption} {stamp}")

@@ -1,0 +1,70 @@
+"""The verdicts in a folder of results, read back."""
+
+import csv
+import json
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mixeda.analysis.verdicts import of_row
+from mixeda.support.errors import InputError
+
+CLAIM = "claim"
+
+
+def is_claim(key: tuple[str, str, str]) -> bool:
+    """A printed row's item has a colon, even if its problem is called `claim 1`."""
+    return re.fullmatch(rf"{CLAIM} \d+", key[1]) is not None
+
+
+class Judged(NamedTuple):
+    verdict: str
+    ours: str
+    printed: str = ""
+
+
+Filed = dict[tuple[str, str, str], Judged]  # by paper, item and quantity
+
+
+def _rows(path: Path) -> list[dict[str, Any]]:
+    if not path.is_file():
+        return []
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def verdicts_in(folder: Path) -> Filed:
+    """Of one paper, on its numbers and its claims. It may have only some of its tables."""
+    try:
+        tables = sorted(folder.glob("parts/table*.json"))
+        numbers = _rows(folder / "verdicts.csv") or [
+            row for path in tables for row in json.loads(path.read_text("utf-8"))["verdicts"]
+        ]
+        name = folder.resolve().name
+        return {
+            (name, row["item"], row["quantity"]): Judged(
+                row["verdict"], *(f"{float(row[key] or 0):,.7g}" for key in ("ours", "published"))
+            )
+            for row in numbers
+        } | {
+            (name, f"{CLAIM} {row[CLAIM]}", row["statement"]): Judged(
+                row["verdict"], row["evidence"]
+            )
+            for row in _rows(folder / "claims.csv")
+        }
+    except (KeyError, TypeError, ValueError, csv.Error) as error:
+        raise InputError(f"the verdicts in {folder} cannot be read: {error!r}") from None
+
+
+def rows_of(filed: Filed) -> list[str]:
+    """The verdict on each printed row."""
+    rows = defaultdict(set)
+    for key, judged in filed.items():
+        if not is_claim(key):
+            rows[key[:2]].add(judged.verdict)
+    return list(map(of_row, rows.values()))
+
+
+def changed(before: Filed, after: Filed) -> list[tuple[str, str, str]]:
+    return [key for key in before if key in after and before[key].verdict != after[key].verdict]

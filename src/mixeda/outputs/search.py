@@ -1,0 +1,117 @@
+"""Pictures of a search: its population, and the normals that it draws from."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Ellipse
+
+from mixeda.models.drawn import Mixture
+from mixeda.outputs.style import BLUE, INK, RED
+from mixeda.problems.base import Problem
+from mixeda.problems.spaces import Box
+from mixeda.support.arrays import Floats
+from mixeda.support.errors import InputError
+
+MESH, LEVELS = 60, 12  # points along each side of the contours, and their number
+DEVIATIONS = 2  # of an ellipse, from its mean
+MOST_POINTS = 1000  # of a population that are drawn
+Function = Callable[[Floats], Any]
+
+
+class Snapshot(NamedTuple):
+    population: Floats
+    best_x: Floats
+    mixture: Mixture | None
+
+    @classmethod
+    def of(cls, optimizer: Any) -> "Snapshot":
+        mixture = None
+        with contextlib.suppress(InputError):  # a method without one shows only its points
+            mixture = optimizer.mixture()
+        points = optimizer.population
+        return cls(points[:: len(points) // MOST_POINTS + 1], optimizer.best_x.copy(), mixture)
+
+
+def checked_pair(variables: Sequence[int], space: Any) -> list[int]:
+    if not isinstance(space, Box) or space.dimension < 2:
+        raise InputError("a picture of a search needs at least two real variables")
+    pair = list(variables) if np.ndim(variables) == 1 else []
+    is_valid = [isinstance(each, Integral) and 0 <= each < space.dimension for each in pair]
+    if is_valid != [True, True] or pair[0] == pair[1]:
+        raise InputError(
+            f"variables must be two different numbers from 0 to {space.dimension - 1},"
+            f" not {variables!r}"
+        )
+    return pair
+
+
+def window(box: Box, points: Floats, pair: list[int]) -> Floats:
+    """(2, 2): the least and the greatest values to show. An open side goes by the points."""
+    sides = np.array([box.lower[pair], box.upper[pair]])
+    seen = np.array([points[:, pair].min(axis=0), points[:, pair].max(axis=0)])
+    sides = np.where(np.abs(sides) < 1e100, sides, seen)
+    low, high = np.minimum(sides[0], seen[0]), np.maximum(sides[1], seen[1])
+    return np.array([low, high]) + (low == high) * np.array([[-0.5], [0.5]])
+
+
+def _contours(axes: Axes, fun: Function, through: Floats, pair: list[int], ends: Floats) -> None:
+    x, y = np.meshgrid(*(np.linspace(low, high, MESH) for low, high in ends.T))
+    points = np.tile(through.astype(float), (x.size, 1))
+    points[:, pair] = np.column_stack([x.ravel(), y.ravel()])
+    costs = np.array(fun(points) if isinstance(fun, Problem) else list(map(fun, points)), float)
+    # By rank, so that a narrow valley shows as well as a steep wall.
+    ranks = np.where(np.isfinite(costs), np.searchsorted(np.sort(costs), costs), np.nan)
+    if np.isfinite(ranks).any() and np.nanmax(ranks) > np.nanmin(ranks):
+        axes.contourf(x, y, ranks.reshape(x.shape), LEVELS, cmap="Greys_r", alpha=0.3)
+
+
+def _ellipse(mean: Floats, covariance: Floats) -> Ellipse:
+    variances, directions = np.linalg.eigh(covariance)
+    height, width = 2 * DEVIATIONS * np.sqrt(variances.clip(0))
+    angle = np.degrees(np.arctan2(directions[1, 1], directions[0, 1]))
+    return Ellipse(tuple(mean), width, height, angle=angle, fill=False, color=RED, zorder=3)
+
+
+def draw(axes: Axes, seen: Snapshot, fun: Function | None, pair: list[int], ends: Floats) -> None:
+    if fun is not None:
+        _contours(axes, fun, seen.best_x, pair, ends)
+    axes.plot(*seen.population[:, pair].T, ".", color=BLUE, markersize=2.5, markeredgewidth=0)
+    for weight, mean, covariance in zip(*seen.mixture or (), strict=True):
+        if weight and np.isfinite(covariance).all():
+            axes.add_patch(_ellipse(mean[pair], covariance[np.ix_(pair, pair)]))
+            axes.plot(*mean[pair], "+", color=RED, markersize=4, zorder=3)
+    axes.plot(*seen.best_x[pair], "*", color=INK, markersize=6, zorder=4)
+    axes.set(xlim=ends[:, 0], ylim=ends[:, 1], xlabel=f"x[{pair[0]}]", ylabel=f"x[{pair[1]}]")
+    axes.grid(False)
+
+
+def plot_search(
+    optimizer: Any,
+    fun: Function | None = None,
+    *,
+    variables: Sequence[int] = (0, 1),
+    ax: Axes | None = None,
+) -> Axes:
+    """The population, a star on the best point, and `optimizer.mixture()` as ellipses.
+
+    Args:
+        optimizer: One of `mixeda.optimizer`, after a `tell`.
+        fun: Its contours through the best point lie behind, darker where the cost is lower. That
+            takes 3,600 calls.
+        variables: The two that are the axes.
+        ax: Where to draw. By default, in a new figure of pyplot.
+    """
+    pair = checked_pair(variables, optimizer.space)
+    if not len(optimizer.population):
+        raise InputError("plot_search() needs a tell() before it")
+    if ax is None:
+        from matplotlib.pyplot import subplots
+
+        ax = subplots()[1]
+    seen = Snapshot.of(optimizer)
+    draw(ax, seen, fun, pair, window(optimizer.space, seen.population, pair))
+    return ax

@@ -1,0 +1,53 @@
+"""The printed rows of Table 3, and the paper's rule for the population."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import Number, PrintedRow
+from mixeda.analysis.sweeps import winning_runs
+from mixeda.support.arrays import Floats, Integers
+
+PAPER_RUNS = 100
+BUDGETS = {5: 1_000_000, 25: 5_000_000}
+CELL = ["algorithm", "problem", "dimension"]
+DEFINITIONS = {
+    "sphere": "sum x_i^2",
+    "parabolic_ridge": "-x_0 + 100 sum_(i>0) x_i^2",
+    "griewank": "sum (x_i - 100)^2 / 4000 - prod cos((x_i - 100) / sqrt(i + 1)) + 1",
+    "michalewicz": "-sum sin(x_i) sin^20((i + 1) x_i^2 / pi)",
+    "rosenbrock": "sum 100 (x_(i+1) - x_i^2)^2 + (1 - x_i)^2",
+    "summation_cancellation": "-100 / (1e-5 + sum |x_0 + ... + x_i|)",
+}
+
+
+def at_budget(runs: pd.DataFrame) -> bool:
+    return bool((runs.budget == runs.dimension.map(BUDGETS)).all())
+
+
+def best_population(best: Floats, success: Floats, evaluations: Floats) -> Integers:
+    """Section 5.2: the least population that always succeeds, else the best rate or cost."""
+    return np.lexsort((np.where(success < 1, best, 0), -success))[..., 0]
+
+
+def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    return winning_runs(runs, best_population, PAPER_RUNS)
+
+
+def printed_rows(results: Results, lines: pd.DataFrame) -> Iterator[PrintedRow]:
+    cells = results.experiment("table3").groupby(CELL)
+    for line in lines.itertuples():
+        problem = f"{line.problem} l={line.dimension}"
+        yield PrintedRow(
+            item=f"{line.algorithm} {problem}",
+            problem=problem,
+            runs=cells.get_group((line.algorithm, line.problem, line.dimension)),
+            population=line.population,
+            paper_runs=PAPER_RUNS,
+            numbers=[Number("success", line.success_rate)],
+            rule=best_population,
+            is_comparable=at_budget,
+            line=line,
+        )

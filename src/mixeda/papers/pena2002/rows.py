@@ -1,0 +1,53 @@
+"""The printed rows of Tables 4.1 and 4.2."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from mixeda.analysis.results import Results
+from mixeda.analysis.rows import Number, PrintedRow
+from mixeda.analysis.verdicts import OPTIMUM
+
+PAPER_RUNS = 10
+CELL = ["experiment", "problem", "algorithm"]
+
+
+def table_runs(results: Results) -> pd.DataFrame:
+    runs = results.runs[results.runs.experiment != "dynamics"]
+    found = runs.points_at_optima.map(np.count_nonzero)
+    return runs.assign(
+        found=found, found_any=found > 0, found_all=found == runs.points_at_optima.map(len)
+    )
+
+
+def printed_rows(results: Results, lines: pd.DataFrame) -> Iterator[PrintedRow]:
+    """A row's success and its evaluations, and where optima are unlike, each one's count.
+
+    Two optima are mirror images. Which of them a baseline finds is a coin toss, so only the sum
+    says anything, and that is its success.
+    """
+    cells = table_runs(results).groupby(CELL)
+    for line in lines.itertuples():
+        runs = cells.get_group((line.domain, line.problem, line.algorithm)).sort_values("run")
+        counts = [int(count) for count in line.runs_finding_each_optimum.split()]
+        names = [f"{OPTIMUM} {number + 1}" for number in range(len(counts))]
+        if line.algorithm == "emda":
+            numbers = [Number("success", min(counts) / PAPER_RUNS, "found_all")]
+        else:
+            numbers = [Number("success", sum(counts) / PAPER_RUNS, "found_any")]
+        numbers.append(Number("evaluations", line.mean_evaluations))
+        if len(counts) > 2:
+            numbers += [Number(name, n / PAPER_RUNS) for name, n in zip(names, counts, strict=True)]
+        yield PrintedRow(
+            item=f"{line.domain} {line.problem}: {line.algorithm}",
+            problem=f"{line.domain} {line.problem}",
+            runs=runs.assign(
+                **dict(zip(names, np.stack(runs.points_at_optima).T > 0, strict=True))
+            ),
+            population=runs.population.iloc[0],
+            paper_runs=PAPER_RUNS,
+            numbers=numbers,
+            alike=("found_all", "found_any"),
+            line=line,
+        )

@@ -1,0 +1,58 @@
+"""A study's runs, as its tables and figures need them."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mixeda.analysis.results import Results
+from mixeda.studies.summary import TASK, noise_note, summarise, with_contenders
+from mixeda.studies.sweeping import chosen_runs
+
+
+class Study:
+    def __init__(self, results: Results) -> None:
+        self.results, self.all_runs = results, with_contenders(results.runs)
+
+    @property
+    def is_swept(self) -> bool:
+        return "sweep" in self.results.metadata
+
+    @property
+    def notes(self) -> str:
+        """For a caption."""
+        swept = " Half of the runs chose each population, and these are the other half."
+        return (swept if self.is_swept else "") + noise_note(self.runs)
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """Those that are reported."""
+        return chosen_runs(self.all_runs) if self.is_swept else self.all_runs
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        summary = summarise(self.runs)
+        if self.is_swept:
+            sizes = self.runs.groupby([*TASK, "algorithm"]).population.first()
+            chosen = summary.join(sizes, on=[*TASK, "algorithm"]).population
+            summary.insert(3, "population", chosen.astype("Int64"))
+        return summary
+
+    @property
+    def further_figures(self) -> list[str]:
+        """Those that only some studies have. Both need a target."""
+        runs = self.all_runs[self.all_runs.success.notna()]
+        fits = {
+            "population": runs.groupby([*TASK, "algorithm"]).population.nunique() > 1,
+            "scaling": runs.groupby("problem").dimension.nunique() > 2,
+        }
+        return [name for name, cases in fits.items() if cases.any()]
+
+    @property
+    def warnings(self) -> list[str]:
+        is_failed = self.all_runs.best == np.inf
+        failed = is_failed.groupby(self.all_runs.problem, sort=False).agg(["sum", "size"])
+        return [
+            f"On {problem}, {count} of {total} runs found no finite value."
+            for problem, (count, total) in failed[failed["sum"] > 0].iterrows()
+        ]
