@@ -190,7 +190,8 @@ def test_the_report_fits_the_screen_and_needs_no_network(smoke, tmp_path, width)
     assert needed <= width and (opening < 700) == (width < 600)
     claims = pd.concat(pd.read_csv(path) for path in ROOT.glob("results/recorded/*/claims.csv"))
     assert (told, fitted) == (5 * len(paper_names()), claims.fitted.count()) and turning > 5
-    assert pictures == sum(len(paper(name).figures) + 1 for name in paper_names())
+    papers = map(paper, paper_names())
+    assert pictures == sum(len(own.figures) + own.printed.is_file() for own in papers)
 
 
 def test_an_installed_wheel_works_in_an_empty_folder_with_spaces(smoke, tmp_path):

@@ -18,4 +18,4 @@ why: >-
   paper's picture appears.
 departures: >-
   HGML merges outliers early, by a formula that stands unused in the authors' later program. That
-  was fitted to Figure 2: as printed, it keeps too few clusters, and most claims fail.
+  was fitted to Figure 2: as printed, it keeps too few clusters, and few claims agree.

@@ -38,6 +38,11 @@ class Amalgam(Optimizer):
     """One full normal with an adapted multiplier and a mean shift; only the best point survives.
 
     The populations of one start are independent, so they run one after another.
+
+    population: of the first start.
+    restarts: go on with more and larger populations once it has converged.
+    outside: "redraw" or "clip" a point beyond the bounds.
+    recentre: while the multiplier is below 1, sample around the best point.
     """
 
     ranks_in_place = True

@@ -16,7 +16,15 @@ from mixeda.support.errors import choice, flag, number, whole
 
 
 class Camalgam(Optimizer):
-    """HGML splits the selection anew each generation; each cluster takes one AMaLGaM step."""
+    """HGML splits the selection anew each generation; each cluster takes one AMaLGaM step.
+
+    population, outside, recentre: as for `Amalgam`.
+    selection: "global" takes the best of the whole population, and "local" of each cluster.
+    restarts: start anew once every cluster has converged.
+    small_splits: how many splits of fewer than d + 1 points HGML passes over.
+    edge_length: the "distance" between two clusters' means, or that "weighted" by their sizes.
+    rounding: clusterings whose correlations round to the same multiple of it are tied.
+    """
 
     # For optimisers stored before there were these options:
     weighted_edges = False

@@ -44,6 +44,10 @@ class CmaEs(Optimizer):
     `restarts` doubles the population each time (IPOP), and then stops each search at the
     package's own tolerances. Both engines have the same rates and the same reasons to stop.
     With `x0` and no first step, a search of its basin comes before the usual wide one.
+
+    population: the offspring of a generation.
+    active: the worst points shrink the covariance too.
+    engine: "pycma", or "compiled" for our own kernels.
     """
 
     has_the_boxs_digits = searches_near_x0 = True

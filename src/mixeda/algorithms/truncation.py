@@ -21,6 +21,12 @@ class TruncationEda(Optimizer):
 
     With `replacement="compete"` the best of parents and offspring go on, which is what the
     chapter's numbers show. With "worst" all offspring enter, which is what its text says.
+
+    population, selected, offspring: the points that it holds, fits its model to, and samples.
+    precision: it stops when the sum of the costs changes by no more.
+    smoothing: is added to each count of bits.
+    outside: "clip" or "redraw" a point beyond the bounds, or "clip_each" variable in its turn.
+    start: "uniform", or "normal" around the box's centre.
     """
 
     normal_start = False  # for optimisers stored before there was this option

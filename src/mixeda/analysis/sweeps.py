@@ -27,7 +27,7 @@ class Sweep:
         means = (
             self.runs.reindex(columns=_COLUMNS).astype(float).groupby(self.runs.population).mean()
         )
-        return int(means.index[self.rule(*means.to_numpy().T)])
+        return int(means.index.to_numpy()[self.rule(*means.to_numpy().T)])
 
     @cached_property
     def winning_runs(self) -> pd.DataFrame:

@@ -80,14 +80,15 @@ def draw(cells: pd.DataFrame, path: Path) -> None:
         grid = figure.panels(["Evaluations, B over A", "Success, B minus A"], 2, 0, sharey=True)
         figure.grow(0.9 * len(cells) + 3 if is_named else 30)
         for axes, (name, same) in zip(grid, (("ratio", 1), ("change", 0)), strict=True):
+            axes.locator_params(axis="x", nbins=4)
             axes.axvline(same, color=INK, linewidth=0.6)
             for is_clear, own in cells.groupby("is_clear"):
                 look = looks[is_clear]
                 ends = own[f"{name}_low"], own[f"{name}_high"]
                 axes.hlines(own.index, *ends, color=look.color, linewidth=0.7)
                 axes.plot(own[name], own.index, **look._asdict())
-        grid[0].set_xscale("log", base=2)
-        grid[0].xaxis.set_major_formatter("{x:.3g}")
+        if cells.ratio.max() > 5 or cells.ratio.min() < 1 / 5:
+            grid[0].set_xscale("log")
         names = [plain(label(cell).partition(": ")[2]) for cell in cells.itertuples()]
         grid[0].set_yticks(*([cells.index, names] if is_named else [[]]))
         grid[0].set(ylim=(len(cells), -1), ylabel="" if is_named else f"{len(cells):,} cells")

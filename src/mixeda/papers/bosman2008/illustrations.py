@@ -91,7 +91,8 @@ def figure4(results: Results, view: View) -> Plot:
         density, costs = first_selection(low, high, 0)
         r = rank_correlation(density, costs)
         titles.append(f"Start in [{low}, {high}]\nr = {r:.2f} (printed {printed:.2f})")
-        frames.append(pd.DataFrame({"low": low, "high": high, "density": density, "cost": costs}))
+        points = pd.DataFrame({"low": low, "high": high, "density": density, "cost": costs})
+        frames.append(points.assign(correlation=r, printed=printed))
     figure = view.sheet()
     for axes, own in zip(figure.panels(titles, 2, narrowest=2.2), frames, strict=True):
         along = np.linspace(own.density.min(), own.density.max(), 200)
