@@ -75,7 +75,8 @@ def load_runs(
     if "reading" not in runs:  # in a file of the first release
         runs = runs.assign(reading=table.schema.metadata.get(b"reading", b"").decode() or BEST)
     is_paper = not folder.startswith("studies/")
-    loaded = Results(folder, table)
+    traces = [name for name in table.column_names if name.startswith("trace_")]  # most of its size
+    loaded = Results(folder, table.drop_columns(traces if is_paper else []))
     marked = _marked_settings(folder, source, loaded, experiment is None) if is_paper else {}
     if "sweep" in loaded.metadata:
         marked["chosen"] = set(StudyAnalysis(loaded).study.runs.setting)
