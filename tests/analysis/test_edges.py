@@ -153,5 +153,6 @@ def test_a_sweep_chooses_from_no_more_runs_than_the_paper_had():
 
 
 def test_evidence_names_the_cases_on_each_side():
-    outcomes = {"a": None, "b": True, "c": False, "d": True}
-    assert by_outcome(outcomes) == "So: b; d. Not so: c. Too close to tell: a"
+    outcomes = {"on a": None, "on b": True, "on c": False, "on d": True}
+    said = "It holds on b and on d. That fails on c. It is too close to tell on a"
+    assert by_outcome(outcomes) == said

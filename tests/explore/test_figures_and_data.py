@@ -73,7 +73,7 @@ def test_an_export_keeps_lists_and_every_digit():
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ("figure bosman2009/figure7 -o f.pdf", "Choices: bbob,"),
+        ("figure bosman2009/figure7 -o f.pdf", "did you mean 'bosman2008'? Choices:"),
         ("figure bosman2008/figure9 -o f.pdf", "Choices: convergence, figure1,"),
         ("figure bosman2008 -o f.pdf", "Choices: convergence, figure1,"),
         ("figure pena2002/convergence --only emda,edma -o f.pdf", "Choices: ebna, egna, emda,"),

@@ -83,7 +83,7 @@ def test_the_objective_keeps_its_state_between_tasks(pool, rng):
         drawn.extend(result.population_energies)
 
     mixeda.minimize(lambda x: rng.random(), CUBE, "auto", 1, 210, workers=pool.map, callback=note)
-    assert len(set(drawn)) >= 100  # each of the two workers has a copy of the generator
+    assert len(set(drawn)) >= len(drawn) / 2 > 50  # two workers, each with a copy of the generator
 
 
 def test_a_large_objective_is_not_sent_with_every_task(pool):

@@ -38,6 +38,7 @@ def job(folder, before=""):
     (folder / "probe.py").write_text(PROBE)
     setting = Setting("umda", {}, "probe.py:cost", {"bounds": [[0, 1]]}, 1)
     spec = {"fingerprint": "", "record": [], "folder": str(folder), "slices": [[setting.key, 0, 1]]}
+    spec |= {"data": [], "parallel": [], "serial": False, "writes": True, "noisy": False}
     (folder / "job.json").write_text(json.dumps(spec))
     environment = {k: v for k, v in os.environ.items() if k not in FIXED} | dict.fromkeys(
         ONE_THREAD, "2"

@@ -1,6 +1,7 @@
 """What a study's tables and its export say."""
 
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -156,7 +157,8 @@ def test_a_minimizer_is_held_to_the_budget_and_counted(peer):
 def test_the_examples_run(example):
     shutil.copytree(example.parent, ".", dirs_exist_ok=True)
     if "extends:" in (text := example.read_text()):  # a printed experiment has no smoke scale
-        put({example.name: f"{text}runs: 1\nmax_evaluations: 5000\n"})
+        text = re.sub(r"(?m)^(runs|max_evaluations):.*\n", "", text)
+        put({example.name: f"{text}runs: 2\nmax_evaluations: 5000\n"})
     summary = finish(example.name, scale="smoke").summary
     assert summary.algorithm.nunique() > 2
     assert np.isfinite(summary.median_best).all()

@@ -15,6 +15,7 @@ from helpers import MIXEDA, assert_same_runs, mixeda
 OWN = "{name: p, function: model.py:cost, bounds: [[-5, 5], [-5, 5]]%s}"
 SEARCH = "{name: r, factory: opt.py:Search%s}"
 RUNS = "results/studies/s/runs.parquet"
+WAITING = "q = mp.Queue(); mp.Process(target=lambda: q.put(fun([0, 0]))).start(); q.get()"
 SIMULATOR = """import subprocess
 def cost(x):
     open("input.txt", "w").write(f"{x[0]} {x[1]}")
@@ -89,9 +90,12 @@ def test_a_noisy_run_that_is_clearly_below_its_target_succeeds(here):
 @pytest.mark.parametrize(
     "elsewhere",
     [
-        "queue = mp.Queue(); mp.Process(target=lambda: queue.put(fun([0, 0]))).start(); queue.get()",
+        WAITING,
+        # On a busy machine the child calls before `fork` has returned in the parent.
+        f"import os, time; os.register_at_fork(after_in_parent=lambda: time.sleep(1)); {WAITING}",
         "mp.Pool(1).map(fun, [[0, 0]])",
     ],
+    ids=["forked", "while forking", "pickled"],
 )
 def test_calls_from_other_processes_are_refused(elsewhere, here):
     peer = f"import multiprocessing as mp\ndef run(fun, *_):\n    fun([1, 1])\n    {elsewhere}"

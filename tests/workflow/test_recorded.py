@@ -102,7 +102,7 @@ def test_the_committed_tables_follow_from_the_committed_runs(folder, tmp_path, m
     """In this process, and without the figures, which take most of a redraw's time."""
     name, patterns = folder.split("/")[-1], ["[!c]*.md", "[!c]*.tex", "comparison.tex"]
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(analyses, "_draw", lambda *_: None)
+    monkeypatch.setattr(analyses, "_draw", lambda *_, **__: None)
     if name in shipped_studies():
         analyses.analyse_study(f"recorded/{folder}", RECORDED / folder / "runs.parquet")
     else:

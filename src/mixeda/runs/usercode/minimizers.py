@@ -1,6 +1,8 @@
 """A user's optimiser that calls the function itself, held to the budget and counted."""
 
 import contextlib
+import math
+import mmap
 import os
 import signal
 import threading
@@ -15,6 +17,7 @@ from mixeda.runs.usercode.adapters import UsersOptimizer, in_space
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError
 
+_SIGNAL_EVERY = 0.5  # seconds
 _ELSEWHERE = (
     "the minimizer hands the function to other processes, whose calls cannot be counted; use"
     " threads, or pass it (n, d) points at once"
@@ -36,11 +39,15 @@ class _Counted:
 
     def __init__(self, call: Callable[[Any], Any]) -> None:
         self._call, self._process = call, os.getpid()
-        self.has_left = False  # its process
+        self._is_over = mmap.mmap(-1, 1)  # a flag that forked processes see too
 
     def __call__(self, x: Any) -> Any:
         if os.getpid() != self._process:
-            os.kill(self._process, signal.SIGUSR1)  # since that may wait for this one for ever
+            # The minimizer may wait for this process for ever. One signal is not enough to end it:
+            # Python drops an exception that is raised in a destructor, or in the hooks of `fork`.
+            while not self._is_over[0]:
+                os.kill(self._process, signal.SIGUSR1)
+                time.sleep(_SIGNAL_EVERY)
             raise InputError(_ELSEWHERE)
         return self._call(x)
 
@@ -54,17 +61,21 @@ class _Counted:
 
     @contextlib.contextmanager
     def kept_in_this_process(self) -> Iterator[None]:
+        refused_at = -math.inf
+
         def refuse(*_: Any) -> None:
-            if not self.has_left:
-                self.has_left = True
+            nonlocal refused_at
+            has_had_time_to_end = time.monotonic() - refused_at > _SIGNAL_EVERY / 2
+            if has_had_time_to_end and not self._is_over[0]:
+                refused_at = time.monotonic()
                 raise _RunEnded
 
         signal.signal(signal.SIGUSR1, refuse)  # and stays, for the signals that come late
         try:
             yield
         finally:
-            was_refused, self.has_left = self.has_left, True
-            if was_refused:
+            self._is_over[0] = True
+            if refused_at > -math.inf:
                 raise InputError(_ELSEWHERE)
 
 
