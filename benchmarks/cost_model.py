@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixeda.grids.costs import COLUMNS, TABLE, forget_estimates, run_seconds, variant
+from mixeda.grids.costs import COLUMNS, TABLE, forget_estimates, kind, run_seconds
 from mixeda.grids.definitions import cells_of
 from mixeda.grids.papers import paper_names, shipped_studies
 from mixeda.grids.studies import study
@@ -38,8 +38,8 @@ def replay(setting: Setting, run: int, record: tuple[str, ...] = ()) -> dict[str
     return row
 
 
-def kind(cell: Cell) -> tuple[str, str, int, str]:
-    return cell.setting.method, cell.setting.problem, cell.dimension, variant(cell.setting)
+def key_of(cell: Cell) -> tuple[str, str, int, str]:
+    return cell.setting.method, cell.setting.problem, cell.dimension, kind(cell.setting)
 
 
 def size(cell: Cell) -> int:
@@ -48,7 +48,7 @@ def size(cell: Cell) -> int:
 
 def write_table(measured: Measured) -> None:
     rows = [
-        (*kind(cell), size(cell), round(count), time) for cell, count, time in measured.values()
+        (*key_of(cell), size(cell), round(count), time) for cell, count, time in measured.values()
     ]
     table = pd.DataFrame(rows, columns=COLUMNS).drop_duplicates(COLUMNS[:5])
     table.sort_values(list(COLUMNS)).to_csv(TABLE, index=False, float_format="%.2g")
@@ -74,14 +74,14 @@ def calibrate() -> None:
 
     sizes = defaultdict(list)
     for cell, _, _ in measured.values():
-        sizes[kind(cell)].append(size(cell))
+        sizes[key_of(cell)].append(size(cell))
     for cell in sorted(full, key=size, reverse=True):
-        # A variant that was never measured, as a threshold between two others, goes by its like.
-        gaps = [max(size(cell) / n, n / size(cell)) for n in sizes[kind(cell)]]
+        # A kind that was never measured, as a threshold between two others, goes by its like.
+        gaps = [max(size(cell) / n, n / size(cell)) for n in sizes[key_of(cell)]]
         if gaps and min(gaps) > GAP and run_seconds(cell) < LONGEST_PROBE:
             row = replay(cell.setting, 0, cell.record)
             measured[cell.setting.key] = cell, row["evaluations"], row["cpu_seconds"]
-            sizes[kind(cell)].append(size(cell))
+            sizes[key_of(cell)].append(size(cell))
     write_table(measured)
 
 
@@ -89,16 +89,16 @@ def probe(count: int) -> None:
     """One run each of the dearest cells that the table has no row for."""
     cells = [cell for name in paper_names() for cell in cells_of(name, "full")]
     for _ in range(count):
-        table = pd.read_csv(TABLE, dtype={"variant": str})
+        table = pd.read_csv(TABLE, dtype={"kind": str})
         known = set(table[list(COLUMNS[:5])].itertuples(index=False, name=None))
-        new = [cell for cell in cells if (*kind(cell), size(cell)) not in known]
+        new = [cell for cell in cells if (*key_of(cell), size(cell)) not in known]
         if not new:
             print("Every cell is measured.")
             return
         cell = max(new, key=lambda cell: cell.runs * run_seconds(cell))
         row = replay(cell.setting, 0, cell.record)
         print(f"{cell.setting.key}: {run_seconds(cell):.1f} s estimated, {row['cpu_seconds']:.1f}")
-        table.loc[len(table)] = [*kind(cell), size(cell), row["evaluations"], row["cpu_seconds"]]
+        table.loc[len(table)] = [*key_of(cell), size(cell), row["evaluations"], row["cpu_seconds"]]
         table.sort_values(list(COLUMNS)).to_csv(TABLE, index=False, float_format="%.2g")
         forget_estimates()
 

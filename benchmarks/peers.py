@@ -25,7 +25,7 @@ def ours(method: str, **options: Any) -> Contender:
     return run
 
 
-def floor(problem: Problem, population: int, budget: int) -> int:
+def sampling_alone(problem: Problem, population: int, budget: int) -> int:
     """Only drawing the normals and evaluating the objective."""
     rng = np.random.Generator(np.random.SFC64(1))
     for _ in range(budget // population):
@@ -89,7 +89,7 @@ def pateda(problem: Problem, population: int, budget: int) -> int:
 
 
 CONTENDERS: dict[str, Contender] = {
-    "floor": floor,
+    "sampling alone": sampling_alone,
     "idea": ours("idea"),
     "idea, AVS with trigger": ours("idea", scaling="avs_ct"),
     "idea, 10 k-means clusters": ours("idea", clustering="kmeans", clusters=10),

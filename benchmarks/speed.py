@@ -128,15 +128,9 @@ def job_start() -> None:
     for _ in range(3):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "job.json").write_text(json.dumps(spec))
-            command = [
-                sys.executable,
-                "-m",
-                "mixeda.workflow.steps",
-                "run",
-                f"{folder}/job.parquet",
-            ]
+            command = [sys.executable, "-m", "mixeda.workflow.steps", "run", "--output"]
             before = sum(os.times()[2:4])
-            subprocess.run(command, check=True, capture_output=True)
+            subprocess.run([*command, f"{folder}/job.parquet"], check=True, capture_output=True)
             times.append(sum(os.times()[2:4]) - before)
     print(f"- Starting a job whose kernels are cached: {min(times):.1f} CPU-seconds.")
 

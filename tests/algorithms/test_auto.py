@@ -12,7 +12,6 @@ from scipy.stats import special_ortho_group
 import mixeda
 from mixeda.algorithms.auto.bends import bent, straightening
 from mixeda.algorithms.auto.bowl import is_in_bowl
-from mixeda.algorithms.auto.evolution import Evolution
 from mixeda.algorithms.auto.interleave import take_turns
 from mixeda.algorithms.auto.leaps import leap
 from mixeda.algorithms.auto.line_search import line_search
@@ -113,16 +112,6 @@ def test_a_fit_whose_valley_curves_through_decades(seed):
     bounds = [(0, 100), (0, 1e6), (-1e5, 200)]
     result = mixeda.minimize(cost, bounds, seed=seed, max_evaluations=20_000, target=1e-12)
     assert result.x == pytest.approx([2e-3, 4000, 20], rel=0.01)
-
-
-def test_evolution_keeps_to_its_plan_and_the_cube_and_solves_ripples(rng):
-    def inside(x):
-        assert ((x >= 0) & (x <= 1)).all()
-        return ripples(x)
-
-    search = unit(3, rng)
-    assert finish(Evolution(search, 6000).run(), inside).cost < 1.1
-    assert search.evaluations < 6010
 
 
 def test_many_smooth_optima_are_found_cheaply():

@@ -189,3 +189,12 @@ def test_the_plan_knows_an_optimiser_that_stops_early(monkeypatch):
     done = finish(scale="reference")
     assert set(done.runs.stop) <= {"converged", "target"}
     assert estimate < 20 * (time.monotonic() - started)  # by its budgets, it would be 600 s
+
+
+def test_the_plan_counts_an_optimisers_slow_start_once(monkeypatch):
+    monkeypatch.setattr("mixeda.grids.timings.PILOTS", 15)
+    put({"opt.py": f"import time\ntime.sleep(1.2)\n{RANDOM_SEARCH}"})
+    text = text_of("{name: sphere, dimension: 2}", SEARCH, runs=1, max_evaluations=50_000)
+    put({"study.yaml": text})
+    (job,) = planned().jobs.values()
+    assert 1.2 < job.seconds < 300  # at the pace of its start, it would be 3,000 s

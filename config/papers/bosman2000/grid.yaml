@@ -3,7 +3,7 @@ reference: >-
   P. A. N. Bosman and D. Thierens. Mixed IDEAs. Technical report UU-CS-2000-45, Utrecht University, 2000.
 # Each table and figure, with its function and the experiments that it is made from.
 tables:
-  table19: &table {by: tables.variants_table, needs: [tables, random_evaluations]}
+  table19: &table {by: tables.algorithms_table, needs: [tables, random_evaluations]}
   table20: *table
   table21: *table
 figures:

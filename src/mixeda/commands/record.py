@@ -114,7 +114,10 @@ def record(name: str) -> bool:
         raise InputError(f"recording needs the fixed arithmetic ({LEVEL}): x86-64 with AVX2")
     references, files = reference_cells(name), newest_files(name)
     grids = [cells_of(name, "full"), *references.values()]
-    store = _valid_runs(name, Store.of(files), wanted := keys_in(*grids))
+    needed = keys_in(*grids)
+    # So that another reading's whole grid can gather over several calls.
+    grids += [cells_of(name, "full", reading=each) for each in references if each != BEST]
+    store = _valid_runs(name, Store.of(files), keys_in(*grids))
     if not store.has(references[BEST]):
         raise InputError(
             f"nothing was recorded: the reference runs of {name} are not whole;"
@@ -122,7 +125,7 @@ def record(name: str) -> bool:
         )
 
     intact = {path: keys for path in files if (keys := _keys_if_intact(path, store))}
-    whole, source = wanted <= store.places.keys(), files[0].parent if files else RECORDED / name
+    whole, source = needed <= store.places.keys(), files[0].parent if files else RECORDED / name
     folder = source if whole or len(intact) == len(files) else RECORDED / name / NEXT
     for path in intact if folder != source else ():
         with replacing(folder / path.name) as copy:
@@ -143,5 +146,7 @@ def record(name: str) -> bool:
     if whole and folder.name == NEXT:
         _promote(folder)
     fresh = len(added) + (len(reference) if rewrite_first else 0)
-    print(f"{name}: {len(store.places):,} of {len(wanted):,} runs are recorded, {fresh:,} just now")
+    done = len(needed & store.places.keys())
+    further = f", and {more:,} of other readings" if (more := len(store.places) - done) else ""
+    print(f"{name}: {done:,} of {len(needed):,} runs are recorded{further}; {fresh:,} just now")
     return whole or folder.name != NEXT

@@ -13,9 +13,9 @@ from mixeda.runs.setting import Cell, Setting, canonical, digest
 from mixeda.support.locations import CONFIG
 
 TABLE = CONFIG / "costs.csv"
-COLUMNS = ("method", "problem", "dimension", "variant", "population", "evaluations", "seconds")
+COLUMNS = ("method", "problem", "dimension", "kind", "population", "evaluations", "seconds")
 FIXED_COST = 200  # of a generation, in evaluations
-MOST_LIKE = 20  # variants that stand in for one that was not measured
+MOST_LIKE = 20  # kinds that stand in for one that was not measured
 JOB_MEGABYTES = 700  # with the compiler
 SNAKEMAKES_MEGABYTES = 300  # the two that start a job on a cluster
 USERS_SECONDS = 2e-5  # a guess for an evaluation, beside the time of a user's function
@@ -29,7 +29,7 @@ class Measured(NamedTuple):
     seconds: float
 
 
-def variant(setting: Setting) -> str:
+def kind(setting: Setting) -> str:
     """Names a setting but for its population and budget."""
     options = {key: value for key, value in setting.options.items() if key != "population"}
     return digest(options, setting.problem_options, canonical(setting.goal))[:8]
@@ -37,14 +37,12 @@ def variant(setting: Setting) -> str:
 
 @cache
 def _measurements() -> dict[tuple[str, ...], list[list[Measured]]]:
-    """Each variant's rows, under every start of (method, problem, dimension, variant)."""
-    variants, table = defaultdict(list), defaultdict(list)
+    """Each kind's rows, under every start of (method, problem, dimension, kind)."""
+    kinds, table = defaultdict(list), defaultdict(list)
     with TABLE.open(encoding="utf-8") as file:
         for *key, population, evaluations, seconds in list(csv.reader(file))[1:]:
-            variants[tuple(key)].append(
-                Measured(int(population), float(evaluations), float(seconds))
-            )
-    for names, rows in variants.items():
+            kinds[tuple(key)].append(Measured(int(population), float(evaluations), float(seconds)))
+    for names, rows in kinds.items():
         for length in range(1, len(names) + 1):
             table[names[:length]].append(rows)
     return dict(table)
@@ -74,13 +72,13 @@ def _along_populations(rows: list[Measured], population: int, budget: int) -> fl
 
 @cache
 def _estimate(key: tuple[str, ...], population: int, budget: int) -> float:
-    """The mean over the measured variants that share the longest start of the key."""
+    """The mean over the measured kinds that share the longest start of the key."""
     known = _measurements()
-    variants = next((known[key[:n]] for n in range(len(key), 0, -1) if key[:n] in known), None)
-    if variants is None:
+    kinds = next((known[key[:n]] for n in range(len(key), 0, -1) if key[:n] in known), None)
+    if kinds is None:
         return min(budget, 400 * population) * 2e-6
     return statistics.fmean(
-        _along_populations(rows, population, budget) for rows in variants[:MOST_LIKE]
+        _along_populations(rows, population, budget) for rows in kinds[:MOST_LIKE]
     )
 
 
@@ -96,7 +94,7 @@ def run_seconds(cell: Cell) -> float:
         whole_budget = setting.budget * (USERS_SECONDS + cell.evaluation_seconds)
         seconds = cell.pilot_seconds or whole_budget + cell.loading_seconds
         return float(min(seconds, setting.goal.get("max_seconds", math.inf)))
-    key = setting.method, setting.problem, str(cell.dimension), variant(setting)
+    key = setting.method, setting.problem, str(cell.dimension), kind(setting)
     return _estimate(key, cell.population or 100, setting.budget) + 1e-3
 
 

@@ -70,7 +70,7 @@ def of_numbers(results: Results, view: View, rows: list[JudgedRow]) -> Plot:
     data = verdicts_of(rows)[["item", "quantity", "published", "ours", "verdict"]]
     costs = [each for each in comparisons_of(rows) if each.quantity == "best"]
     optima = data.item.map({each.judge.item: each.optimum for each in costs})
-    floor = min((0.5 * 10.0**-each.decimals for each in costs), default=0)
+    lowest = min((0.5 * 10.0**-each.decimals for each in costs), default=0)
     above = not np.isnan([each.optimum for each in costs]).any()  # else costs are shown as they are
     figure, quantities = view.sheet(), data.quantity.str.split().str[0]
     is_judged = data.verdict != NOT_RUN  # a run that a small budget has cut says nothing
@@ -79,7 +79,7 @@ def of_numbers(results: Results, view: View, rows: list[JudgedRow]) -> Plot:
     for axes, quantity in zip(grid, quantities.unique(), strict=True):
         values = data.loc[is_judged & (quantities == quantity), ["published", "ours"]].astype(float)
         if above and quantity == "best":
-            values = values.sub(optima[values.index], axis=0).clip(lower=floor)
+            values = values.sub(optima[values.index], axis=0).clip(lower=lowest)
         is_log = (
             len(values) > 0
             and quantity not in ("success", OPTIMUM)
@@ -96,7 +96,7 @@ def of_numbers(results: Results, view: View, rows: list[JudgedRow]) -> Plot:
         " that would cover each other are spread around their place."
     )
     if costs and above:
-        caption += f" A cost within {floor:g} of the optimum stands at that value."
+        caption += f" A cost within {lowest:g} of the optimum stands at that value."
     return Plot(figure, data, caption, results.runs[:0])
 
 

@@ -13,7 +13,7 @@ from mixeda.outputs.style import Look, band, log_axis, long_name, looks
 OURS = "This figure is ours; the paper prints none like it."
 MOST_POPULATIONS = 12  # of a line of success rates, beyond which neighbours are pooled
 Panels = Mapping[str, pd.DataFrame]  # by title, the runs of each
-Gap = Callable[[pd.DataFrame, Any], tuple[Any, float]]  # from runs and costs: gaps, and their floor
+Gap = Callable[[pd.DataFrame, Any], tuple[Any, float]]  # from runs and costs: gaps, and the least
 
 
 def problem_title(problem: str) -> str:
@@ -52,10 +52,10 @@ def convergence(
         for name in [name for name in shown if (runs.algorithm == name).any()]:
             own = runs[runs.algorithm == name]
             steps = checkpoints(own, first=min(own.population.iloc[0], own.evaluations.max()))
-            gaps, floor = gap(own, best_so_far(own, steps))
+            gaps, lowest = gap(own, best_so_far(own, steps))
             cell = own.iloc[0][["problem", "dimension", "algorithm", "population"]].to_dict()
-            curve = pd.DataFrame(cell | {"evaluations": steps} | quartiles(gaps.clip(floor)))
-            frames.append(curve[(curve.high > floor).shift(fill_value=True)])  # until it is solved
+            curve = pd.DataFrame(cell | {"evaluations": steps} | quartiles(gaps.clip(lowest)))
+            frames.append(curve[(curve.high > lowest).shift(fill_value=True)])  # until it is solved
             band(axes, frames[-1], "evaluations", "median", style[name])
         log_axis(axes, "x")
         log_axis(axes, "y")
@@ -105,5 +105,5 @@ def success_rate(
     return Plot(figure, data, caption, pd.concat(panels.values()))
 
 
-def above_optimum(floor: float) -> Gap:
-    return lambda runs, costs: (costs - runs.optimum.to_numpy(float)[:, None], floor)
+def above_optimum(lowest: float) -> Gap:
+    return lambda runs, costs: (costs - runs.optimum.to_numpy(float)[:, None], lowest)

@@ -45,12 +45,12 @@ def _split(items: list[Any], most: int) -> list[list[Any]]:
 
 
 def _convergence_panel(axes: Any, curves: list[dict[str, Any]], looks: Looks) -> None:
-    gap, floor = all(own["above_optimum"] for own in curves), min(own["floor"] for own in curves)
+    gap, lowest = all(own["above_optimum"] for own in curves), min(own["lowest"] for own in curves)
     shown = BANDS if len(looks) <= MANY else ["median"]
     axes.set_ylabel("Gap to optimum" if gap else "Best value")
 
     def plotted(values: Floats) -> Floats:
-        return np.where(np.isfinite(values), values.clip(min=floor) if gap else values, np.nan)
+        return np.where(np.isfinite(values), values.clip(min=lowest) if gap else values, np.nan)
 
     curves = [own | {name: plotted(own[name]) for name in shown} for own in curves]
     if all(np.isnan(own["median"]).all() for own in curves):
@@ -75,7 +75,7 @@ def _convergence_panel(axes: Any, curves: list[dict[str, Any]], looks: Looks) ->
 def _curves(task: pd.DataFrame) -> Iterator[dict[str, Any]]:
     gap, optima = task.optimum.notna().all(), task.optimum.to_numpy(float)
     aim = (task.target.astype(float) - optima).min()
-    known = {"above_optimum": gap, "floor": aim if 0 < aim < 1e-12 else 1e-12}
+    known = {"above_optimum": gap, "lowest": aim if 0 < aim < 1e-12 else 1e-12}
     names, sign = task.iloc[0][TASK].to_dict(), task.sign.iloc[0]
     columns = {
         key: task[key].to_numpy() for key in ("evaluations", "trace_evaluations", "trace_best")

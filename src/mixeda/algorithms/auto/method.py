@@ -21,7 +21,7 @@ from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError, choice, flag, number, whole
 
 # Raise one when that search of a box changes: older optimisers then do not repeat theirs.
-RULES_FOR_ONE, RULES_FOR_ALL = 2, 3
+RULES_FOR_ONE, RULES_FOR_ALL = 3, 3
 
 
 class Auto(Optimizer):

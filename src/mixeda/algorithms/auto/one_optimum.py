@@ -6,7 +6,6 @@
 import numpy as np
 
 from mixeda.algorithms.auto.descending import LONG_VALLEY, Descending
-from mixeda.algorithms.auto.evolution import Evolution
 from mixeda.algorithms.auto.interleave import take_turns
 from mixeda.algorithms.auto.normal_descent import LARGEST_POPULATION, NormalDescent
 from mixeda.algorithms.auto.quasi_newton import QuasiNewton
@@ -26,7 +25,6 @@ SEPARABLE = 0.3  # the share of the variables that a sweep must move for another
 AFTER_SWEEP = 0.2  # of the grid's spacing: the first step of the descent that ends it
 KICK = (0.02, 0.2)  # the deviations by which the best point is moved
 MOST_REDRAWN = 3  # variables, in a kick that leaves the others in place
-FIRST_PLAN = 300  # evaluations for each variable, of the first differential evolution
 DECADES, TRIES = 4.5, 5  # below the bounds, in which so many points for each variable are drawn
 RELATIVE_STEP = 0.3  # of each variable's size, from the best of those
 TOO_WIDE = 0.01  # of its range: a variable this small suggests such a search
@@ -34,7 +32,6 @@ TOO_WIDE = 0.01  # of its range: a variable this small suggests such a search
 SHARES = {
     "sweep": 0.1,
     "grow": 0.5,
-    "evolve": 0.25,
     "roam": 0.15,
     "kick": 0.15,
     "scale": 0.05,
@@ -67,7 +64,6 @@ class OneOptimum(Descending):
     def run(self, start: Floats | None, steps: Floats | None = None) -> Search[None]:
         self.size, self.grid_points = self.smallest, FIRST_GRID
         self.leader: str | None = None
-        self.planned = FIRST_PLAN * self.dimension
         self.reached = dict.fromkeys(SHARES, Point(self.best.x, np.inf))  # each kind's best end
         if self.best.cost < np.inf:  # inherited
             start, steps = self.best.x, NARROW * np.maximum(self.sizes(self.best.x), NARROW)
@@ -107,12 +103,10 @@ class OneOptimum(Descending):
         if kind == "scale":
             too_wide = (self.sizes(self.best.x) < TOO_WIDE).mean() > 0.3
             return share * (BOOST**2 if too_wide or self.best.cost > LARGEST_COST else 1)
-        if kind not in ("roam", "kick", "evolve"):
+        if kind not in ("roam", "kick"):
             return share
-        own = self.reached["evolve" if kind == "evolve" else "roam"]
-        if own.cost == np.inf and kind == "evolve":
-            return share
-        return share / BOOST if self.is_better(self.reached["grow"], own) else share * BOOST
+        is_behind = self.is_better(self.reached["grow"], self.reached["roam"])
+        return share / BOOST if is_behind else share * BOOST
 
     def repeat(self, kind: str) -> Search[None]:
         while True:
@@ -123,12 +117,6 @@ class OneOptimum(Descending):
         """A wide start with a larger population sees the trend under many small optima."""
         self.size = min(int(GROWTH * self.size), LARGEST_POPULATION)
         return self.descend(NormalDescent(self, self.central(), WIDE, self.size))
-
-    def evolve(self) -> Search[Point]:
-        """Steps by the differences between points suit a rugged function with no one trend."""
-        evolution, self.planned = Evolution(self, self.planned), int(GROWTH * self.planned)
-        end = yield from evolution.run()
-        return (yield from self.slide(QuasiNewton(self, end, NARROW * np.eye(self.dimension))))
 
     def scale(self) -> Search[Point]:
         """In bounds that are far too wide, each decade below them is as likely as the others."""

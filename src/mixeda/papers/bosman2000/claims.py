@@ -18,11 +18,11 @@ from mixeda.analysis.resampling import Outcome, all_of, lower
 from mixeda.analysis.results import Results
 from mixeda.analysis.sweeps import at_printed_populations
 from mixeda.analysis.verdicts import always
-from mixeda.papers.bosman2000.rows import DECIMALS, PAPER_RUNS, at_budget, chosen_runs, variants
+from mixeda.papers.bosman2000.rows import DECIMALS, PAPER_RUNS, at_budget, by_algorithm, chosen_runs
 
 PRINTED_CLUSTERS = {"3.5 euclidean": 7, "5 euclidean": 2, "3.5 mahalanobis": 11, "5 mahalanobis": 3}
 PROBLEMS = ("griewank", "michalewicz", "rosenbrock")
-NORMAL = ".*ic$"  # a variant with single normals ends in its metric
+NORMAL = ".*ic$"  # an algorithm with single normals ends in its metric
 MODELS = {"single normals": NORMAL, "mixtures": ".*mixture"}
 SAVING = 20  # times the evaluations
 SOLVES = always_in(PAPER_RUNS)
@@ -38,8 +38,8 @@ def _picked(runs: pd.DataFrame, problem: str, pattern: str) -> pd.DataFrame:
     return runs[runs.problem.str.match(problem) & runs.algorithm.str.match(pattern)]
 
 
-class Variants:
-    """Each variant's runs at its chosen population, picked by a pattern of its name."""
+class Algorithms:
+    """Each algorithm's runs at its chosen population, picked by a pattern of its name."""
 
     def __init__(self, results: Results) -> None:
         runs = chosen_runs(results.experiment("tables"))
@@ -55,15 +55,17 @@ class Variants:
         return _picked(self.fresh, problem, pattern).groupby("algorithm").success.mean()
 
     def solves(self, problem: str, pattern: str) -> bool:
-        """Whether any of these variants does."""
+        """Whether any of these algorithms does."""
         return bool(always(self.rates(problem, pattern).max(), PAPER_RUNS))
 
     def fails(self, problem: str, pattern: str) -> bool:
         """Whether none of them solves it, not even in the runs that won our sweeps."""
-        return not (self.solves(problem, pattern) or variants(self(problem, pattern)).solved.any())
+        return not (
+            self.solves(problem, pattern) or by_algorithm(self(problem, pattern)).solved.any()
+        )
 
     def success(self, problem: str, pattern: str) -> str:
-        """Of the best of these variants, as evidence."""
+        """Of the best of these algorithms, as evidence."""
         said = f"{self.rates(problem, pattern).max():.2f}"
         if self.runs.borrowed.any():
             return said
@@ -112,9 +114,10 @@ class Variants:
         return outcomes
 
 
-def _setup(rows: Variants) -> Claims:
+def _setup(rows: Algorithms) -> Claims:
     counts = {
-        name: variants(rows("", f"leader {name}")).mean_clusters.mean() for name in PRINTED_CLUSTERS
+        name: by_algorithm(rows("", f"leader {name}")).mean_clusters.mean()
+        for name in PRINTED_CLUSTERS
     }
     yield rows.claim(
         1,
@@ -132,16 +135,16 @@ def _setup(rows: Variants) -> Claims:
         f"One normal solves Griewank ({SOLVES}), but neither Michalewicz nor Rosenbrock.",
         rows.solves("griewank", f"none{NORMAL}")
         and all(rows.fails(problem, f"none{NORMAL}") for problem in PROBLEMS[1:]),
-        "The best of its four variants has a success rate of "
+        "The best of its four algorithms has a success rate of "
         + each(
             {problem: rows.success(problem, f"none{NORMAL}") for problem in PROBLEMS}, "{} on {}"
         ),
     )
 
 
-def _griewank(rows: Variants) -> Claims:
+def _griewank(rows: Algorithms) -> Claims:
     mixture = rows("griewank", "none, mixture 10")
-    fastest = variants(rows("griewank", f"none{NORMAL}")).evaluations.min()
+    fastest = by_algorithm(rows("griewank", f"none{NORMAL}")).evaluations.min()
     saving = fastest / mixture.evaluations.mean()
     yield rows.claim(
         3,
@@ -159,7 +162,7 @@ def _griewank(rows: Variants) -> Claims:
     yield rows.beats(5, "6.1", statement, "griewank", f"leader{NORMAL}", f"kmeans{NORMAL}")
 
 
-def _michalewicz(rows: Variants) -> Claims:
+def _michalewicz(rows: Algorithms) -> Claims:
     yield rows.claim(
         6,
         "6.2, 7, 8",
@@ -180,13 +183,13 @@ def _michalewicz(rows: Variants) -> Claims:
     yield rows.beats(8, "6.2, 7", statement, "michalewicz", ".*mixture", NORMAL, "evaluations")
 
 
-def _rosenbrock(rows: Variants) -> Claims:
+def _rosenbrock(rows: Algorithms) -> Claims:
     yield rows.claim(
         9,
         "6.3, 8",
-        f"Ten k-means clusters solve Rosenbrock ({SOLVES}), and no unclustered variant does.",
+        f"Ten k-means clusters solve Rosenbrock ({SOLVES}), and no unclustered algorithm does.",
         rows.solves("rosenbrock", "kmeans 10") and rows.fails("rosenbrock", "none"),
-        f"The best of seven variants has a success rate of"
+        f"The best of seven algorithms has a success rate of"
         f" {rows.success('rosenbrock', 'kmeans 10')} with ten clusters, and"
         f" {rows.success('rosenbrock', 'none')} without",
     )
@@ -205,7 +208,7 @@ def _rosenbrock(rows: Variants) -> Claims:
     yield rows.beats(12, "6.3", statement, "rosenbrock", ".*euclidean", ".*mahalanobis")
 
 
-def _discussion(rows: Variants) -> Claims:
+def _discussion(rows: Algorithms) -> Claims:
     outcomes = rows.by_model(".*euclidean", ".*mahalanobis")
     statement = (
         "In most cases the Euclidean distance ends no worse than the Mahalanobis distance"
@@ -230,7 +233,7 @@ def _discussion(rows: Variants) -> Claims:
     )
 
 
-def _beyond_runs(rows: Variants) -> Claims:
+def _beyond_runs(rows: Algorithms) -> Claims:
     seconds = rows("griewank", "none").groupby("algorithm").cpu_seconds.mean()
     ratio = seconds["none, mixture 10"] / seconds.filter(regex=NORMAL).mean()
     yield Untestable(
@@ -247,7 +250,7 @@ def _beyond_runs(rows: Variants) -> Claims:
     yield Untestable(
         "Abstract, 8",
         "AIC and BIC follow from the likelihood, and replace a limit on the dependencies.",
-        "This is a derivation. Every variant here with single normals runs without such a limit.",
+        "This is a derivation. Every algorithm here with single normals runs without such a limit.",
     )
     yield Untestable(
         "6.3, 7, 8",
@@ -257,6 +260,6 @@ def _beyond_runs(rows: Variants) -> Claims:
 
 
 def claims(results: Results) -> Claims:
-    rows = Variants(results)
+    rows = Algorithms(results)
     for part in (_setup, _griewank, _michalewicz, _rosenbrock, _discussion, _beyond_runs):
         yield from part(rows)

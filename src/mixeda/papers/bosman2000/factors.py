@@ -1,4 +1,4 @@
-"""The 56 variants side by side: which clustering and which model matter on each function."""
+"""The 56 algorithms side by side: which clustering and which model matter on each function."""
 
 from collections.abc import Iterable
 
@@ -25,7 +25,7 @@ SHORT = {
 
 
 def _numbers(rows: Iterable[JudgedRow]) -> pd.DataFrame:
-    """Each variant at the population that our sweep chooses, or at the printed one."""
+    """Each algorithm at the population that our sweep chooses, or at the printed one."""
     records = []
     for row in rows:
         runs = row.sweep.winning_runs if row.sweep else row.runs
@@ -90,7 +90,7 @@ def factors(results: Results, view: View) -> Plot:
     figure.suptitle(title, size="medium")
     figure.grow(title.count("\n") + 1.5)
     caption = (
-        "The 56 variants by clustering and model. Each has the population that our sweep chooses,"
+        "The 56 algorithms by clustering and model. Each has the population that our sweep chooses,"
         " or the printed one without a sweep. E and M are the Euclidean and the Mahalanobis"
         f" distance, and solved is a mean within 5e-7. {OURS}"
     )

@@ -67,11 +67,11 @@ def mixed_convergence(results: Results, view: View, usual: tuple[str, ...] | Non
 
 def success_by_clustering(results: Results, view: View) -> Plot:
     runs = results.experiment("tables")
-    variants = runs.algorithm.unique().tolist()
-    kinds = [name.partition(",")[0] for name in variants]
+    algorithms = runs.algorithm.unique().tolist()
+    kinds = [name.partition(",")[0] for name in algorithms]
     series = {
-        name: [own for own, kind in zip(variants, kinds, strict=True) if name in (own, kind)]
-        for name in view.algorithms([*kinds, *variants], CLUSTERINGS)
+        name: [own for own, kind in zip(algorithms, kinds, strict=True) if name in (own, kind)]
+        for name in view.algorithms([*kinds, *algorithms], CLUSTERINGS)
     }
     mixed, problems = runs.algorithm.str.contains("mixture"), view.panels(runs.problem)
     panels = {

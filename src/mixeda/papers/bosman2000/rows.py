@@ -34,8 +34,8 @@ def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
     return winning_runs(runs, best_population, PAPER_RUNS)
 
 
-def variants(chosen: pd.DataFrame) -> pd.DataFrame:
-    """Means by problem and variant, and whether it solves the problem."""
+def by_algorithm(chosen: pd.DataFrame) -> pd.DataFrame:
+    """Means by problem and algorithm, and whether it solves the problem."""
     columns = ["best", "evaluations", "success", "mean_clusters"]
     means = chosen.groupby(["problem", "algorithm"])[columns].mean()
     return means.assign(solved=[always(rate, PAPER_RUNS) for rate in means.success])

@@ -1,4 +1,4 @@
-"""The tables of Figures 19 to 21: a variant a row."""
+"""The tables of Figures 19 to 21: an algorithm a row."""
 
 from typing import Any
 
@@ -54,9 +54,9 @@ def measured(results: Results, rows: list[JudgedRow]) -> tuple[pd.DataFrame, lis
     return pd.DataFrame(records), cells
 
 
-def names_of(variant: str) -> list[str]:
+def names_of(algorithm: str) -> list[str]:
     """The paper's clustering, distance, factorization, metric and pdf."""
-    (method, *settings), (model, detail) = (part.split() for part in variant.split(", "))
+    (method, *settings), (model, detail) = (part.split() for part in algorithm.split(", "))
     clustering = ["—", "—"]
     if method == "kmeans":
         clustering = [f"k-means {settings[0]}", "Euclidean"]
@@ -73,7 +73,7 @@ def title_of(rows: list[JudgedRow]) -> str:
     return f"Results on {line.problem.capitalize()}'s function, the paper's Figure {number}."
 
 
-def variants_table(results: Results, rows: list[JudgedRow]) -> Table:
+def algorithms_table(results: Results, rows: list[JudgedRow]) -> Table:
     data, cells = measured(results, rows)
     runs = results.experiment("tables")
     signs = ", and ".join(f"{sign} is {kind}" for kind, sign in _FACTORIZATIONS.items())

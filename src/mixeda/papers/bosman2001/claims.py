@@ -10,7 +10,7 @@ from mixeda.analysis.resampling import all_of, less, lower, replicates
 from mixeda.analysis.results import Results
 from mixeda.analysis.sweeps import at_printed_populations
 from mixeda.analysis.verdicts import always
-from mixeda.papers.bosman2000.rows import PAPER_RUNS, at_budget, chosen_runs, variants
+from mixeda.papers.bosman2000.rows import PAPER_RUNS, at_budget, by_algorithm, chosen_runs
 
 PRINTED_LOWER_THRESHOLD = 161_017  # evaluations, in the paper's text
 SOLVES = always_in(PAPER_RUNS)
@@ -20,9 +20,9 @@ REPEATS = {2: "bosman2000 claim 2", 4: "bosman2000 claim 3"}
 
 def claims(results: Results) -> Claims:
     chosen = chosen_runs(results.experiment("tables"))
-    means, cells = variants(chosen), dict(iter(chosen.groupby(["problem", "algorithm"])))
+    means, cells = by_algorithm(chosen), dict(iter(chosen.groupby(["problem", "algorithm"])))
     both = results.runs[results.runs.experiment.isin(["tables", "printed"])]
-    fresh = variants(at_printed_populations(both, results.printed()))
+    fresh = by_algorithm(at_printed_populations(both, results.printed()))
 
     def of_sweeps(
         number: int, statement: str, holds: object, evidence: str, section: str = "6"
@@ -96,7 +96,7 @@ def _lower_threshold(results: Results) -> Claims:
     runs = swept[swept.population == chosen_runs(swept).population.iloc[0]]
     if (runs.run >= PAPER_RUNS).any():
         runs = runs[runs.run >= PAPER_RUNS]
-    own = variants(runs).iloc[0]
+    own = by_algorithm(runs).iloc[0]
     yield claim(
         7,
         f"With a lower threshold the leader solves Rosenbrock ({SOLVES}), in under"

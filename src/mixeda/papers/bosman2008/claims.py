@@ -271,7 +271,7 @@ def _against_the_plain_eda(results: Results, ways: Ways) -> Claims:
 
 
 def _with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """A run that has reached its target is no distance from it, but for a floor under ratios."""
+    """A run that has reached its target is a tiny distance from it, so that ratios are defined."""
     gap = (runs.best - runs.target).clip(lower=0) + 1e-12 * runs.target.abs()
     return runs.assign(success=runs.success.astype(bool), gap=gap)
 

@@ -94,17 +94,20 @@ class Probe:
 
     def pilot(self, setting: Setting) -> Found:
         """The seconds of a run, since an optimiser may be slow, or stop long before its budget."""
-        share = 1.0
+        first: tuple[float, int] | None = None  # its seconds include imports, which a run pays once
+        rest = 0.0
 
         def show(state: State, _: object) -> None:
-            nonlocal share
-            if self.clock.seconds > PILOT and state.generations > 1:
-                share = state.evaluations / setting.budget
+            nonlocal first, rest
+            first = first or (self.clock.seconds, state.evaluations)
+            seconds, evaluations = self.clock.seconds - first[0], state.evaluations - first[1]
+            if seconds > PILOT and evaluations:
+                rest = seconds / evaluations * (setting.budget - state.evaluations)
                 raise _EnoughError
 
         with contextlib.suppress(_EnoughError):
             UsersRun(setting, 0, self.folder, self.clock).finish((), show)
-        seconds = float(f"{self.clock.seconds / share:.2g}")
+        seconds = float(f"{self.clock.seconds + rest:.2g}")
         return {"seconds": seconds, "writes": ALGORITHM in self.writers}
 
     def cost(self, setting: Setting, *fields: Any) -> Found:
