@@ -123,25 +123,25 @@ class CmaEs(Optimizer):
         if self.compiled and self._strategy is None:
             self._strategy = self._new_strategy()
         points = self._strategy.ask(self.stream) if self.compiled else self._ask_pycma()
-        self._drawn = self._centre_and_factor()
+        self._drawn = self._engines_normal()
         if self._start is not None and self.generation == 0:
             points = np.vstack([self._start, points])
         return self.box.confine(points)
 
-    def _centre_and_factor(self) -> tuple[Floats, Floats]:
-        """Of the engine's own normal, in its own units."""
+    def _engines_normal(self) -> tuple[Floats, Floats | float, Floats]:
+        """Its centre, steps and factor, in the engine's own units."""
         if self.compiled:
             normal = self._strategy.normal
-            return normal.mean.copy(), normal.step * normal.factor
+            return normal.mean.copy(), normal.step, normal.factor.copy()
         engine = self._strategy
         steps = np.reshape(engine.sigma * engine.sigma_vec.scaling, (-1, 1))
-        return engine.mean.copy(), steps * engine.sm.B * engine.sm.D
+        return engine.mean.copy(), steps, engine.sm.B * engine.sm.D
 
     def _normals(self) -> Mixture:
         """Within bounds, its points are folded into the box, so a sample stands for them."""
-        (centre, factor), box = self._drawn, self.box
-        points = centre + np.random.default_rng(0).standard_normal((SAMPLE, len(centre))) @ factor.T
-        points = points[:, : box.dimension]
+        (centre, steps, factor), box = self._drawn, self.box
+        noise = np.random.default_rng(0).standard_normal((SAMPLE, len(centre)))
+        points = (centre + noise @ (steps * factor).T)[:, : box.dimension]
         if not box.hard:
             return of_points(points if self.compiled else points * box.width)
         unit = points if self.compiled else points - box.lower / box.width

@@ -184,8 +184,9 @@ class Idea(Optimizer):
         else:
             self.scaled = self.scaling == "avs"
             scale = self.avs.multiplier if self.scaled else 1.0
+            spent = self._drawn[0] if self._drawn else None
             model = self.density.fit_and_sample(
-                points, edges, counts, self.rng, scale, self.stream, offspring
+                points, edges, counts, self.rng, scale, self.stream, offspring, spent
             )
         self._drawn = model, counts, scale
         return self.box.confine(offspring) if self.box.hard else offspring

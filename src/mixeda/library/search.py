@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 
 from mixeda.algorithms.base import Optimizer
 from mixeda.algorithms.registry import KEYWORDS, METHODS, method_class
+from mixeda.algorithms.registry import optimizer as bare_method
 from mixeda.library.argument_types import AnyBounds, AnyConstraints, Seed
 from mixeda.library.constraints import Constraints
 from mixeda.library.layer import Layer
 from mixeda.library.variables import Variables
+from mixeda.problems.spaces import Box
 from mixeda.support.errors import check_options, choice, flag, number
 
 
@@ -87,9 +89,14 @@ def optimizer(
         max_seconds: After this time `stop` is "time".
         noisy: Calls at one point differ. The answer is then `estimate()`, not `best_x`.
     """
+    noisy = flag("noisy", noisy)
+    is_plain = x0 is sigma0 is max_seconds is None and log_scale is integrality is False
+    is_plain &= isinstance(constraints, tuple) and not constraints
+    if is_plain and isinstance(bounds, Box) and not is_auto(method):
+        # Laying out the variables would take as long as ten small generations.
+        return bare_method(method, bounds, seed, **options)
     variables = Variables(bounds, x0, sigma0, log_scale, integrality)
     seconds = None if max_seconds is None else number("max_seconds", max_seconds, 1e-9)
-    noisy = flag("noisy", noisy)
     search = set_up(method, variables, constraints, seed, options, noisy=noisy, seconds=seconds)
     if seconds and search.optimizer is search.method:  # only a layer has a clock
         return Layer(search.method, variables, search.constraints, False, seconds)

@@ -15,6 +15,7 @@ from mixeda.models.normal_kernels import NormalKernels
 from mixeda.models.normal_network import ancestral_order
 from mixeda.models.normals import (
     Normals,
+    blank_tables,
     fit_and_sample,
     fit_normals,
     fit_structures,
@@ -122,14 +123,21 @@ class Density:
         scale: float,
         stream: Stream,
         offspring: Floats,
+        spent: Model | None = None,
     ) -> Model:
-        """In one kernel call where there is one: in a small population the calls take the time."""
+        """In one kernel call where there is one: in a small population the calls take the time.
+
+        For the same reason it may overwrite and return `spent`, a model of an earlier call.
+        """
         if search := self._search:
             kind, price, growing, slip = search
-            tables = fit_and_sample(
-                points, edges, kind, price, growing, slip, counts, scale, stream, offspring
+            if type(spent) is not Normals or len(spent.tables) != len(counts):
+                spent = Normals(blank_tables(len(counts), points.shape[1]))
+            tables = spent.tables
+            fit_and_sample(
+                points, edges, kind, price, growing, slip, counts, scale, stream, offspring, tables
             )
-            return Normals(tables)
+            return spent
         model = self.fit(points, edges, rng)
         offspring[:] = model.sample(counts, rng, scale, stream)
         return model

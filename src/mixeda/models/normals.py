@@ -77,6 +77,10 @@ def search_settings(
     )
 
 
+def blank_tables(clusters: int, dimension: int) -> Floats:
+    return np.empty((clusters, SLOPES + dimension, dimension))
+
+
 def fit_normals(
     points: Floats,
     edges: Integers,
@@ -88,7 +92,9 @@ def fit_normals(
 ) -> Normals:
     """Search and fit a normal for each cluster `points[edges[c]:edges[c + 1]]`."""
     search = search_settings(factorization, metric, growing_price, bic_lambda, slip)
-    return Normals(_fit(points, edges, *search))
+    tables = blank_tables(len(edges) - 1, points.shape[1])
+    _fit(points, edges, *search, tables)
+    return Normals(tables)
 
 
 def fit_structures(clusters: list[Floats], structures: list[Flags]) -> Normals:
@@ -132,10 +138,15 @@ def _as_flags(arcs: Integers) -> Flags:
 
 @kernel
 def _fit(
-    points: Floats, edges: Integers, kind: int, bic_lambda: float, growing_price: bool, slip: bool
-) -> Floats:
+    points: Floats,
+    edges: Integers,
+    kind: int,
+    bic_lambda: float,
+    growing_price: bool,
+    slip: bool,
+    tables: Floats,
+) -> None:
     dimension = points.shape[1]
-    tables = np.empty((len(edges) - 1, SLOPES + dimension, dimension))
     for c in range(len(tables)):
         size = edges[c + 1] - edges[c]
         mean, covariance = mean_and_covariance(points[edges[c] : edges[c + 1]])
@@ -156,7 +167,6 @@ def _fit(
         _fill(tables[c], mean, covariance, parents)
         if slip:
             regress_with_slip(covariance, arcs, tables[c, SLOPES:], tables[c, DEVIATIONS])
-    return tables
 
 
 @kernel
@@ -182,7 +192,8 @@ def fit_and_sample(
     scale: float,
     stream: Stream,
     offspring: Floats,
-) -> Floats:
-    tables = _fit(points, edges, kind, bic_lambda, growing_price, slip)
+    tables: Floats,
+) -> None:
+    """Fills both `offspring` and `tables`: to return an array would cost a tenth of the call."""
+    _fit(points, edges, kind, bic_lambda, growing_price, slip, tables)
     _sample(tables, counts, scale, stream, offspring)
-    return tables
