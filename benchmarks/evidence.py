@@ -23,6 +23,7 @@ from mixeda.algorithms.registry import optimizer
 from mixeda.analysis.results import printed_numbers
 from mixeda.analysis.verdicts import AGREES, Judge
 from mixeda.grids.definitions import cells_of
+from mixeda.grids.papers import BEST, CORRECTED
 from mixeda.library.loop import drive
 from mixeda.papers.bosman2008.illustrations import CORRELATIONS, first_selection
 from mixeda.papers.pena2002.claims import is_even
@@ -33,16 +34,17 @@ from mixeda.support.errors import InputError, choice
 from mixeda.support.locations import ROOT
 from mixeda.support.ranks import rank_correlation
 
-Variants = dict[str, dict[str, Any]]  # by label, what is changed in the reading `best`
+Variants = dict[str, dict[str, Any]]  # by label, what is changed in the reading
 Measure = Callable[[Cell, pd.DataFrame], str]
 
 
 def cells(name: str, experiment: str, algorithm: str, problem: str = "") -> list[Cell]:
     """Of the reference scale, by patterns of their names."""
     patterns = experiment, algorithm, problem
+    reading = CORRECTED if name == "bosman2000" else BEST  # its trials are rivals of the slip
     return [
         cell
-        for cell in cells_of(name, "reference")
+        for cell in cells_of(name, "reference", reading=reading)
         if all(map(re.match, patterns, (cell.experiment, cell.algorithm, cell.problem)))
     ]
 
@@ -147,7 +149,7 @@ def stalls() -> pd.DataFrame:
         "Michalewicz, Euclidean leader (solved)": ("leader 3.5 euclidean.*ic$", "michalewicz"),
     }
     variants: Variants = {
-        "best": {},
+        "corrected": {},
         "costs within 1e-12": {"tolerance": 1e-12},
         "points within 5e-7": {"tolerance": None, "point_tolerance": 5e-7},
         "samples clipped to the ranges": {"hard": True},
@@ -181,7 +183,7 @@ def stopping() -> pd.DataFrame:
     judge, table = Judge("", 10), []
     for family, patterns in families.items():
         for label, compute in (
-            ("best", run_once),
+            ("costs", run_once),
             ("points, or optimum", _stopping_at_the_optimum),
         ):
             counts, costs = [], []

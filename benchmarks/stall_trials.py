@@ -15,11 +15,11 @@ import pandas as pd
 from mixeda.analysis.results import printed_numbers
 from mixeda.analysis.verdicts import AGREES, Judge
 from mixeda.grids.definitions import expanded
-from mixeda.grids.papers import paper
+from mixeda.grids.papers import CORRECTED, paper
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 
-BEFORE = {"epsilon": 1e-3, "smallest_cluster": 3}
+NEITHER = paper("bosman2000").readings[CORRECTED]["idea"]
 SLIP, WIDE = {"inverse": "triangle"}, {"em_start": "wide"}
 VARIANTS: dict[str, dict[str, Any]] = {
     "neither": {},
@@ -57,7 +57,7 @@ def _runs(key: str) -> pd.DataFrame:
 @cache
 def judged_rows() -> pd.DataFrame:
     """Each printed row under each variant. Where an option is idle, variants share their runs."""
-    readings = {name: {"idea": BEFORE | options} for name, options in VARIANTS.items()}
+    readings = {name: {"idea": NEITHER | options} for name, options in VARIANTS.items()}
     grid = replace(paper("bosman2000"), readings=readings)
     cells = [cell for name in VARIANTS for cell in expanded(grid, "reference", 0, {}, name)]
     cells = [cell for cell in cells if cell.experiment == "tables"]

@@ -176,14 +176,33 @@ def test_kernels_minimise_a_bowl_also_in_clusters_of_one_point(clustering):
     [
         {"kernels": 0.1, "components": 2},
         {"kernels": 0},
-        {"inverse": "triangle", "metric": "test"},
-        {"inverse": "triangle", "components": 2},
         {"multiplier": 11},
     ],
 )
 def test_options_that_mean_nothing_are_refused(options):
     with pytest.raises(mixeda.InputError, match=next(iter(options))):
         mixeda.optimizer("idea", [(0, 1)] * 3, **options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"metric": "test"},
+        {"components": 2},
+        {"kernels": 0.1},
+        {"factorization": "univariate"},
+        {"metric": "test", "clustering": "kmeans", "clusters": 2, "distance": "mahalanobis"},
+    ],
+)
+def test_the_inverse_is_idle_where_it_changes_only_the_rounding(options):
+    task = mixeda.problem("rosenbrock", dimension=4)
+    exact, slipped = (
+        mixeda.minimize(task, task.space, "idea", 0, 4000, inverse=each, population=400, **options)
+        for each in ("exact", "triangle")
+    )
+    idle = mixeda.optimizer("idea", task.space, **options).idle_options()
+    assert ("inverse" in idle) == np.allclose(exact.x, slipped.x)
 
 
 def test_the_multiplier_scales_the_first_variances():

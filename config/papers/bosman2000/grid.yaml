@@ -30,6 +30,8 @@ readings:
   text:
     idea: {epsilon: 1e-3}
   best:
+    idea: {epsilon: 1e-3, smallest_cluster: 3, inverse: triangle}
+  corrected:  # `best` without the slip that we conjecture
     idea: {epsilon: 1e-3, smallest_cluster: 3}
 
 # A run goes on until its costs differ by less than 5e-7. It succeeds within that of the optimum.

@@ -17,6 +17,8 @@ readings:
   text:
     idea: {epsilon: 1e-3}
   best:
+    idea: {epsilon: 1e-3, smallest_cluster: 3, inverse: triangle}
+  corrected:  # `best` without the slip that we conjecture
     idea: {epsilon: 1e-3, smallest_cluster: 3}
 
 experiments:

@@ -9,12 +9,12 @@ holds: >-
   EM wins on Griewank and Michalewicz, and clustering on Rosenbrock. One normal solves only
   Griewank.
 fails: >-
-  Under half of the printed rows agree. No algorithm of its tables solves Rosenbrock in nine fresh
-  runs of ten, though each clustering did in the ten runs that chose its population.
+  Only a third of the printed rows agree. The best algorithm solves Rosenbrock in just nine fresh
+  runs of ten, and in fewer with the exact inverse. One normal's runs end far sooner here.
 why: >-
   The rows are copies from Mixed IDEAs (2000), and four of them are of other algorithms than this
   paper's text describes. A total counts them once, there. And the best of many populations has had
   lucky runs.
 departures: >-
-  Those of Mixed IDEAs. We run the algorithms that the text describes, and not those whose numbers
-  it prints.
+  Those of Mixed IDEAs, with the slip that we conjecture in its matrix inverse. We run the
+  algorithms that the text describes, and not those whose numbers it prints.

@@ -54,7 +54,8 @@ class Idea(Optimizer):
     em_start: "narrow", or "wide" for variances as large as the ranges, in the variables' units.
     epsilon: the change at which k-means and EM stop, in those units. None is relative.
     kernels: puts a normal on every point, with this share of the points' range as its deviation.
-    inverse: "exact", or "triangle" to repeat a slip that the authors' program may have had.
+    inverse: "exact", or "triangle" to repeat a slip that the authors' program may have had. It
+        enters the Mahalanobis distance, and single normals under "aic" or "bic".
 
     Variance scaling (Bosman and Grahl 2008):
     scaling: "none", "avs", or "avs_ct" to scale only where the search is on a slope.
@@ -159,9 +160,8 @@ class Idea(Optimizer):
             idle.add("epsilon")
         if self.density.components == 1:
             idle.add("em_start")
-        if self.density.factorization == "univariate" and (
-            clustering == "none" or self.partition.distance == "euclidean"
-        ):
+        is_mahalanobis = clustering != "none" and self.partition.distance == "mahalanobis"
+        if not (self.density.can_slip or is_mahalanobis):
             idle.add("inverse")
         return idle
 

@@ -12,6 +12,7 @@ from mixeda.support.errors import choice
 from mixeda.support.locations import CONFIG, PAPERS, SCALES
 
 BEST = "best"  # the default reading
+CORRECTED = "corrected"  # the same without the slips of a historical program, where it has any
 STUDY_TABLES = ("comparison", "ranking", "overview", "summary")
 STUDY_FIGURES = (
     "critical_difference",

@@ -99,11 +99,11 @@ class Density:
     def __post_init__(self) -> None:
         if self.kernels and self.components > 1:
             raise InputError("kernels and components are two kinds of density; give only one")
-        if self.slip and self.factorization != "univariate" and not self._search:
-            raise InputError(
-                'inverse="triangle" is defined for one normal under aic or bic, and for'
-                " univariate factorizations"
-            )
+
+    @property
+    def can_slip(self) -> bool:
+        """The slip is defined only for one normal with dependencies, under AIC or BIC."""
+        return self._search is not None and self.factorization != "univariate"
 
     @cached_property
     def _search(self) -> tuple[int, float, bool, bool] | None:

@@ -30,7 +30,8 @@ MARGIN = f"{ABOUT} of the distance to the optimum"
 FITTED = {
     1: "the size from which a cluster has a covariance",
     7: "`smallest_cluster`",
-    12: "`smallest_cluster`",
+    12: "`smallest_cluster` and `inverse`",
+    **dict.fromkeys((3, 9, 13, 16), "`inverse`"),
 }
 
 

@@ -16,6 +16,7 @@ PRINTED_LOWER_THRESHOLD = 161_017  # evaluations, in the paper's text
 SOLVES = always_in(PAPER_RUNS)
 CLUSTERED, UNCLUSTERED = ("leader", "kmeans"), ("normal", "em")
 REPEATS = {2: "bosman2000 claim 2", 4: "bosman2000 claim 3"}
+FITTED = {1: "`inverse`", 8: "`inverse`"}
 
 
 def claims(results: Results) -> Claims:
@@ -28,8 +29,8 @@ def claims(results: Results) -> Claims:
         number: int, statement: str, holds: object, evidence: str, section: str = "6"
     ) -> Claim:
         swept = at_budget(chosen) and not chosen.borrowed.any()
-        repeats = REPEATS.get(number, "")
-        return claim(number, statement, holds, evidence, chosen, swept, section, repeats=repeats)
+        marks = {"repeats": REPEATS.get(number, ""), "fitted": FITTED.get(number, "")}
+        return claim(number, statement, holds, evidence, chosen, swept, section, **marks)
 
     def costs(problem: str) -> str:
         ranked = means.loc[problem].best.sort_values()
