@@ -159,10 +159,14 @@ def test_full_includes_reference(name):
 
 
 def test_readings_share_the_runs_in_which_they_are_alike():
-    text, best = (cells_of("bosman2000", "reference", 0, {}, name) for name in ("text", "best"))
-    for first, second in zip(text, best, strict=True):
-        assert (first.setting == second.setting) == any(
-            word in first.algorithm for word in ("none", "random", "mixture")
+    names = "text", "corrected", "best"
+    readings = (cells_of("bosman2000", "reference", 0, {}, name) for name in names)
+    for text, corrected, best in zip(*readings, strict=True):
+        assert (text.setting == corrected.setting) == any(
+            word in text.algorithm for word in ("none", "random", "mixture")
+        )
+        assert (corrected.setting == best.setting) == (
+            "mixture" in best.algorithm and "mahalanobis" not in best.algorithm
         )
     cells = cells_of("pena2002", "reference", 0, {"emda": {"replacement": "compete"}}, "text")
     assert {(c.algorithm == "emda", c.setting.options.get("replacement")) for c in cells} == {

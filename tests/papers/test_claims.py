@@ -180,9 +180,12 @@ EVEN = where(
     f"{EMDA} and experiment != 'dynamics'", points_at_optima=lambda counts: 0 * counts + 500
 )
 FOR = {  # the others agree as they are
-    ("bosman2000", 12): where(like("mahalanobis", "rosenbrock"), **FAILS),
-    ("bosman2000", 13): where(like("mahalanobis"), **FAILS),
-    ("bosman2001", 1): where("algorithm == 'kmeans'", success=True),
+    ("bosman2000", 3): both(
+        where(like("none", "griewank"), success=True, evaluations=10**6),
+        where(like("none, mixture 10", "griewank"), evaluations=50_000),
+    ),
+    ("bosman2000", 9): where(like("kmeans 10", "rosenbrock"), success=True),
+    ("bosman2000", 16): where(like("conditional", "michalewicz"), **FAILS),
     ("pena2002", 2): EVEN,
     ("pena2002", 3): where(f"not {EMDA}", points_at_optima=only_first),
     ("pena2002", 5): where(like("ebna"), **SLOW),

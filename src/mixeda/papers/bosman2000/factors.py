@@ -30,7 +30,8 @@ def _numbers(rows: Iterable[JudgedRow]) -> pd.DataFrame:
     for row in rows:
         runs = row.sweep.winning_runs if row.sweep else row.runs
         clustering, model = row.line.algorithm.split(", ")
-        gap = (runs.best - runs.optimum.astype(float)).mean()
+        # A run may end below the optimum, outside the ranges. It makes up for no other run.
+        gap = (runs.best - runs.optimum.astype(float)).clip(lower=0).mean()
         records.append(
             {
                 "problem": row.line.problem,
