@@ -29,8 +29,10 @@ def claims(results: Results) -> Claims:
         number: int, statement: str, holds: object, evidence: str, section: str = "6"
     ) -> Claim:
         swept = at_budget(chosen) and not chosen.borrowed.any()
-        marks = {"repeats": REPEATS.get(number, ""), "fitted": FITTED.get(number, "")}
-        return claim(number, statement, holds, evidence, chosen, swept, section, **marks)
+        repeats, mark = REPEATS.get(number, ""), FITTED.get(number, "")
+        return claim(
+            number, statement, holds, evidence, chosen, swept, section, fitted=mark, repeats=repeats
+        )
 
     def costs(problem: str) -> str:
         ranked = means.loc[problem].best.sort_values()
