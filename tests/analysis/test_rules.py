@@ -47,15 +47,23 @@ def test_a_wide_interval_alone_is_unclear():
 def test_after_a_sweep_the_winners_gaps_agree_within_a_factor_of_two(ours, published, verdict):
     optimum = -4
     runs = pd.concat([cell([optimum + ours] * 10, 100), cell([optimum + 1.0] * 10, 200)])
-    judged = JUDGE.best_of_sweep(optimum + published, Sweep(runs, best_population), optimum, 6)
+    judged = on_winner(optimum + published, Sweep(runs, best_population), optimum).verdict
     assert (judged.ours, judged.verdict) == (pytest.approx(optimum + ours), verdict)
 
 
 def test_a_value_that_another_winner_might_have_had_is_unclear():
     runs = pd.concat([cell([0.0] * 9 + [1], 100), cell([5.0] * 10, 200)])
     sweep = Sweep(runs, best_population)
-    verdicts = [JUDGE.best_of_sweep(value, sweep, 0, 6).verdict for value in (0, 0.1, 0.3, 0.9)]
-    assert verdicts == ["unclear", "agrees", "unclear", "differs"]
+    numbers = [on_winner(value, sweep, 0) for value in (0, 0.1, 0.3, 0.9)]
+    expected = ["unclear", "agrees", "unclear", "differs"]
+    assert [number.verdict.verdict for number in numbers] == expected
+    assert [number.brief_verdict.verdict for number in numbers] == expected
+    assert [number.agrees() for number in numbers] == [False, True, False, False]
+
+
+def on_winner(published, sweep, optimum):
+    values = sweep.winning_values("best")
+    return Comparison(JUDGE, "problem", "best", published, values, 6, optimum, sweep)
 
 
 def test_mirror_optima_are_unclear_where_their_sum_and_any_of_them_disagree():

@@ -72,7 +72,7 @@ def test_the_command_prints_lists_and_writes_each_format(capsys, tmp_path):
     }
     assert main(["table", "bosman2001/table2", "--show", "printed"]) == 0
     assert "| Normal | 150 | 0.000000 | 1403463 | 3.19 |" in capsys.readouterr().out
-    for suffix, start in {"tex": "% Needs", "csv": "pdf,", "html": "<"}.items():
+    for suffix, start in {"tex": "% Needs", "csv": '"pdf",', "html": "<"}.items():
         assert main(["table", "bosman2001/table2", "-o", f"t.{suffix}"]) == 0
         assert (tmp_path / f"t.{suffix}").read_text().startswith(start)
 

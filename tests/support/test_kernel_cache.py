@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from mixeda.support.compiling import NOTICE
 from mixeda.support.files import cache_root
 
 
@@ -49,3 +50,33 @@ def test_the_host_name_matters_only_on_a_shared_file_system(kind, caches, tmp_pa
         monkeypatch.setattr("platform.node", lambda name=name: name)
         cache_root.__wrapped__()
     assert len(list(tmp_path.glob("home/mixeda/*"))) == caches
+
+
+SLOW_TO_COMPILE = """
+import gc, numpy as np
+import mixeda.support.compiling as compiling
+from mixeda.models.moments import mean_and_covariance, standardise
+compiling.SILENT_SECONDS = 0
+for kernel in (mean_and_covariance, standardise):
+    kernel(np.eye(2))
+assert gc.isenabled()
+"""
+
+
+def test_only_a_first_call_in_a_terminal_says_that_it_compiles_and_only_once(tmp_path):
+    def notices(cache, is_terminal):
+        reader, writer = os.openpty() if is_terminal else os.pipe()
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / cache)}
+        command = [sys.executable, "-c", SLOW_TO_COMPILE]
+        subprocess.run(command, stderr=writer, env=environment, check=True)
+        os.write(writer, b"end")
+        said = b""
+        while not said.endswith(b"end"):
+            said += os.read(reader, 1000)
+        os.close(reader)
+        os.close(writer)
+        return said.decode().count(NOTICE)
+
+    assert notices("first", is_terminal=True) == 1
+    assert notices("first", is_terminal=True) == 0
+    assert notices("second", is_terminal=False) == 0

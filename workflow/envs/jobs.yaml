@@ -33,5 +33,4 @@ dependencies:
       - rich==15.0.0
       - ruamel.yaml==0.19.1
       - scipy==1.17.1
-      - seaborn==0.13.2
       - tzdata==2026.6

@@ -13,7 +13,7 @@ from mixeda.models.drawn import Mixture
 from mixeda.models.moments import average, centred_columns, second_moments
 from mixeda.problems.spaces import LARGEST, Box
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.compiled import kernel
+from mixeda.support.compiled import inlined, kernel
 from mixeda.support.normal_stream import Stream, fill_normal, new_stream
 
 TAU = 0.35
@@ -166,7 +166,7 @@ def _sample(mean: Floats, factor: Floats, stream: Stream, points: Floats) -> Non
                 block[k, i] = mean[i] + offsets[i, k]
 
 
-@kernel
+@inlined
 def _redraw(
     mean: Floats, factor: Floats, stream: Stream, points: Floats, lower: Floats, upper: Floats
 ) -> int:

@@ -24,7 +24,8 @@ def resampled_means(first_id: str, values: Floats) -> Floats:
     """
     rng = np.random.default_rng(zlib.crc32(first_id.encode()))
     drawn = rng.integers(values.shape[1], size=(REPLICATES, values.shape[1]))
-    means: Floats = values.take(drawn, axis=1).mean(axis=2)  # `[:, drawn]` is far slower
+    # NumPy sums quickest when the replicates lie next to each other.
+    means: Floats = values.take(drawn.T, axis=1).mean(axis=1)
     return means
 
 

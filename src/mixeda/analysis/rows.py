@@ -128,6 +128,12 @@ def verdicts_of(rows: Iterable[JudgedRow]) -> pd.DataFrame:
     return pd.DataFrame([each.verdict for each in comparisons_of(rows)], columns=Verdict._fields)
 
 
+def brief_verdicts_of(rows: Iterable[JudgedRow]) -> pd.DataFrame:
+    """Return the table of `verdicts_of` without its intervals, which takes less time."""
+    verdicts = [each.brief_verdict for each in comparisons_of(rows)]
+    return pd.DataFrame(verdicts, columns=Verdict._fields).drop(columns=["low", "high"])
+
+
 def shown_runs(rows: Iterable[JudgedRow]) -> pd.DataFrame:
     """Return the runs that a table of these rows shows."""
     return pd.concat(row.runs for row in rows)

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from mixeda.analysis.statistics import fishers_p, prediction_interval, rate_interval
-from mixeda.analysis.sweeps import Sweep
+from mixeda.analysis.sweeps import Sweep, Winners
 from mixeda.runs.setting import FEWEST_RUNS
 from mixeda.support.arrays import Floats
 
@@ -87,13 +87,21 @@ class Judge(NamedTuple):
         holds = _meets(printed, decimals, *interval)
         return self._verdict("best", printed, mean, interval, np.size(values), holds)
 
-    def best_of_sweep(self, printed: float, sweep: Sweep, optimum: float, decimals: int) -> Verdict:
+    def best_of_sweep(
+        self,
+        printed: float,
+        values: Floats,
+        optimum: float,
+        decimals: int,
+        winners: ArrayLike | None = None,
+    ) -> Verdict:
         """Return the verdict on a published mean objective value, against our sweep's winner.
 
         It agrees if the two gaps to the optimum are within a factor of 2. Failing that, the verdict
-        is `unclear` if it lies in the 99% range of the winners of resampled runs.
+        is `unclear` if it lies in the 99% range of `winners`, which are our winners' means on
+        resampled runs.
         """
-        values, interval = sweep.winning_values("best"), _range_of(sweep.resampled.best)
+        interval = _range_of([values.mean()] if winners is None else winners)
         gaps = [gap(mean, optimum, decimals) for mean in (printed, values.mean())]
         holds: bool | None = max(gaps) <= SAME_SIZE * min(gaps)
         if not holds and _meets(printed, decimals, *interval):
@@ -195,7 +203,7 @@ class Comparison:
 
     def agrees(self) -> bool:
         """Return whether the verdict is `agrees`."""
-        return self.verdict.verdict == AGREES
+        return self._judged().verdict == AGREES
 
     def on_winner_of(self, sweep: Sweep) -> "Comparison":
         """Return the same comparison, judged on the winner of a sweep."""
@@ -203,7 +211,21 @@ class Comparison:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """The outcome of the rule for this quantity."""
+        """The outcome of the rule for this quantity, with our value and its interval."""
+        return self._judged(self.sweep.resampled if self.sweep and not self.is_rate else None)
+
+    @property
+    def brief_verdict(self) -> Verdict:
+        """The verdict for a reader that ignores the interval, which is slow to find for a sweep."""
+        first = self._judged()
+        return self.verdict if first.verdict == DIFFERS else first
+
+    def _judged(self, winners: Winners | None = None) -> Verdict:
+        """Apply the rule for this quantity.
+
+        The resampled `winners` of a sweep give the interval, and can only turn `differs` into
+        `unclear`.
+        """
         judge, sweep = self.judge, self.sweep
         if self.is_rate:
             count = round(self.printed * judge.paper_runs)
@@ -214,9 +236,12 @@ class Comparison:
         if sweep is None:
             return judge.best(self.printed, self.values, self.decimals)
         if self.quantity == "best":
-            return judge.best_of_sweep(self.printed, sweep, self.optimum, self.decimals)
-        winners = sweep.resampled.population
-        return judge.population(int(self.printed), sweep.winner, len(self.values), winners)
+            means = winners.best if winners else None
+            return judge.best_of_sweep(
+                self.printed, self.values, self.optimum, self.decimals, means
+            )
+        sizes = winners.population if winners else None
+        return judge.population(int(self.printed), sweep.winner, len(self.values), sizes)
 
 
 def of_row(verdicts: Collection[str]) -> str:

@@ -11,7 +11,7 @@ from mixeda.models.cholesky import cholesky, squared_mahalanobis
 from mixeda.models.moments import average, centred_columns, mean_and_covariance, second_moments
 from mixeda.problems.spaces import LARGEST
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.compiled import kernel
+from mixeda.support.compiled import inlined, kernel
 from mixeda.support.errors import InputError, choice, number, whole
 from mixeda.support.ranks import rank_correlation
 
@@ -38,7 +38,7 @@ def _rounded(correlation: float, rounding: float) -> float:
     return np.rint(correlation / rounding) if rounding else correlation
 
 
-@kernel
+@inlined
 def _best_level(
     points: Floats, costs: Floats, borders: Integers, small_splits: int, rounding: float
 ) -> tuple[Integers, float]:
@@ -77,12 +77,14 @@ def _best_level(
     return labels, best
 
 
-@kernel
+@inlined
 def _adopt_strays(points: Floats, labels: Integers) -> None:
     """Replace each label -1, in place, by that of the cluster with the nearest mean."""
-    if labels.min() >= 0:
+    count, strays, dimension = 0, 0, points.shape[1]
+    for label in labels:
+        count, strays = max(count, label + 1), strays + (label < 0)
+    if not strays:
         return
-    count, dimension = labels.max() + 1, points.shape[1]
     sums, sizes = np.zeros((count, dimension)), np.zeros(count)
     for k in range(len(points)):
         if labels[k] >= 0:
@@ -104,12 +106,12 @@ def _adopt_strays(points: Floats, labels: Integers) -> None:
 def _cut_tree(
     points: Floats,
     costs: Floats,
-    better: Integers,
+    merges: Integers,
     small_splits: int,
-    weighted: bool,
     rounding: float,
 ) -> tuple[Integers, float]:
-    order, borders = leaf_layout(merge_order(points, better, weighted))
+    """Return the labels and the correlation of the best cut through the tree of these merges."""
+    order, borders = leaf_layout(merges)
     laid_out, laid_out_costs = np.empty(points.shape), np.empty(len(costs))
     for k in range(len(order)):
         laid_out_costs[k] = costs[order[k]]
@@ -131,7 +133,8 @@ def hgml_labels(
     rounding: float = ROUNDING,
 ) -> tuple[Integers, float]:
     """Return the labels and the density-fitness correlation, for points sorted best first."""
-    return _cut_tree(points, costs, nearest_better(points), small_splits, weighted, rounding)
+    merges = merge_order(points, nearest_better(points), weighted)
+    return _cut_tree(points, costs, merges, small_splits, rounding)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,10 @@ SETTLED = 1e-3  # the epsilon of the paper's section 3.3.3
 @kernel
 def group(labels: Integers) -> tuple[Integers, Integers]:
     """Return a stable order of the points by cluster, and the edges of the non-empty clusters."""
-    starts = np.zeros(labels.max() + 1, np.int64)
+    highest = 0
+    for label in labels:  # `labels.max()` takes far longer to compile
+        highest = max(highest, label)
+    starts = np.zeros(highest + 1, np.int64)
     for label in labels:
         starts[label] += 1
     edges, count = np.zeros(len(starts) + 1, np.int64), 0

@@ -42,6 +42,7 @@ def _compare(
     shape = min(_BLOCK, len(candidates)) // TILE + 1, dimension, TILE
     tiles, rough_tiles = np.zeros(shape), np.zeros(shape, np.float32)
     rough_point = np.empty(dimension, np.float32)
+    passed = 0  # asked points that come before all the remaining candidates
     for start in range(0, len(candidates), _BLOCK):
         block = candidates[start : start + _BLOCK]
         origin, extent = points[block[0]], _VANISHING
@@ -53,7 +54,9 @@ def _compare(
         for k in range(len(block)):
             for i in range(dimension):
                 rough_tiles[k // TILE, i, k % TILE] = (points[block[k], i] - origin[i]) * scale
-        for point in asked[np.searchsorted(asked, block[0]) :]:
+        while passed < len(asked) and asked[passed] < block[0]:
+            passed += 1
+        for point in asked[passed:]:
             while better < len(block) and block[better] < point:
                 better += 1
             for i in range(dimension):

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from mixeda.support.errors import InputError, choice, number
 from mixeda.support.files import replacing, write_text
@@ -37,10 +40,14 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@")) else value
 
 
-def _column_as_text(column: pd.Series) -> pd.Series:
-    if column.dtype == object:
-        return column.map(_as_text, na_action="ignore")
-    return column.astype("category").map(_as_text, na_action="ignore")  # once for each value
+def _for_csv(column: pd.Series, is_ours: bool) -> pa.Array:
+    """Return a column's numbers as they are, and any other values as text."""
+    if is_numeric_dtype(column) and not is_bool_dtype(column):
+        return pa.array(column)
+    if column.dtype != object:
+        column = column.astype("category")  # so that each distinct value is converted once
+    texts = column.map(str if is_ours else lambda value: str(_as_text(value)), na_action="ignore")
+    return pa.array(texts.astype(object), pa.large_string(), from_pandas=True)
 
 
 def write_sheet(path: Path, frame: pd.DataFrame, is_ours: bool = False) -> None:
@@ -48,12 +55,10 @@ def write_sheet(path: Path, frame: pd.DataFrame, is_ours: bool = False) -> None:
 
     `is_ours` says that the table has no text from a user, and skips the escaping.
     """
-    if not is_ours:
-        texts = frame.select_dtypes(["object", "string"])
-        safe = {name: _column_as_text(column) for name, column in texts.items()}
-        frame = frame.assign(**safe).rename(columns=_as_text)
+    names = [str(name if is_ours else _as_text(name)) for name in frame.columns]
+    columns = [_for_csv(column, is_ours) for _, column in frame.items()]
     with replacing(path) as temporary:
-        frame.to_csv(temporary, index=False, lineterminator="\n", compression=None)
+        pyarrow.csv.write_csv(pa.table(columns, names), temporary)
 
 
 def export(arguments: argparse.Namespace) -> int:

@@ -1,6 +1,7 @@
 """A paper's recorded runs, arranged by the cells of its grids."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -58,6 +59,6 @@ def recorded_runs(name: str, reading: str, scales: Sequence[str] = RECORDED_SCAL
     store = RunIndex.of(recorded_files(name))
     for scale in scales:
         cells = as_recorded(cells_of(name, scale, reading=reading), store)
-        if store.has(cells):
+        with suppress(KeyError):  # a run is missing
             return store.labelled(cells, scale=scale, reading=reading)
     raise InputError(f"the recorded runs of {name} do not cover its reading {reading!r}")

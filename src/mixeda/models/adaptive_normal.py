@@ -13,7 +13,7 @@ import numpy as np
 
 from mixeda.models.cholesky import cholesky, correlate
 from mixeda.support.arrays import Floats, Integers
-from mixeda.support.compiled import kernel, summing_kernel
+from mixeda.support.compiled import inlined, kernel, summing_kernel
 from mixeda.support.elementary import exp, log_of
 
 _BLOCK = 128  # points treated together: they stay in the first-level cache
@@ -93,7 +93,7 @@ def _add_outer_products(covariance: Floats, steps: Floats, weights: Floats) -> N
             covariance[i, j] += total
 
 
-@kernel
+@inlined
 def _rank_many_update(
     covariance: Floats, factor: Floats, noise: Floats, order: Integers, weights: Floats, rate: float
 ) -> None:

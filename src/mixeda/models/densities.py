@@ -15,6 +15,7 @@ from mixeda.models.normal_kernels import NormalKernels
 from mixeda.models.normal_network import ancestral_order
 from mixeda.models.normals import (
     Normals,
+    Search,
     blank_tables,
     fit_and_sample,
     fit_normals,
@@ -114,7 +115,7 @@ class Density:
         return self._search is not None and self.factorization != "univariate"
 
     @cached_property
-    def _search(self) -> tuple[int, float, bool, bool] | None:
+    def _search(self) -> Search | None:
         """The settings of the compiled factorization search, or None if this model has none."""
         if self.components > 1 or self.metric == "test" or self.kernels:
             return None
@@ -138,13 +139,9 @@ class Density:
         To save allocations, it may overwrite and return `spent`, a model from an earlier call.
         """
         if search := self._search:
-            kind, price, growing, slip = search
             if type(spent) is not Normals or len(spent.tables) != len(counts):
                 spent = Normals(blank_tables(len(counts), points.shape[1]))
-            tables = spent.tables
-            fit_and_sample(
-                points, edges, kind, price, growing, slip, counts, scale, stream, offspring, tables
-            )
+            fit_and_sample(points, edges, *search, counts, scale, stream, offspring, spent.tables)
             return spent
         model = self.fit(points, edges, rng)
         offspring[:] = model.sample(counts, rng, scale, stream)

@@ -1,5 +1,7 @@
 """One factorized Gaussian for each cluster, fitted and sampled in one kernel call each."""
 
+from typing import Literal
+
 import numpy as np
 
 from mixeda.models.drawn import Mixture, of_networks
@@ -21,7 +23,9 @@ from mixeda.support.normal_stream import Stream, new_stream, normal_rows
 FACTORIZATIONS = ("univariate", "unconditional", "conditional", "full")
 UNIVARIATE, UNCONDITIONAL, CONDITIONAL, FULL = range(4)
 AIC = -1.0  # in the place of BIC's lambda
-
+# A switch is None where it is off, since numba does not compile a branch that needs it otherwise.
+Switch = Literal[True] | None
+Search = tuple[int, float, bool, Switch, Switch]
 
 # Rows of a cluster's table. It is one array because each array slows a kernel call.
 MEAN, DEVIATIONS, ORDER, SLOPES = range(4)
@@ -71,13 +75,15 @@ class Normals:
 
 def search_settings(
     factorization: str, metric: str, growing_price: bool, bic_lambda: float, slip: bool
-) -> tuple[int, float, bool, bool]:
+) -> Search:
     """Return the options of the factorization search in the form that the kernels take."""
+    kind = FACTORIZATIONS.index(factorization)
     return (
-        FACTORIZATIONS.index(factorization),
+        kind,
         bic_lambda if metric == "bic" else AIC,
         growing_price,
-        slip,
+        kind == UNCONDITIONAL or None,
+        slip or None,
     )
 
 
@@ -156,7 +162,8 @@ def _fit(
     kind: int,
     bic_lambda: float,
     growing_price: bool,
-    slip: bool,
+    by_groups: Switch,
+    slip: Switch,
     tables: Floats,
 ) -> None:
     dimension = points.shape[1]
@@ -167,18 +174,18 @@ def _fit(
         if kind == CONDITIONAL:
             arcs = greedy_arcs(covariance, size, penalty, growing_price)
             parents = _as_flags(arcs)
-        elif kind == UNCONDITIONAL:
+        elif by_groups is not None:
             parents = greedy_groups(covariance, size, penalty)
         else:
             parents = np.zeros((dimension, dimension), np.bool_)
             for i in range(dimension):
                 for j in range(i):
                     parents[i, j] = kind == FULL
-        if slip and kind != CONDITIONAL:
+        if slip is not None and kind != CONDITIONAL:
             arcs = _chains_from_the_last(parents)
             parents = _as_flags(arcs)
         _fill(tables[c], mean, covariance, parents)
-        if slip:
+        if slip is not None:
             regress_with_slip(covariance, arcs, tables[c, SLOPES:], tables[c, DEVIATIONS])
 
 
@@ -200,7 +207,8 @@ def fit_and_sample(
     kind: int,
     bic_lambda: float,
     growing_price: bool,
-    slip: bool,
+    by_groups: Switch,
+    slip: Switch,
     counts: Integers,
     scale: float,
     stream: Stream,
@@ -211,5 +219,5 @@ def fit_and_sample(
 
     Returning new arrays would cost a tenth of the call.
     """
-    _fit(points, edges, kind, bic_lambda, growing_price, slip, tables)
+    _fit(points, edges, kind, bic_lambda, growing_price, by_groups, slip, tables)
     _sample(tables, counts, scale, stream, offspring)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mixeda.analysis.claims import Claim
 from mixeda.analysis.results import Results
-from mixeda.analysis.rows import JudgedRow, comparisons_of, verdicts_of
+from mixeda.analysis.rows import JudgedRow, brief_verdicts_of, comparisons_of
 from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, OPTIMUM, UNCLEAR
 from mixeda.outputs.plots import Plot, View, nothing_run
 from mixeda.outputs.style import BLUE, GREY, INK, RED, Look, log_axis, shade
@@ -80,7 +80,7 @@ def _against_printed(axes: Any, values: pd.DataFrame, verdicts: pd.Series, is_lo
 
 def of_numbers(results: Results, view: View, rows: list[JudgedRow]) -> Plot:
     """Draw every judged number against the published one, with a panel for each quantity."""
-    data = verdicts_of(rows)[["item", "quantity", "published", "ours", "verdict"]]
+    data = brief_verdicts_of(rows)
     costs = [each for each in comparisons_of(rows) if each.quantity == "best"]
     optima = data.item.map({each.judge.item: each.optimum for each in costs})
     lowest = min((10.0**-each.decimals for each in costs), default=0)

@@ -6,23 +6,23 @@ from typing import Any, NamedTuple, cast
 import matplotlib.style
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-_COLOURS = sns.color_palette("colorblind").as_hex()
-PALETTE = [_COLOURS[place] for place in (0, 1, 2, 3, 4, 9, 5, 7)]  # without its palest
+# These are the colours of seaborn's palette "colorblind", without its two palest.
+PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#56b4e9", "#ca9161", "#949494"]
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BROWN, GREY = PALETTE
 INK = "#333333"
 LINES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (2.2, 1)))
 MARKERS = "os^DvPX*<>d"  # their number is prime to those of the colours and the lines
 TRUE_TYPE: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 HOUSE = {
-    **sns.axes_style("ticks"),
-    **sns.plotting_context("paper", font_scale=0.83),
+    **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), ".15"),
+    **dict.fromkeys(("xtick.color", "ytick.color"), ".15"),
     # Sizes are relative, so that a user's `font.size` scales all text.
     "font.size": 8,
     "font.sans-serif": ["DejaVu Sans"],  # Matplotlib brings it, so figures are alike everywhere
@@ -31,6 +31,7 @@ HOUSE = {
     **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
     **dict.fromkeys(("xtick.major.pad", "ytick.major.pad", "axes.labelpad"), 2),
     **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.7),
+    "axes.axisbelow": True,
     "axes.titlepad": 4,
     "axes.prop_cycle": f"cycler(color={PALETTE})",
     "axes.spines.top": False,
@@ -38,6 +39,10 @@ HOUSE = {
     "axes.grid": True,
     "grid.color": "#ececec",
     "grid.linewidth": 0.6,
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+    "patch.linewidth": 0.8,
+    "lines.linewidth": 1.2,
     "lines.markersize": 3.2,
     "lines.solid_capstyle": "butt",
     "legend.frameon": False,
@@ -142,6 +147,18 @@ def long_name(name: str) -> str:
 def plain(text: str) -> str:
     """Escape a user's text, so that Matplotlib does not read it as mathematics."""
     return text.replace("$", r"\$")
+
+
+def heatmap(axes: Axes, values: pd.DataFrame, **options: Any) -> QuadMesh:
+    """Draw a table as coloured cells with its first row at the top, and return the cells.
+
+    The cell in row i and column j has its centre at (j + 0.5, i + 0.5). The `options` go to
+    Matplotlib's `pcolormesh`.
+    """
+    axes.spines[:].set_visible(False)
+    axes.grid(False)
+    axes.yaxis.set_inverted(True)
+    return axes.pcolormesh(values.to_numpy(float), **options)
 
 
 def band(axes: Axes, data: pd.DataFrame, x: str, y: str, shade: Any, **line: Any) -> None:

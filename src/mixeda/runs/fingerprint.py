@@ -13,6 +13,7 @@ from mixeda.support.sources import dependencies, outline, source
 _IGNORED = {"mixeda.algorithms.registry", "mixeda.problems.registry"}
 # These refuse input, keep files, or read the clock. No digit of a run depends on them.
 _PLUMBING = {
+    "mixeda.support.compiling",
     "mixeda.support.errors",
     "mixeda.support.files",
     "mixeda.support.sources",

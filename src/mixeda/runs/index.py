@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -52,16 +51,17 @@ class RunIndex:
     @cached_property
     def keys(self) -> list[Key]:
         """The key of each row."""
-        present = [self.table[next(iter(RECORDS[name]))].is_valid().to_pylist() for name in _STORED]
-        return [
-            (run_id, tuple(compress(_STORED, flags)))
-            for run_id, *flags in zip(self.table["run_id"].to_pylist(), *present, strict=True)
-        ]
+        # Bit k of a row's number says whether it has the k-th record.
+        has = [self.table[next(iter(RECORDS[name]))].is_valid().to_numpy() for name in _STORED]
+        numbers = (2 ** np.arange(len(has)) @ has).tolist()
+        records = {n: tuple(r for k, r in enumerate(_STORED) if n >> k & 1) for n in set(numbers)}
+        run_ids = self.table["run_id"].to_numpy()
+        return list(zip(run_ids, map(records.__getitem__, numbers), strict=True))
 
     @cached_property
     def places(self) -> dict[Key, int]:
         """The number of the first row that has each key."""
-        return {key: place for place, key in reversed(list(enumerate(self.keys)))}
+        return dict(zip(reversed(self.keys), reversed(range(len(self.keys))), strict=True))
 
     def has(self, cells: Iterable[Cell]) -> bool:
         """Return whether every run of these configurations is stored."""
@@ -72,7 +72,10 @@ class RunIndex:
         return self.table.take(np.array([self.places[key] for key in keys], np.int64))
 
     def labelled(self, cells: list[Cell], **metadata: str) -> pa.Table:
-        """Return the runs of some configurations, with the names that their grid gives them."""
+        """Return the runs of some configurations, with the names that their grid gives them.
+
+        Raise `KeyError` if one of the runs is not stored.
+        """
         table = self.rows(key for cell in cells for key in keys_of(cell))
         layout = schema({name for cell in cells for name in cell.record}, True, False, **metadata)
         return with_labels(table, [cell for cell in cells for _ in range(cell.runs)], layout)

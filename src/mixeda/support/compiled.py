@@ -8,12 +8,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.event import register
 
+from mixeda.support.compiling import CompileListener
 from mixeda.support.files import cache_root
 from mixeda.support.sources import dependencies, source
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# No kernel is called from C, and the wrapper for that would take time to compile.
+_COMMON_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _config: Any = numba.config
+register("numba:compile", CompileListener())
 
 
 def kernel(function: Function) -> Function:
@@ -46,7 +51,7 @@ def _compile(function: Function, **options: Any) -> Function:
     previous = _config.CACHE_DIR
     _config.CACHE_DIR = str(_cache_folder(function.__module__))
     try:
-        compiled = numba.njit(cache=True, error_model="numpy", **options)(function)
+        compiled = numba.njit(cache=True, **_COMMON_OPTIONS, **options)(function)
     finally:
         _config.CACHE_DIR = previous
     if stored := getattr(compiled, "_cache", None):  # there is none where numba is switched off

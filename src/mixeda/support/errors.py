@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -95,6 +95,7 @@ def flag(name: str, value: object) -> bool:
 
 
 @cache
+@lru_cache(maxsize=128)  # a grid asks for each of its configurations
 def keyword_defaults(function: Callable[..., Any]) -> dict[str, Any]:
     """Return the keyword-only parameters of a method or a problem, with their defaults."""
     parameters = inspect.signature(function).parameters.values()

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from mixeda.analysis.results import Results
-from mixeda.analysis.rows import verdicts_of
+from mixeda.analysis.rows import brief_verdicts_of
 from mixeda.analysis.verdicts import AGREES, NOT_RUN, by_row
 from mixeda.explore.analyses import PaperAnalysis
 from mixeda.explore.sources import Source, Subject
@@ -34,7 +34,7 @@ def by_reading(name: str, known: PaperAnalysis | None = None) -> dict[str, Paper
 
 
 def _counts(analysis: PaperAnalysis) -> dict[str, object]:
-    numbers, counts = verdicts_of(analysis.rows), dict[str, object]()
+    numbers, counts = brief_verdicts_of(analysis.rows), dict[str, object]()
     for kind, verdicts in (
         ("numbers", numbers.verdict.tolist()),
         ("claims", [claim.verdict for claim in analysis.claims]),

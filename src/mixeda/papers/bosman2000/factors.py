@@ -4,13 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
 from mixeda.analysis.results import Results
 from mixeda.analysis.rows import JudgedRow, shown_runs
 from mixeda.outputs.plots import Plot, View
 from mixeda.outputs.standard_figures import OURS, problem_title
-from mixeda.outputs.style import power_of_ten
+from mixeda.outputs.style import heatmap, power_of_ten
 from mixeda.papers.bosman2000.figures import SOLVED
 from mixeda.papers.bosman2000.names import clustering_name, model_name
 
@@ -58,24 +57,20 @@ def factors(results: Results, view: View) -> Plot:
             index="clustering", columns="model", values="mean_gap"
         )
         gaps = gaps.reindex(index=clusterings, columns=models)
-        sns.heatmap(
+        heatmap(
+            axes,
             np.log10(gaps.clip(lower=SOLVED)),
-            ax=axes,
-            annot=np.where(gaps <= SOLVED, "✓", ""),
-            fmt="",
-            cmap="mako_r",
-            cbar=False,
+            cmap="YlGnBu",
+            edgecolors="white",
             linewidths=0.5,
-            xticklabels=list(map(model_name, models)),
-            yticklabels=list(map(clustering_name, clusterings)),
             vmin=np.log10(SOLVED),
             vmax=np.log10(max(data.mean_gap.max(), 1)),
         )
-        axes.set(xlabel="", ylabel="")
+        for row, column in np.argwhere(gaps <= SOLVED):
+            axes.text(column + 0.5, row + 0.5, "✓", color="black", ha="center", va="center")
+        axes.set_xticks(np.arange(len(models)) + 0.5, map(model_name, models), rotation=90)
+        axes.set_yticks(np.arange(len(clusterings)) + 0.5, map(clustering_name, clusterings))
         axes.tick_params(length=0)
-        axes.tick_params("x", labelrotation=90)
-        axes.tick_params("y", labelrotation=0)
-        axes.grid(False)
     title = figure.wrapped("Mean objective value above the optimum (✓ is solved)", 0.55)
     bar = figure.colorbar(grid[0].collections[0], ax=grid, location="top", aspect=45, label=title)
     bar.ax.xaxis.labelpad = 8

@@ -29,7 +29,9 @@ def best_population(
     Values are compared at the published precision, and the fewest evaluations break a tie.
     Evaluations stand in for the paper's run time, so that the choice is the same on any machine.
     """
-    return np.lexsort((evaluations, best.round(decimals)))[..., 0]
+    rounded = best.round(decimals)
+    is_tied = rounded == np.nanmin(rounded, axis=-1, keepdims=True)
+    return np.asarray(np.where(is_tied, evaluations, np.inf).argmin(axis=-1))
 
 
 def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
+from matplotlib import colormaps
 
 from mixeda.analysis.results import Results
 from mixeda.outputs.plots import Plot, View
@@ -38,7 +38,7 @@ def figure6(results: Results, view: View) -> Plot:
     figure, handles = view.sheet(), []
     (axes,) = figure.panels([""], 1, 0.7)
     curves = data.groupby(["dimension", "population"])
-    shades = sns.color_palette("viridis", len(curves) + 1)
+    shades = colormaps["viridis"](np.linspace(0, 1, len(curves) + 3)[1:])
     for place, ((dimension, population), curve) in enumerate(curves):
         own, mark = look(place, shades[place]), "" if least.get(dimension) == population else "†"
         band(axes, curve, "threshold", "percent", own, markevery=(0.012 * place, 0.09))

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
 from mixeda.analysis.curves import best_so_far, checkpoints, quartiles
 from mixeda.outputs.plots import Plot, View
-from mixeda.outputs.style import Look, band, log_axis, plain
+from mixeda.outputs.style import Look, band, heatmap, log_axis, plain
 from mixeda.studies.analysis.summary import TASK, places_of
 from mixeda.studies.analysis.targets import share_reached
 from mixeda.support.arrays import Floats
@@ -125,22 +124,11 @@ def _tiles(figure: Any, rows: pd.DataFrame, tasks: pd.Series, names: list[str]) 
     labels = [figure.wrapped(task, 0.4, 0.85) for task in shown]
     lines = 1 + max(label.count("\n") for label in labels)
     figure.grow(0.9 * lines * len(shown) + 0.45 * max(map(len, names)) + 6)
-    sns.heatmap(
-        table,
-        vmin=0,
-        vmax=1,
-        cmap="cividis",
-        cbar=False,
-        ax=axes,
-        xticklabels=False,
-        yticklabels=False,
-    )
+    cells = heatmap(axes, table, vmin=0, vmax=1, cmap="cividis")
     size = min(0.8 * figure.points, 45 * figure.get_figwidth() / len(names))
     axes.set_xticks(np.arange(len(names)) + 0.5, map(plain, names), rotation=90, size=size)
     axes.set_yticks(np.arange(len(shown)) + 0.5, labels)
-    axes.set(xlabel="", ylabel="")
-    axes.grid(False)
-    figure.colorbar(axes.collections[0], location="top", label=title, aspect=40, shrink=0.6)
+    figure.colorbar(cells, location="top", label=title, aspect=40, shrink=0.6)
 
 
 def _dots(figure: Any, rows: pd.DataFrame, tasks: pd.Series, looks: Looks) -> None:
