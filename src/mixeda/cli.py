@@ -19,6 +19,7 @@ from mixeda.workflow.keys import KEYS
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        """Raise `InputError` with the message and a pointer to `--help`, instead of exiting."""
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
@@ -27,7 +28,7 @@ def _add_command(commands: Any, name: str, summary: str, **more: str) -> Any:
 
 
 def _add_settings(command: argparse.ArgumentParser) -> None:
-    """Add the flags that change what is computed."""
+    """Add the arguments that `reproduce` and `plan` share: the papers and the settings."""
     add = command.add_argument
     add(
         "papers",
@@ -110,7 +111,7 @@ def _add_table(commands: Any) -> Any:
 
 
 def _add_readers(commands: Any) -> list[argparse.ArgumentParser]:
-    """Add the commands that read stored runs, and return their parsers."""
+    """Add the subcommands `export`, `figure` and `table`, and return their parsers."""
     export, figure, table = _add_export(commands), _add_figure(commands), _add_table(commands)
     for command in (figure, table):
         command.add_argument(
@@ -175,6 +176,7 @@ def _add_verify(commands: Any) -> Any:
 
 
 def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """Build and return the top-level argument parser, and each subcommand's parser by name."""
     parser = _Parser(
         prog="mixeda", description="Replicate five papers on Estimation-of-Distribution Algorithms."
     )
@@ -207,6 +209,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
+    """Parse a subcommand and its arguments, and raise `InputError` for any that is unknown."""
     parser, commands = _parsers()
     if not words or words[0].startswith("-"):
         parser.parse_args(words)
@@ -223,12 +226,17 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 
 def _count(flag: str, text: str, least: int) -> int:
+    """Return a flag's text as a whole number of at least `least`, or raise `InputError`."""
     if not (text.isdecimal() and int(text) >= least):
         raise InputError(f"{flag} must be a whole number of at least {least}, not {text!r}")
     return int(text)
 
 
 def _papers(names: list[str]) -> tuple[str, ...]:
+    """Return the named papers, or all of them if none is named.
+
+    Raise `InputError` for an unknown name, or for a part of a paper such as one table.
+    """
     from mixeda.grids.yamlfile import Node
     from mixeda.workflow.config import chosen_papers
 
@@ -245,6 +253,11 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _record(arguments: argparse.Namespace) -> int:
+    """Run `mixeda record`, which adds finished runs to the recorded ones, and return the status.
+
+    If any paper's new runs are now in use, its tables and figures are made again, and so are the
+    results in the documentation. Raise `InputError` outside a checkout of mixeda.
+    """
     from mixeda.commands.record import record
     from mixeda.support.locations import ROOT
 
@@ -260,7 +273,11 @@ def _record(arguments: argparse.Namespace) -> int:
 
 
 def _enter(arguments: argparse.Namespace, *suffixes: str) -> Path | None:
-    """Change to the folder of the results, and return the file to write, if one is asked for."""
+    """Change to `--directory`, and return the absolute path of the `-o` file, or None without one.
+
+    Raise `InputError` unless that file has one of the `suffixes`. Matplotlib is also set to draw
+    without a display.
+    """
     from mixeda.commands.export import output_of
 
     output = output_of(arguments, *suffixes).resolve() if arguments.output else None
@@ -289,7 +306,7 @@ def _table(arguments: argparse.Namespace) -> int:
 
 
 def _figure(arguments: argparse.Namespace) -> int:
-    os.environ["MPLBACKEND"] = "agg"  # a notebook's own cannot be loaded outside it
+    os.environ["MPLBACKEND"] = "agg"  # a backend inherited from a notebook would fail to load
     from mixeda.commands.export import figure
 
     return figure(arguments)
@@ -320,6 +337,11 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 
 
 def _run(words: list[str]) -> int:
+    """Parse the command line, run its subcommand, and return the exit status.
+
+    Words after `--` are kept for Snakemake, and the whole line is stored in the environment for the
+    report. Raise `InputError` if the subcommand needs a POSIX system and this is none.
+    """
     split = words.index("--") if "--" in words else len(words)
     arguments = _parse(words[:split])
     arguments.extra = words[split + 1 :]
@@ -331,7 +353,12 @@ def _run(words: list[str]) -> int:
 
 
 def main(words: list[str] | None = None) -> int:
-    """Run the command line, and return the exit status."""
+    """Run the `mixeda` command with `words`, or else `sys.argv`, and return the exit status.
+
+    Bad input and system errors are printed and give 2, an interrupt or SIGTERM gives 130, and a
+    closed pipe 141. It first sets up the process: reproducible arithmetic, and UTF-8 for output
+    that is redirected.
+    """
     fix_arithmetic()
     if words is None:  # else it is called from another program
         collect_seldom()

@@ -13,7 +13,7 @@ from mixeda.support.news import tell
 
 
 def _tell_failure(job: dict[str, Any], group: str | None = None) -> None:
-    """Report a failed job, with the id that the cluster's scheduler gave it, if any."""
+    """Send `mixeda reproduce` a failed job's id, rule, logs, group and any cluster job id."""
     scheduler_id = job["aux"].get("external_jobid")
     tell(
         "failed",
@@ -32,7 +32,11 @@ class LogHandler(LogHandlerBase):
     has_filter = has_formatter = True  # so that --quiet hides no event
 
     def emit(self, record: LogRecord) -> None:
-        """Pass one of Snakemake's log records on, if it is an event that we follow."""
+        """Send `mixeda reproduce` an event for a Snakemake log record, or ignore the record.
+
+        Events are sent for the counts of scheduled jobs, for a job's start, end or failure, and for
+        Snakemake's own errors.
+        """
         facts = vars(record)
         match facts.get("event"):
             case LogEvent.RUN_INFO:

@@ -48,13 +48,19 @@ def _setting(runs: pd.DataFrame) -> Setting:
 
 
 def _identical_runs(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame | None:
-    """Return the runs that both sides have, or None if there are none or any of them differs."""
+    """Return the runs that both tables have, or None if there are none or any of them differs.
+
+    Runs are matched by id, and compared by their evaluations and best value.
+    """
     shared = after[after.run_id.isin(before.run_id)]
     return shared if 0 < len(shared) == len(shared.merge(before[_OUTCOME])) else None
 
 
 def _objective_change(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, float]:
-    """Return both medians, and the p-value of a Mann-Whitney test between the final values."""
+    """Return both sides' median final objective values, and a Mann-Whitney p-value between them.
+
+    For the test, all values that reach the target count as equal.
+    """
     sign = -1 if _setting(after).problem_options.get("maximize") else 1
     # How far a run overshoots its target is chance, so all values beyond it count as equal.
     first, second = (np.fmax(runs.best, runs.target).to_numpy(float) for runs in (before, after))
@@ -95,13 +101,15 @@ def _change(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, Any]:
 
 
 def _by_population(runs: pd.DataFrame) -> dict[Any, Any]:
+    """Return the row positions of the runs for each population size, with 0 for a missing size."""
     return dict(runs.groupby(runs.population.fillna(0)).indices)
 
 
 def changes(name: str, before: pd.DataFrame, after: pd.DataFrame) -> Changes:
-    """Compare each configuration that two sets of runs have, where its budgets are equal.
+    """Compare two sets of runs, and return a row of differences for each shared configuration.
 
-    If each side ran an algorithm at one population size only, the two sizes need not be the same.
+    Configurations whose budgets differ are only counted. If each side ran an algorithm at one
+    population size only, the two sizes need not be the same.
     """
     rows, other_budgets, earlier = [], 0, before.groupby(ROW).indices
     for key, later in after.groupby(ROW, sort=False):
@@ -120,13 +128,17 @@ def changes(name: str, before: pd.DataFrame, after: pd.DataFrame) -> Changes:
 
 
 def label(cell: Any) -> str:
-    """Return the name of a compared configuration."""
+    """Return a label with a configuration's paper, algorithm, problem, dimension and population."""
     size = "" if pd.isna(cell.population) else f", n = {cell.population:g}"
     return f"{cell.name}: {cell.algorithm} on {cell.problem}, d = {cell.dimension}{size}"
 
 
 def sentence(cell: Any) -> str:
-    """Describe how a configuration has changed, with 95% intervals where there are any."""
+    """Return text on how a configuration's evaluations and success rate changed, with intervals.
+
+    The intervals are at 95%. The change in the median objective value is added if it is
+    significant, and any measure or interval that is missing is left out.
+    """
     parts = [f"evaluations times {cell.ratio:.2f}"]
     if not np.isnan(cell.ratio_low):
         parts[0] += f" ({cell.ratio_low:.2f} to {cell.ratio_high:.2f})"

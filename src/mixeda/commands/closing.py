@@ -23,6 +23,7 @@ _WORDS = {  # for one row, and for several
 
 
 def _summarise_study(target: Target) -> None:
+    """Print a study's warnings, its number of runs, its summary's path and any verdict counts."""
     summary = json.loads(target.summary.read_text(encoding="utf-8"))
     for warning in summary["warnings"]:
         say(warning)
@@ -38,6 +39,7 @@ def _summarise_study(target: Target) -> None:
 
 
 def _say_recorded_verdicts(papers: list[PaperTarget]) -> None:
+    """Print each paper's stored statement of whether it replicates, if it has one."""
     told = [paper(target.name) for target in papers if paper(target.name).story.get("verdict")]
     if told:
         print("Does each paper replicate in the recorded runs of its full experiments?")
@@ -46,7 +48,12 @@ def _say_recorded_verdicts(papers: list[PaperTarget]) -> None:
 
 
 def summarise(plan: Plan) -> None:
-    """Print how many runs were computed, whether they match the record, and the report's path."""
+    """Print the closing summary of a workflow that has succeeded.
+
+    As far as they apply, it gives the single files that were asked for, a study's totals, each
+    paper's overall verdict, whether the computed runs match the recorded ones that come with
+    mixeda, and the report's path.
+    """
     papers = [target for target in plan.targets if isinstance(target, PaperTarget)]
     for target in plan.targets:
         if not target.is_whole:

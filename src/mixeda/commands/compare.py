@@ -62,8 +62,8 @@ class VerdictChanges(NamedTuple):
 def _verdict_changes(name: str, before: Filed, after: Filed) -> VerdictChanges:
     """Return how many verdicts on one paper or study are comparable, and those that changed.
 
-    A verdict is left out if either side did not judge it, or if its quantity is one of `AT_WINNER`
-    and only one side chose the population size by a sweep.
+    A verdict is left out if either side did not judge it. One on an objective value, a success rate
+    or a population size is also left out if only one side chose that size by a sweep.
     """
     first, second = ({key[1:]: own for key, own in side.items()} for side in (before, after))
 
@@ -98,6 +98,7 @@ def _summary_of(cells: pd.DataFrame) -> str:
 
 
 def _say_cells(cells: pd.DataFrame) -> None:
+    """Print the largest significant changes among the configurations, up to `MOST_SHOWN`."""
     clear = cells[cells.is_clear]
     sizes = np.abs(np.log(clear.ratio)) + clear.change.abs().fillna(0) + (clear.best_p < LEVEL)
     if len(clear):
@@ -107,6 +108,7 @@ def _say_cells(cells: pd.DataFrame) -> None:
 
 
 def _say_verdicts(changed: list[tuple[str, Judged, Judged]], first: str, second: str) -> None:
+    """Print up to `MOST_SHOWN` changed verdicts, with each folder's verdict and value."""
     if changed:
         print("\nThe verdicts that changed:")
     for what, before, after in changed[:MOST_SHOWN]:
@@ -118,9 +120,11 @@ def _say_verdicts(changed: list[tuple[str, Judged, Judged]], first: str, second:
 
 
 def compare(first: str, second: str, output: Path | None = None) -> int:
-    """Print what has changed between two folders of results, and return the exit status 0.
+    """Print which configurations and verdicts differ between two folders of results, and return 0.
 
     With `output`, also write the compared configurations there, as a CSV table or as a figure.
+    Configurations with different budgets are only counted. Raise `InputError` if there is nothing
+    to report or to write.
     """
     rows, other_budgets, verdicts = [], 0, list[VerdictChanges]()
     for name, folders in _pairs(first, second).items():

@@ -18,18 +18,18 @@ RUN_JOB = "run_job"
 class Events:
     """The state of a running workflow, built up from the events that it sends."""
 
-    runs_jobs: bool | None = None  # False for a question, and None until that is known
+    runs_jobs: bool | None = None  # False for a query such as a dry run; None until known
     due: dict[str, bool] = field(default_factory=dict)  # jobs of runs, and whether each is forced
     counts: dict[str, int] | None = None  # of the scheduled jobs, by rule
     started_steps: set[int] = field(default_factory=set)  # Snakemake's ids of the other jobs
     finished: set[int] = field(default_factory=set)
     failed: dict[int, dict[str, Any]] = field(default_factory=dict)  # at their last try
     errors: dict[str, str] = field(default_factory=dict)  # Snakemake's own, by their class
-    has_refused: bool = False  # and has said why
-    ledger: Path | None = None  # on a cluster, as are the next
+    has_refused: bool = False  # the workflow refused to start, and has said why
+    ledger: Path | None = None  # the list of submitted jobs; this and the rest are for clusters
     queue: dict[str, Any] = field(default_factory=dict)
-    ends: dict[str, str] = field(default_factory=dict)  # by the scheduler's id
-    refusal: str = ""  # the scheduler's latest
+    ends: dict[str, str] = field(default_factory=dict)  # final states, by the scheduler's job id
+    refusal: str = ""  # the scheduler's latest reason for refusing a job
 
     def add(self, news: dict[str, Any]) -> None:
         """Update the state with one event, and remove the key "kind" from `news`."""
@@ -64,7 +64,7 @@ class Events:
 
     @property
     def scheduled_runs(self) -> dict[str, bool]:
-        """The scheduled jobs that compute runs, and whether each is forced."""
+        """The scheduled jobs that compute runs, by name, with whether each is forced to rerun."""
         return self.due if RUN_JOB in (self.counts or {}) else {}
 
     @property
@@ -82,7 +82,11 @@ class Listener(threading.Thread):
         self.stream, self.events, self._waiting = stream, Events(), list[str]()
 
     def run(self) -> None:
-        """Read the output until it ends, adding its events to `events` and passing on the rest."""
+        """Read Snakemake's output to its end, and apply each event in it to `events`.
+
+        Other text goes to the log or the error stream, but is held back until it is known whether
+        Snakemake will run jobs.
+        """
         with self.stream:
             for line in self.stream:
                 text, is_news, news = line.partition(f"{NEWS} {{")
@@ -93,7 +97,7 @@ class Listener(threading.Thread):
                     self.pass_on()
 
     def pass_on(self) -> None:
-        """Write out the waiting messages, and forget them.
+        """Write out the lines of Snakemake's output that have been held back, and forget them.
 
         If Snakemake runs jobs, all go to the log and only mixeda's own also go to the error stream.
         Otherwise all go to the error stream.

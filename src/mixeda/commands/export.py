@@ -26,6 +26,7 @@ def output_of(arguments: argparse.Namespace, *suffixes: str) -> Path:
 
 
 def _source(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return those of the flags experiment, reading, scale and directory that were given."""
     keys = ("experiment", "reading", "scale", "directory")
     return {key: value for key in keys if (value := getattr(arguments, key)) is not None}
 
@@ -41,7 +42,11 @@ def _as_text(value: Any) -> Any:
 
 
 def _for_csv(column: pd.Series, is_ours: bool) -> pa.Array:
-    """Return a column's numbers as they are, and any other values as text."""
+    """Return a column as an Arrow array, with numbers as they are and other values as text.
+
+    Unless `is_ours` says that no text comes from a user, arrays become JSON, and text that a
+    spreadsheet would run as a formula is escaped.
+    """
     if is_numeric_dtype(column) and not is_bool_dtype(column):
         return pa.array(column)
     if column.dtype != object:
@@ -77,12 +82,16 @@ def export(arguments: argparse.Namespace) -> int:
 
 
 def _list(names: list[str], start: str | None) -> int:
+    """Print the names that begin with `start`, or all of them if none does, and return 0."""
     print("\n".join([name for name in names if name.startswith(start or "")] or names))
     return 0
 
 
 def table(arguments: argparse.Namespace) -> int:
-    """Run `mixeda table`, which prints or writes one table."""
+    """Run `mixeda table`: print one table as Markdown, or write it to the `-o` file, and return 0.
+
+    The file's suffix selects the format. With `--list`, only the names of the tables are printed.
+    """
     from mixeda.explore.sources import Source
     from mixeda.explore.tables import made, table_names
     from mixeda.outputs.lengths import inches_of
@@ -116,7 +125,10 @@ def table(arguments: argparse.Namespace) -> int:
 
 
 def figure(arguments: argparse.Namespace) -> int:
-    """Run `mixeda figure`, which writes one figure and prints its caption."""
+    """Run `mixeda figure`: write one figure to the `-o` file, print its caption, and return 0.
+
+    A .csv file gets the plotted numbers. With `--list`, only the names of the figures are printed.
+    """
     from mixeda.explore.figures import drawn, figure_names
     from mixeda.outputs.writing import save
 

@@ -17,7 +17,10 @@ MOST_SHOWN = 10
 
 
 def _edits(plan: Plan) -> list[str]:
-    """Return a list of one message if users' code was edited during the workflow, or else []."""
+    """Return a list of one message that names user-defined code edited during the workflow, or [].
+
+    If that code cannot be checked, the message is that of the error.
+    """
     names: set[str] = set()
     for job in {job.group: job for job in plan.jobs.values() if job.users_code}.values():
         try:
@@ -44,7 +47,11 @@ def _full_disk() -> list[str]:
 
 
 def _from_cluster(failure: dict[str, Any], events: Events, where: str) -> str:
-    """Return how the scheduler ended or refused a job, or an empty string for a local job."""
+    """Return a message on how the cluster's scheduler ended a failed job, with a remedy.
+
+    For a job without a scheduler's id, return the latest reason for which a submission was refused,
+    which is empty in a local workflow.
+    """
     if not failure["id"]:
         return events.refusal
     state = events.ends.get(str(failure["id"]), FAILED)
@@ -53,6 +60,7 @@ def _from_cluster(failure: dict[str, Any], events: Events, where: str) -> str:
 
 
 def _log_of(failure: dict[str, Any]) -> Path:
+    """Return the path of a failed job's first log, or the path "." if it has none."""
     return Path(failure["logs"][0] if failure["logs"] else "")
 
 
@@ -78,6 +86,7 @@ def _culprits(members: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _failures_to_explain(events: Events) -> list[dict[str, Any]]:
+    """Return the failed jobs, keeping from each Snakemake job group only those to blame."""
     groups: dict[object, list[dict[str, Any]]] = {}
     for job, failure in events.failed.items():
         groups.setdefault(failure.get("group") or job, []).append(failure)
@@ -85,7 +94,12 @@ def _failures_to_explain(events: Events) -> list[dict[str, Any]]:
 
 
 def _of_job(failure: dict[str, Any], events: Events) -> str:
-    """Return why a job has failed: its first error, or else how it was ended."""
+    """Return a one-line reason for a job's failure.
+
+    It is the first error in the job's runs, or the last line of the log of a job that computes no
+    runs. If there is neither, or if the cluster's scheduler stopped the job, it says how the job
+    was ended.
+    """
     state = _state_of(failure)
     where = f" in run {state.current_run}" if state.current_run else ""
     cluster = _from_cluster(failure, events, where)
@@ -100,9 +114,11 @@ def _of_job(failure: dict[str, Any], events: Events) -> str:
 
 
 def explain(plan: Plan, events: Events) -> list[str]:
-    """Return a message for each cause of a workflow's failure, up to `MOST_SHOWN` for its jobs.
+    """Return a message for each cause of a workflow's failure.
 
-    The list is empty if the workflow refused to start, because it has then said why already.
+    A lock held by another workflow, a full disk or edited user-defined code is reported alone.
+    Otherwise the causes are those of up to `MOST_SHOWN` jobs, or else Snakemake's own errors. The
+    list is empty if the workflow refused to start, because it has then said why already.
     """
     if "LockException" in events.errors:
         return ["another workflow is running in this folder; wait for it"]

@@ -62,7 +62,11 @@ class Film:
             self._frames, self._stride = dict(list(self._frames.items())[::2]), 2 * self._stride
 
     def write(self) -> None:
-        """Write the recorded generations as a table, a strip of pictures or an animation."""
+        """Write the recorded generations to `path`, in the form that its suffix selects.
+
+        A .csv file gets a table, a .gif an animation, and any other a few pictures of the
+        population. Raise `InputError` if pictures are wanted but no population was recorded.
+        """
         course = pd.DataFrame(self._rows)
         if self._kind == ".csv":
             return write_csv(self.path, course)
@@ -79,18 +83,21 @@ class Film:
                 save(self._strip(course, fun, log.task), self.path, dpi=200)
 
     def _draw(self, axes: Axes, generation: int, fun: Problem | None, task: Any) -> None:
+        """Draw one generation's snapshot, within axis limits that are the same for all of them."""
         everywhere = np.vstack([frame.population for frame in self._frames.values()])
         ends = window(task.space, everywhere, self.variables)
         draw(axes, self._frames[generation], fun, self.variables, ends)
 
     def _title(self, generation: int) -> str:
+        """Return a title with a generation's number and, after the first, any count of clusters."""
         mixture = self._frames[generation].mixture
         count = np.count_nonzero(mixture.weights) if mixture and generation > 1 else 0
         clusters = f", {count} cluster{'s' if count > 1 else ''}" if count else ""
         return f"Generation {generation}{clusters}"
 
     def _strip(self, course: pd.DataFrame, fun: Problem | None, task: Problem) -> Figure:
-        kept = list(self._frames)  # most happens early
+        """Return a figure of up to six snapshots of the population, mostly from early on."""
+        kept = list(self._frames)  # early ones are favoured below, since most happens early
         places = np.linspace(0, 1, min(PANELS, len(kept))) ** 2 * (len(kept) - 1)
         shown = [kept[max(round(place), least)] for least, place in enumerate(places)]
         figure = Sheet()
@@ -100,6 +107,7 @@ class Film:
         return figure
 
     def _animate(self, course: pd.DataFrame, fun: Problem | None, task: Problem) -> None:
+        """Write a looping GIF to `path` that shows each snapshot beside the convergence curve."""
         figure = Figure(figsize=(6.4, 3.1))
         margins = {"left": 0.09, "right": 0.98, "bottom": 0.14, "top": 0.92, "wspace": 0.3}
         left, right = figure.subplots(1, 2, gridspec_kw=margins)

@@ -30,6 +30,10 @@ def _take_values(words: list[str], *flags: str) -> list[str]:
 
 
 def _options(pairs: list[str]) -> dict[str, dict[str, str]]:
+    """Parse texts of the form METHOD.OPTION=VALUE into the values by method and option.
+
+    Raise `InputError` if one is malformed, or if an option is given two different values.
+    """
     options: dict[str, dict[str, str]] = {}
     for pair in pairs:
         key, equals, value = pair.partition("=")
@@ -42,9 +46,10 @@ def _options(pairs: list[str]) -> dict[str, dict[str, str]]:
 
 
 def plan_of(arguments: argparse.Namespace, extra: list[str]) -> Plan:
-    """Change to the working folder, and return the plan that the flags describe.
+    """Return the workflow plan that the flags describe, after creating and entering `--directory`.
 
-    It removes mixeda's settings from `extra`, the arguments for Snakemake.
+    Any `--config` and `--configfile` settings are removed from `extra`, the arguments for
+    Snakemake, and merged into the plan. Raise `InputError` for flags that conflict.
     """
     is_variant = bool(arguments.set) or (arguments.seed, arguments.runs) != (None, None)
     if arguments.study and arguments.papers:

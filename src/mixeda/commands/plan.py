@@ -48,7 +48,10 @@ def _without_recorded(jobs: list[Job], is_study: bool) -> dict[str, Job]:
 
 
 def totals(plan: Plan) -> dict[str, dict[str, float]]:
-    """Return the runs, jobs and CPU-hours of each paper, and in total with shared runs once."""
+    """Return the runs, jobs and CPU-hours of each paper or study, and under "total" of them all.
+
+    The total counts shared runs once. If the plan reuses recorded runs, those are not counted.
+    """
     work = plan.jobs
     if plan.config.reuse_recorded:
         work = _without_recorded([*work.values()], bool(plan.config.study))
@@ -66,7 +69,11 @@ def totals(plan: Plan) -> dict[str, dict[str, float]]:
 
 
 def show(plan: Plan, as_json: bool) -> int:
-    """Run `mixeda plan`, which prints the size of a plan."""
+    """Run `mixeda plan`: print a plan's warnings and its runs, jobs and CPU-hours, and return 0.
+
+    The counts are JSON with `as_json`. Otherwise they are a table, followed by any changed settings
+    and by a study's problems and algorithms.
+    """
     for warning in plan.warnings:
         say(warning)
     if as_json:

@@ -74,6 +74,10 @@ class Tracker:
             self._bar.stop()
 
     def _read_states(self) -> None:
+        """Read the progress that unfinished jobs have written since tracking began.
+
+        Jobs whose runs are all done are dropped from the list of those still awaited.
+        """
         for job in self._waiting:
             try:
                 if job.state_file.stat().st_mtime >= self._started:
@@ -96,14 +100,18 @@ class Tracker:
         return runs, seconds
 
     def seconds_left(self) -> float:
-        """Return the seconds left at the measured pace, or at the plan's until one is known."""
+        """Return an estimate of the wall-clock seconds until the workflow ends.
+
+        It follows the measured pace once a fifth of the work is done. Before that, it is the
+        planned time of the remaining work, divided by the number of jobs that run at once.
+        """
         task = self._bar.tasks[0]
         if task.time_remaining and task.percentage >= PERCENT_FOR_PACE:
             return task.time_remaining
         return (task.remaining or 0) / max(min(self.slots, len(self.jobs)), 1)
 
     def outlook(self) -> str:
-        """Return a sentence on the work ahead, or an empty string if no run is to be computed."""
+        """Return a sentence on how many runs are left and their CPU time, or "" if none is."""
         runs, seconds = self.left()
         if not runs:
             return ""
@@ -113,13 +121,17 @@ class Tracker:
         return f"{text}."
 
     def _on_the_cluster(self, finished: int) -> str:
+        """Return text that counts the queued, running and finished jobs, and says why any wait."""
         queue, total = self.events.queue, len(self.jobs) + self.steps
         text = ", ".join(f"{queue.get(state, 0)} {state}" for state in ("queued", "running"))
         why = f"; waiting for: {', '.join(queue['why'])}" if queue.get("why") else ""
         return f"jobs: {text}, {min(finished, total)} of {total} finished{why}"
 
     def update(self) -> None:
-        """Read how far the jobs have got, and show it."""
+        """Read the jobs' progress, and update the progress bar and its text.
+
+        Without a terminal, the text is printed instead, at most every `LINE_EVERY` seconds.
+        """
         self._read_states()
         finished = self.events.finished.copy()
         steps_done = min(len(finished & self.events.started_steps.copy()), self.steps)

@@ -23,7 +23,10 @@ from mixeda.support.locations import NEXT, RECORDED, files_in, newest_files
 
 
 def _job_files(wanted: set[Key]) -> list[Path]:
-    """Return the files of jobs, whole or partial, that hold a wanted run."""
+    """Return the Parquet files under results/jobs, finished or not, that hold a wanted run.
+
+    A file is skipped if its job's JSON description cannot be opened.
+    """
     files = []
     for path in sorted(STORE.glob("*/*.parquet")):
         spec = path.with_name(f"{path.name.partition('.')[0]}.json")
@@ -37,12 +40,14 @@ def _job_files(wanted: set[Key]) -> list[Path]:
 
 
 def _replayable(store: RunIndex) -> list[bool]:
+    """Return for each stored run whether it should repeat exactly in this environment."""
     texts = store.table["environment"].to_pylist()
     exact = {text: replays_exactly(text) for text in set(texts)}
     return [exact[text] for text in texts]
 
 
 def _usable(store: RunIndex, wanted: set[Key]) -> RunIndex:
+    """Return the stored runs that are wanted and should repeat exactly in this environment."""
     rows = zip(store.keys, _replayable(store), strict=True)
     return store.only([key in wanted and exact for key, exact in rows])
 
@@ -73,10 +78,10 @@ def _valid_runs(name: str, stored: RunIndex, wanted: set[Key]) -> RunIndex:
 
 
 def _keys_if_intact(path: Path, store: RunIndex, readings: dict[Key, str]) -> set[Key]:
-    """Return the keys of a file's runs, or an empty set if the file can no longer stay as it is.
+    """Return the keys of a file's runs, or an empty set if the file must be rewritten.
 
-    That is so if `store` has dropped or replaced one of its runs, or if one now belongs to another
-    reading.
+    It must be if `store` lacks one of its runs or has it from other code, or if `readings` now
+    assigns one to another interpretation of the paper.
     """
     own, labels = RunIndex.of([path]), read(path, ["reading"])["reading"].to_pylist()
     is_intact = (
@@ -88,6 +93,7 @@ def _keys_if_intact(path: Path, store: RunIndex, readings: dict[Key, str]) -> se
 
 
 def _write(path: Path, table: pa.Table) -> None:
+    """Write runs to a compact Parquet file, with their CPU times rounded to about three digits."""
     # A time has three true digits at most, and the others would take a tenth of the file.
     fractions, exponents = np.frexp(table["cpu_seconds"].to_numpy())
     seconds = pa.array(np.ldexp(np.rint(fractions * 2048), exponents - 11))
@@ -96,9 +102,10 @@ def _write(path: Path, table: pa.Table) -> None:
 
 
 def _labelled(store: RunIndex, keys: set[Key], grids: list[list[Cell]]) -> pa.Table:
-    """Return the runs with these keys as a table, each labelled by the first grid that has it.
+    """Return the runs with these keys as a table, labelled with the experiments that use them.
 
-    A run gets a row for each of that grid's experiments that uses it.
+    Each of the `grids` is a list of configurations. A run gets a row for each configuration that
+    uses it in the first such list that has it.
     """
     rows: list[tuple[Key, Cell]] = []
     for cells in grids:
@@ -118,17 +125,19 @@ def _promote(folder: Path) -> None:
 
 
 def record(name: str) -> bool:
-    """Add a paper's new runs to its recorded ones, and return whether the tables now use them.
+    """Add a paper's new runs to the recorded runs that come with mixeda, and print counts.
 
-    A file is replaced only if one of its own runs must go. In that case the runs gather in the
-    folder `next` until the grid is whole again.
+    Outdated runs are dropped. If that leaves the full experiments incomplete, the old files stay in
+    use, the valid runs gather in a folder `next`, and False is returned; otherwise True. Raise
+    `InputError` if this machine lacks the fixed arithmetic, or if runs of the scale `reference` are
+    missing.
     """
     if arithmetic() != LEVEL:
         raise InputError(f"recording needs the fixed arithmetic ({LEVEL}): x86-64 with AVX2")
     references, files = reference_cells(name), newest_files(name)
     fulls = {reading: cells_of(name, "full", reading=reading) for reading in references}
     grids = [grid for reading in references for grid in (fulls[reading], references[reading])]
-    # The whole grids of the other readings may gather over several calls.
+    # The full experiments of the other readings are optional, and may be added over several calls.
     needed = keys_in(fulls[CORRECTED], *references.values())
     store = _valid_runs(name, RunIndex.of(files), keys_in(*grids))
     if not store.has(references[CORRECTED]):

@@ -55,7 +55,10 @@ def _row(run_id: str, files: Iterable[Path]) -> Row | None:
 
 
 def _in_jobs(run_id: str) -> Iterator[tuple[Description, StoredRun]]:
-    """Yield each job that includes the run, newest first, with that job's version of the run."""
+    """Yield each stored job that includes the run, newest first, with what it knows of the run.
+
+    That is the run's setting and number, its result if there is one, and any user-defined code.
+    """
     for path in _newest_first(filter(read_json, STORE.glob("*/*.json"))):
         job = Description.read(path)
         for setting, run in job.runs:
@@ -90,6 +93,7 @@ def _print_generation(state: State, _: RunLog) -> None:
 
 
 def _variables(text: str) -> list[int]:
+    """Parse two variable indices from text such as "0,1", or raise `InputError`."""
     if not re.fullmatch(r"\s*\d+\s*[, ]\s*\d+\s*", text):
         raise InputError(f"--variables takes two numbers from 0, such as 0,1; not {text!r}")
     return [int(number) for number in re.findall(r"\d+", text)]
@@ -128,7 +132,12 @@ def _compare(row: Row, stored: Row | None) -> int:
 
 
 def replay(run_id: str, output: Path | None = None, variables: str = "0,1") -> int:
-    """Compute a stored run again, print or draw its generations, and return the exit status."""
+    """Compute a stored run again, and return 1 if it differs from the stored result, else 0.
+
+    Each generation is printed, or written to `output` as a table or as pictures of the two
+    `variables`. A run of user-defined code is replayed in a new process with a fixed hash seed, and
+    raises `InputError` if that code can no longer be located.
+    """
     stored = find_run(run_id.strip().lower())
     setting = stored.setting
     if setting.has_users_code and not stored.code:

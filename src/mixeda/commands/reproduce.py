@@ -28,11 +28,17 @@ from mixeda.workflow.plan import Plan
 
 
 def _stop_with_parent() -> None:
+    """Make this process receive SIGINT when its parent dies, and raise KeyboardInterrupt on it."""
     end_with_parent(signal.SIGINT)
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _command(plan: Plan, cores: str, arguments: list[str]) -> list[str]:
+    """Return the Snakemake command line for a plan, after writing its settings to a config file.
+
+    It adds mixeda's logger and default profile to the user's `arguments`, and turns off locking if
+    another workflow is running in this folder.
+    """
     # A shipped profile is found by its usual path from any folder.
     arguments = [
         str(ROOT / word)
@@ -60,8 +66,8 @@ def _command(plan: Plan, cores: str, arguments: list[str]) -> list[str]:
 def _environment() -> dict[str, str]:
     """Return the environment variables for Snakemake, creating the user's cache folder if needed.
 
-    They turn on its events, keep it from importing from the working folder, and name another cache
-    folder if the user's is not writable.
+    They make Snakemake report its progress to this process, keep it from importing from the working
+    folder, and name another cache folder if the user's is not writable. PYTHONWARNINGS is left out.
     """
     environment = os.environ | {"PYTHONSAFEPATH": "1", NEWS: "1"}
     environment.pop("PYTHONWARNINGS", None)  # as errors, Snakemake's own warnings would end it
@@ -94,6 +100,10 @@ def _interrupt(process: subprocess.Popen[str], events: Events) -> None:
 
 
 def _follow(plan: Plan, slots: int, process: subprocess.Popen[str], listener: Listener) -> None:
+    """Wait for Snakemake to schedule its jobs, then show their progress until its process ends.
+
+    Return without showing anything if it ends without running jobs, or has already failed.
+    """
     events = listener.events
     while process.poll() is None and not (events.runs_jobs and events.counts):
         time.sleep(0.05)
@@ -113,7 +123,11 @@ def _follow(plan: Plan, slots: int, process: subprocess.Popen[str], listener: Li
 
 
 def launch(plan: Plan, cores: str, arguments: list[str], fresh: bool = False) -> int:
-    """Run Snakemake on a plan, show its progress and its outcome, and return the exit status."""
+    """Run Snakemake on a plan, show its progress and its outcome, and return the exit status.
+
+    `arguments` go to Snakemake, and `fresh` forces every job to run again. An interrupt stops all
+    the jobs and is raised again. Raise `InputError` if `--report` is given without any results.
+    """
     for warning in plan.warnings:
         say(warning)
     reports = any(word.partition("=")[0] == "--report" for word in arguments)
@@ -144,7 +158,7 @@ def launch(plan: Plan, cores: str, arguments: list[str], fresh: bool = False) ->
         _interrupt(process, events)
         raise
     listener.join(5)
-    if not events.runs_jobs:  # a question, or a refusal of Snakemake's own
+    if not events.runs_jobs:  # a query such as a dry run, or Snakemake refused to start
         listener.pass_on()
         if process.returncode and (profile := os.environ.get("SNAKEMAKE_PROFILE")):
             say(f"SNAKEMAKE_PROFILE adds the flags of {profile}; unset it if they do not fit")

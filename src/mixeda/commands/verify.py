@@ -11,9 +11,11 @@ from mixeda.runs.repeat import Repeated
 
 
 def verify(papers: tuple[str, ...], runs: int, seed: int, as_json: bool) -> int:
-    """Compute a sample of each paper's recorded runs again, and print how many are identical.
+    """Rerun a random sample of each paper's recorded runs, and print how many are identical.
 
-    Return 1 if the differences show that the code has changed, and otherwise 0.
+    Runs that cannot repeat exactly on this machine are compared as distributions. Return 1 if the
+    differences show that the code has changed, and otherwise 0. With `as_json`, the totals are
+    printed as JSON, and the other lines go to the error stream.
     """
     counts, failed = {"runs": 0, "identical": 0}, False
     for name in papers:

@@ -21,9 +21,9 @@ POINTS_PER_CM = 28.45
 WIDEST_COLUMN = 270  # a given width up to this is taken for a column of a two-column page
 ROOMY, THIN = 12, 2  # the most between two columns, and between a value and its brackets
 KEYS = "problem", "dimension", "d", "algorithm", "measure"  # they label the rows of any table
-EXPONENT = 1.2  # by which a power of ten makes its row taller
+EXPONENT = 1.2  # the points by which a power of ten makes its row taller
 CONTINUED = 24  # the height of a further float's caption
-MOST_WAITING = 8  # floats, since LaTeX holds back only so many
+MOST_WAITING = 8  # floats before a page break, since LaTeX can queue only so many
 RULE = r"\hline\noalign{\vskip 2pt}"  # the space keeps it clear of the next row
 Lines = list[str]
 
@@ -51,6 +51,7 @@ class Caption(NamedTuple):
 
 
 def _points(line: str) -> float:
+    """Return a line's width in points at 7 pt: the one that a `Formula` states, or an estimate."""
     return (line.points if isinstance(line, Formula) else None) or points_of(line)
 
 
@@ -67,6 +68,10 @@ def _wrapped(text: str, room: float) -> Lines:
 
 
 def _typeset(text: str, may_be_number: bool = False) -> str:
+    """Return text as LaTeX. A `Formula` gives its own LaTeX, and any other text is escaped.
+
+    With `may_be_number`, numbers get true minus signs, and a lone number is set as mathematics.
+    """
     if isinstance(text, Formula):
         return text.latex
     if may_be_number:
@@ -76,7 +81,10 @@ def _typeset(text: str, may_be_number: bool = False) -> str:
 
 
 def _stacked(lines: Lines, side: str, anchor: str) -> str:
-    """Return a cell whose typeset lines stand below each other."""
+    """Return LaTeX that stacks lines in one table cell, as a nested `tabular` if there are several.
+
+    `side` is the horizontal alignment (l, c or r), and `anchor` the vertical one (t or b).
+    """
     if len(lines) == 1:
         return lines[0]
     joined = r"\\".join(lines)
@@ -84,7 +92,10 @@ def _stacked(lines: Lines, side: str, anchor: str) -> str:
 
 
 def _heading(text: str, room: float) -> Lines:
-    """Break a heading into lines about as wide as its column, between words where it can."""
+    """Break a heading into lines at most `room` points wide, and return them.
+
+    The limit is raised to at least 40 points, and to as much as 80 to keep a word whole.
+    """
     longest_word = max(map(points_of, text.split()), default=0)
     return _wrapped(text, max(room, min(longest_word, 80), 40))
 
@@ -111,28 +122,31 @@ class Column:
 
     @property
     def span(self) -> int:
-        """The number of its LaTeX columns."""
+        """The number of LaTeX columns that this column takes: one for each part of its cells."""
         return len(self._used)
 
     @property
     def alignment(self) -> str:
-        """The column's part of the argument of `tabular`."""
+        """The LaTeX column specifiers for this column, such as `r@{}l`, for use in `tabular`."""
         sides = self.side, "@{}l", r"@{\,}r", "@{}l"
         return "".join(sides[part] for part in self._used)
 
     def height(self, row: int, font: Font) -> float:
-        """Return the height of one of its cells, in points."""
+        """Return the estimated height of this column's cell in a row, in points."""
         has_exponent = re.search(r"\de[-+]?\d", self._cells[row].value)
         return font.line * len(self.lines[row]) + (EXPONENT if has_exponent else 0)
 
     def head(self) -> str:
-        """Return its heading as LaTeX."""
+        """Return the column's heading as LaTeX, centred if it spans several LaTeX columns."""
         side = self.side if self.span == 1 else "c"
         text = _stacked([_typeset(line) for line in self.heading], side, "b")
         return text if self.span == 1 else rf"\multicolumn{{{self.span}}}{{c}}{{{text}}}"
 
     def cell(self, row: int) -> str:
-        """Return one of its cells as LaTeX."""
+        """Return this column's cell in a row as LaTeX, with `&` between its aligned parts.
+
+        The value is set in bold if the table marks it so.
+        """
         is_numeric = self.side == "r"
         lines = [_typeset(line, is_numeric) for line in self.lines[row]]
         if row in self._bold:
@@ -152,7 +166,11 @@ class Piece(NamedTuple):
 
 
 def _groups(band: Band) -> list[tuple[Lines, Band]]:
-    """Return each group's heading and columns. A column without a group stands alone."""
+    """Split columns into runs of neighbours that share a group heading.
+
+    Return each run's heading, broken into lines, and its columns. A column without a group stands
+    alone, under an empty heading.
+    """
     groups: list[tuple[Lines, Band]] = []
     for name, same in groupby(band, lambda column: column.group):
         columns = list(same)
@@ -164,7 +182,7 @@ def _groups(band: Band) -> list[tuple[Lines, Band]]:
 
 
 def _width(band: Band, font: Font) -> float:
-    """Return the width of a band with the least space between its columns."""
+    """Return the width in points of some columns side by side, with the font's narrowest gaps."""
     widths = (
         max(sum(column.width for column in columns), *map(points_of, heading))
         for heading, columns in _groups(band)
@@ -194,9 +212,10 @@ def _bands(columns: Band, keys: int, font: Font, width: float) -> list[Band]:
 
 
 def _floats(bands: list[Band], font: Font, above: float, below: float) -> list[list[Piece]]:
-    """Share the bands' rows out among floats, each of which fits a page.
+    """Split a table's rows among LaTeX floats that each fit a page, and return each float's pieces.
 
-    `above` and `below` are the heights of the caption and of the note that ends the last float.
+    A band is a set of columns, and a piece is some rows of one band. `above` and `below` are the
+    heights in points of the caption and of the note that ends the last float.
     """
     floats: list[list[Piece]] = [[]]
     room = PAGE_HEIGHT - above
@@ -224,6 +243,7 @@ def _floats(bands: list[Band], font: Font, above: float, below: float) -> list[l
 
 
 def _tabular(table: Table, piece: Piece) -> Lines:
+    """Return the lines of a LaTeX `tabular` with a piece's headings and rows."""
     band, lines = piece.band, []
     if band[-1].group:
         above = (
@@ -258,7 +278,11 @@ def _columns(table: Table, show: str, numeric: list[bool], widest: float, room: 
 
 
 def _label_columns(table: Table, numeric: list[bool]) -> int:
-    """Return how many of the first columns name the rows."""
+    """Return how many leading columns label the rows, which is at least 1.
+
+    In a published table they are those before the first numeric column. In any other they are the
+    first column and those right after it whose headings are in `KEYS`.
+    """
     if table.is_printed:
         return max(numeric.index(True), 1) if any(numeric) else 1
     return next((at for at, name in enumerate(table.header) if at and name not in KEYS), 1)
@@ -273,7 +297,7 @@ class Arrangement(NamedTuple):
 
     @property
     def width(self) -> float:
-        """The width of its widest band, in points."""
+        """The width of the widest of the stacked sub-tables (bands), in points."""
         return max(_width(band, self.font) for band in self.bands)
 
 
@@ -299,17 +323,19 @@ def _arranged(
 
 
 def _selected(font: Font) -> str:
+    """Return the LaTeX commands that switch to a font's size and line spacing."""
     return rf"\fontsize{{{font.size}}}{{{font.line:g}}}\selectfont"
 
 
 def floats(
     table: Table, show: str, numeric: list[bool], caption: Caption, width: float | None = None
 ) -> str:
-    """Return a table as LaTeX, split into as few parts as it can, at the largest font for that.
+    """Return a table as LaTeX floats, split as little as possible and then in the largest font.
 
-    `numeric` marks the columns of numbers. `width` is the room in points, and a table that cannot
-    fit it raises `InputError`. Without it, the table fits the text of an `article`, and spans both
-    columns of a journal if one is too narrow.
+    `show` selects our values, the published ones or both, and `numeric` marks the columns of
+    numbers. `width` is the room in points, and a table that cannot fit it raises `InputError`.
+    Without it, the table fits the text of an `article`, and spans both columns of a journal if one
+    is too narrow.
     """
     font, bands, made = arrangement = _arranged(table, show, numeric, caption, width or PAGE_WIDTH)
     if width and arrangement.width > width:

@@ -39,7 +39,7 @@ _LATEX = {
 
 
 def _character(character: str) -> str:
-    """Return the LaTeX for a character. One that the standard fonts lack is shown by its number."""
+    """Return the LaTeX for a character, or for its code point (U+...) if the fonts lack it."""
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)
     kind, *parts = unicodedata.decomposition(character).split() or [""]
@@ -87,6 +87,7 @@ _WIDTHS = {
 
 @cache
 def _width_of(character: str) -> float:
+    """Return an upper bound on a character's typeset width at a font size of 7 pt, in points."""
     if "U+" in _character(character):
         return 46
     usual = 8.1 if not character.isascii() else 6.3 if character.isupper() else 4.5

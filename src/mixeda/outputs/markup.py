@@ -31,7 +31,11 @@ def title_of(name: str) -> str:
 
 
 def caption_of(name: str, table: Table, results: Results, wishes: Wishes = DEFAULT) -> Caption:
-    """Return the text above and below a table: what it shows, and from which runs."""
+    """Return a table's short title, its caption, the note below it and its LaTeX label.
+
+    The caption ends by saying which runs were used, unless `wishes` turns that off or no runs are
+    shown. A caption in `wishes` replaces ours, and moves those sentences to the note.
+    """
     needs_stamp = table.runs is not None and not (wishes.show == PRINTED and table.pairs)
     stamp = results.stamp(table.runs) if wishes.stamp and needs_stamp else ""
     if not any(pair.is_borrowed for pair in table.pairs):
@@ -52,6 +56,7 @@ def markdown_text(text: str) -> str:
 
 
 def _is_numeric(column: Sequence[str]) -> bool:
+    """Return whether every cell is empty or looks like a number, with any brackets and marks."""
     return all(
         re.fullmatch(r"([-\d][-+\d.,e%* /()†?°]*|-?inf|)( ?[+=\N{MINUS SIGN}])?", cell)
         for cell in column
@@ -90,7 +95,7 @@ def as_latex(name: str, table: Table, results: Results, wishes: Wishes = DEFAULT
 
 
 def as_html(name: str, table: Table, results: Results, wishes: Wishes = DEFAULT) -> str:
-    """Return a table as an HTML element."""
+    """Return a table as an HTML `<table>` with its caption, followed by any note as a paragraph."""
     table = table.view(wishes.show)
     sides = ["right" if is_numeric else "left" for is_numeric in numeric_columns(table)]
 

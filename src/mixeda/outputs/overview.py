@@ -41,7 +41,7 @@ def scatter(axes: Any, x: Any, y: Any, verdicts: pd.Series, **options: Any) -> N
 
 
 def verdict_handles(verdicts: pd.Series) -> list[Any]:
-    """Return the entries of a legend that counts the verdicts."""
+    """Return a legend entry for each verdict that occurs, with its mark and its count."""
     counts, blank = verdicts.value_counts(), Look(None, "", "")
     return [blank.handle(f"{v}: {counts[v]}", **mark(v)) for v in _MARKS if v in counts]
 
@@ -63,7 +63,11 @@ def _draw_counted(axes: Any, places: pd.DataFrame, verdicts: pd.Series) -> None:
 
 
 def _against_printed(axes: Any, values: pd.DataFrame, verdicts: pd.Series, is_log: bool) -> None:
-    """Draw one panel of our values against the published ones. An infinite one is at the edge."""
+    """Draw our values against the published ones, marked by verdict, with the line of equality.
+
+    Both axes get the same limits, and are logarithmic with `is_log`. An infinite value is drawn at
+    the edge.
+    """
     if is_log:
         log_axis(axes, "x")
         log_axis(axes, "y")
@@ -79,12 +83,16 @@ def _against_printed(axes: Any, values: pd.DataFrame, verdicts: pd.Series, is_lo
 
 
 def of_numbers(results: Results, view: View, rows: list[JudgedRow]) -> Plot:
-    """Draw every judged number against the published one, with a panel for each quantity."""
+    """Return a scatter plot of our values against the published ones, with a panel per quantity.
+
+    Each mark shows its verdict, and numbers without one are left out. Objective values are drawn as
+    distances above the optimum if every optimum is known.
+    """
     data = brief_verdicts_of(rows)
     costs = [each for each in comparisons_of(rows) if each.quantity == "best"]
     optima = data.item.map({each.judge.item: each.optimum for each in costs})
     lowest = min((10.0**-each.decimals for each in costs), default=0)
-    above = not np.isnan([each.optimum for each in costs]).any()  # else costs are shown as they are
+    above = not np.isnan([each.optimum for each in costs]).any()  # else raw values are shown
     figure, quantities = view.sheet(), data.quantity.str.split().str[0]
     is_judged = data.verdict != NOT_RUN  # a run that a small budget has cut says nothing
     titles = _TITLES if above else _TITLES | {"best": "Best value"}
@@ -122,7 +130,11 @@ def of_numbers(results: Results, view: View, rows: list[JudgedRow]) -> Plot:
 
 
 def of_sentences(results: Results, view: View, claims: list[Claim]) -> Plot:
-    """Draw our values relative to the numbers in a paper's text, for a paper without tables."""
+    """Return a plot of the ratio of our value to each number that a paper states in its text.
+
+    Each mark shows the verdict on the claim with that number. Claims that were not judged are left
+    out, and if no number remains, the figure only says so.
+    """
     stated = [
         (item, published, ours, claim.verdict)
         for claim in claims

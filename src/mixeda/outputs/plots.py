@@ -19,8 +19,8 @@ class Plot(NamedTuple):
     figure: Sheet
     data: pd.DataFrame  # every number that it shows
     caption: str
-    runs: pd.DataFrame | None  # for its stamp
-    name: str = ""  # of a further page; the view gives the others theirs
+    runs: pd.DataFrame | None  # the runs behind it, which the caption describes
+    name: str = ""  # set for a further page; otherwise `View.finished` gives the figure's name
 
 
 def _picked(kind: str, wishes: Sequence[str], choices: list[str]) -> list[str]:
@@ -58,7 +58,7 @@ class View:
     width: float | None = None  # inches
     stamp: bool = True
     page: str | None = None  # of a figure that has several, if not all are wanted
-    rows_of: Callable[[str], list[JudgedRow]] = lambda table: []  # a paper's, by their table
+    rows_of: Callable[[str], list[JudgedRow]] = lambda table: []  # a table's judged rows
     _offered: set[str] = field(default_factory=set)
 
     def algorithms(self, choices: Iterable[str], usual: Sequence[str] | None = None) -> list[str]:
@@ -96,7 +96,7 @@ class View:
         return [(p, kind) for p, kind in pairs if p in shown or f"{p}:{kind}" in shown]
 
     def sheet(self) -> Sheet:
-        """Return an empty figure of the wanted width."""
+        """Return an empty figure of the width that the user asked for, or else 17 cm wide."""
         return Sheet(self.width or PAGE)
 
     def finished(self, plot: Plot, results: Results, citation: str = "") -> Plot:
@@ -121,7 +121,7 @@ class View:
 
 
 def nothing_run(view: View, reason: str = "The runs of this figure were not made.") -> Plot:
-    """Return a figure that only says why it has nothing to show."""
+    """Return a placeholder plot that has no data and shows `reason` as its text and caption."""
     figure = view.sheet()
     (axes,) = figure.panels([figure.wrapped(reason, 0.9)], 1, 0)
     axes.set_axis_off()

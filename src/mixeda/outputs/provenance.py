@@ -28,6 +28,9 @@ def commit() -> str:
 
 
 def origin() -> dict[str, str]:
-    """Return the command, the commit and the date of the present run."""
+    """Return the command line that started the workflow, the git commit and the current UTC time.
+
+    The command is "snakemake" if the workflow was not started through `mixeda`.
+    """
     date = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
     return {"command": os.environ.get(COMMAND, "snakemake"), "commit": commit(), "date": date}

@@ -30,6 +30,7 @@ Filed = dict[tuple[str, str, str], Judged]  # by paper, item and quantity
 
 
 def _rows(path: Path) -> list[dict[str, Any]]:
+    """Return a CSV file's rows as dictionaries, or an empty list if the file does not exist."""
     if not path.is_file():
         return []
     with path.open(encoding="utf-8-sig", newline="") as file:
@@ -37,7 +38,11 @@ def _rows(path: Path) -> list[dict[str, Any]]:
 
 
 def verdicts_in(folder: Path) -> Filed:
-    """Read the verdicts on one paper's numbers and claims. It may have only some of its tables."""
+    """Read the verdicts on one paper's numbers and claims, keyed by paper, item and quantity.
+
+    Without a verdicts.csv, those on the numbers come from whichever single tables have been made.
+    Raise `InputError` if a file is malformed.
+    """
     try:
         tables = sorted(folder.glob("parts/table*.json"))
         numbers = _rows(folder / "verdicts.csv") or [
@@ -60,7 +65,10 @@ def verdicts_in(folder: Path) -> Filed:
 
 
 def rows_of(filed: Filed) -> list[str]:
-    """Return the verdict on each published row."""
+    """Return one verdict for each row of the published tables, leaving out the claims.
+
+    A row gets the worst of the verdicts on its numbers, so it agrees only if they all do.
+    """
     rows = defaultdict(set)
     for key, judged in filed.items():
         if not is_claim(key):

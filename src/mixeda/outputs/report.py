@@ -35,7 +35,10 @@ class Section:
 
     @classmethod
     def read(cls, files: list[Path], top: Path = Path()) -> "Section":
-        """Read a folder's summary and its parts. The paths of their figures start at `top`."""
+        """Build a section from JSON files that describe tables and figures, the summary first.
+
+        The paths of the figures are taken as relative to `top`.
+        """
         parts = [json.loads(path.read_text(encoding="utf-8")) for path in files]
         figures = (figure for part in parts for figure in part["figures"])
         return cls(
@@ -58,12 +61,15 @@ class Section:
 
     @property
     def is_default(self) -> bool:
-        """Whether the runs have the default reading and no changes, as the recorded ones do."""
+        """Whether the runs use the default interpretation of the paper and unchanged settings."""
         return self.summary["reading"] == CORRECTED and not self.summary["changes"]
 
     @property
     def claims(self) -> list[dict[str, Any]]:
-        """The claims, with their verdicts and evidence."""
+        """The claims, each with its verdict, its evidence and whether it depends on the seed.
+
+        That dependence is known only for the default settings, and is False under any others.
+        """
         claims = described_claims(self.name, self.summary["claims"])
         return claims if self.is_default else [c | {"depends_on_seed": False} for c in claims]
 
@@ -82,7 +88,7 @@ def _recorded_section(name: str) -> Section | None:
 
 
 def _counts(sections: list[Section]) -> pd.DataFrame:
-    """Return how many rows and claims agree in each section."""
+    """Return a table with each paper's citation and its agreeing rows and claims, as "3 of 4"."""
     lines = {
         section.name: {
             "paper": paper(section.name).citation,
@@ -95,7 +101,12 @@ def _counts(sections: list[Section]) -> pd.DataFrame:
 
 
 def _papers_parts(own: list[Section]) -> dict[str, Any]:
-    """Return the template's values for the two parts of a report on papers."""
+    """Return the template values for a report's parts on the replication and on the present run.
+
+    The replication is shown from `own` if all of it is at full scale, and otherwise from the
+    recorded runs that come with mixeda. The values also include counts of the agreeing verdicts
+    and, if runs were computed, a check of them against the recorded ones.
+    """
     is_whole = all(section.summary["scale"] == "full" for section in own)
     is_drawn = own[0].summary["is_recorded"]
     if is_whole:
@@ -116,11 +127,16 @@ def _papers_parts(own: list[Section]) -> dict[str, Any]:
 
 
 def _embedded(path: Path) -> str:
+    """Return a PNG file's contents as a data URI, for embedding in HTML."""
     return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
 
 
 def write_report(output: Path, summaries: list[Path]) -> None:
-    """Write the report. `summaries` lists each folder's `summary.json`, followed by its parts."""
+    """Write the HTML report on some papers, or on a user-defined study, to `output`.
+
+    `summaries` lists each results folder's `summary.json`, followed by the JSON files that describe
+    its tables and figures.
+    """
     sections = _sections(summaries)
     papers = [section for section in sections if section.paper]
     studies = [section for section in sections if not section.paper]

@@ -31,7 +31,11 @@ class Snapshot(NamedTuple):
 
     @classmethod
     def of(cls, optimizer: Any) -> "Snapshot":
-        """Copy the state of an optimiser, with at most `MOST_POINTS` of its population."""
+        """Return an optimiser's current population, best point and Gaussian mixture.
+
+        The population is thinned evenly to at most `MOST_POINTS`. The mixture is None if the
+        optimiser has none.
+        """
         mixture = None
         with contextlib.suppress(InputError):  # a method without one shows only its points
             mixture = optimizer.mixture()
@@ -40,7 +44,11 @@ class Snapshot(NamedTuple):
 
 
 def checked_pair(variables: Sequence[int], space: Any) -> list[int]:
-    """Return the two variables to draw, or raise an error if the space lacks them."""
+    """Return the indices of the two variables to draw, as a list.
+
+    Raise `InputError` unless the space is continuous and `variables` are two different indices into
+    it.
+    """
     if not isinstance(space, Box) or space.dimension < 2:
         raise InputError("a picture of a search needs at least two real variables")
     pair = list(variables) if np.ndim(variables) == 1 else []
@@ -67,6 +75,11 @@ def window(box: Box, points: Floats, pair: list[int]) -> Floats:
 
 
 def _contours(axes: Axes, fun: Function, through: Floats, pair: list[int], ends: Floats) -> None:
+    """Draw grey contours of `fun` over the two variables in `pair`, with the rest as in `through`.
+
+    The rows of `ends` are the lower and upper limits. The shades follow the ranks of the objective
+    values, and nothing is drawn if all are equal.
+    """
     x, y = np.meshgrid(*(np.linspace(low, high, MESH) for low, high in ends.T))
     points = np.tile(through.astype(float), (x.size, 1))
     points[:, pair] = np.column_stack([x.ravel(), y.ravel()])
@@ -78,6 +91,7 @@ def _contours(axes: Axes, fun: Function, through: Floats, pair: list[int], ends:
 
 
 def _ellipse(mean: Floats, covariance: Floats) -> Ellipse:
+    """Return the ellipse at two standard deviations from the mean of a bivariate Gaussian."""
     variances, directions = np.linalg.eigh(covariance)
     height, width = 2 * DEVIATIONS * np.sqrt(variances.clip(0))
     angle = np.degrees(np.arctan2(directions[1, 1], directions[0, 1]))
@@ -85,7 +99,11 @@ def _ellipse(mean: Floats, covariance: Floats) -> Ellipse:
 
 
 def draw(axes: Axes, seen: Snapshot, fun: Function | None, pair: list[int], ends: Floats) -> None:
-    """Draw a snapshot of a search over the contours of its objective function."""
+    """Draw a search's population as dots, its best point as a star and its Gaussians as ellipses.
+
+    `pair` selects the two variables, and the rows of `ends` are their lower and upper limits.
+    Contours of the objective function `fun` are drawn behind, unless it is None.
+    """
     if fun is not None:
         _contours(axes, fun, seen.best_x, pair, ends)
     axes.plot(*seen.population[:, pair].T, ".", color=BLUE, markersize=2.5, markeredgewidth=0)

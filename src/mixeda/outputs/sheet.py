@@ -23,13 +23,13 @@ class Sheet(TrueTypeFigure):
         self.points, self.across = float(matplotlib.rcParams["font.size"]), 1
 
     def draw(self, renderer: Any) -> None:
-        """Draw the figure in the style that it was made in."""
+        """Draw the figure under the Matplotlib settings that were in force at its creation."""
         with matplotlib.rc_context():
             dict.update(matplotlib.rcParams, self._style)  # they are valid, and checking is slow
             super().draw(renderer)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        """Save the figure in the style that it was made in."""
+        """Save the figure under the Matplotlib settings that were in force at its creation."""
         with matplotlib.rc_context():
             dict.update(matplotlib.rcParams, self._style)
             super().savefig(*arguments, **options)

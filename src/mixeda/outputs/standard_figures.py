@@ -25,7 +25,10 @@ def problem_title(problem: str) -> str:
 def name_populations(
     axes: Any, runs: pd.DataFrame, shown: Mapping[str, Look], corner: str = "lower left"
 ) -> None:
-    """Add a small legend that gives each algorithm's population size beside its marker."""
+    """Add a small legend that gives each algorithm's population size beside its marker.
+
+    If all have the same size, the legend has a single entry without a marker.
+    """
     sizes = runs.groupby("algorithm").population.first()
     handles = [
         own.handle(f"n = {sizes[name]}", linestyle="")
@@ -54,7 +57,12 @@ def convergence(
     style: Mapping[str, Look] | None = None,
     name_of: Callable[[str], str] = long_name,
 ) -> Plot:
-    """Draw the median gap to the goal against the evaluations, within its quartiles."""
+    """Return a log-log plot of each algorithm's median gap to the goal against the evaluations.
+
+    `panels` maps titles to runs, `shown` names the algorithms, and `gap` turns best-so-far values
+    into gaps. Bands span the quartiles, and sentences that say so are appended to `caption`. If
+    those algorithms have no runs, the returned figure only says so.
+    """
     panels = {t: own for t, runs in panels.items() if len(own := runs[runs.algorithm.isin(shown)])}
     if not panels:
         return nothing_run(view)

@@ -18,7 +18,7 @@ PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#56b4e9", "#c
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BROWN, GREY = PALETTE
 INK = "#333333"
 LINES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (2.2, 1)))
-MARKERS = "os^DvPX*<>d"  # their number is prime to those of the colours and the lines
+MARKERS = "os^DvPX*<>d"  # 11 is coprime to the numbers of colours and lines, so looks differ
 TRUE_TYPE: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 HOUSE = {
     **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), ".15"),
@@ -57,7 +57,7 @@ class TrueTypeFigure(Figure):
     """A figure that embeds TrueType fonts in any style, since publishers refuse Type 3 fonts."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        """Save the figure, as Matplotlib's `Figure.savefig` does."""
+        """Save the figure as Matplotlib does, but with TrueType fonts in PDF and PostScript."""
         with matplotlib.rc_context(TRUE_TYPE):
             super().savefig(*arguments, **options)
 
@@ -90,13 +90,16 @@ class Look(NamedTuple):
     linestyle: Any
 
     def handle(self, label: str, **changes: Any) -> Line2D:
-        """Return an entry for a legend."""
+        """Return a legend entry with this colour, marker and line, overridden by any `changes`."""
         # A leading space keeps a label that starts with an underscore in the legend.
         return Line2D([], [], label=f" {label}", **self._asdict() | changes)
 
 
 def look(place: int, colour: Any = None) -> Look:
-    """Return the look of the series at a place, with that place's colour unless one is given."""
+    """Return the colour, marker and line style of the series with index `place`.
+
+    Each is taken from its own cycle. A given `colour` replaces the cycle's.
+    """
     colour = shade(place) if colour is None else colour
     return Look(colour, MARKERS[place % len(MARKERS)], LINES[place % len(LINES)])
 
@@ -140,7 +143,7 @@ def looks(names: list[str]) -> dict[str, Look]:
 
 
 def long_name(name: str) -> str:
-    """Return the name that an algorithm has in a legend."""
+    """Return an algorithm's display name for a legend, or `name` itself if it has none."""
     return _SERIES[name][0] if name in _SERIES else name
 
 
@@ -162,7 +165,11 @@ def heatmap(axes: Axes, values: pd.DataFrame, **options: Any) -> QuadMesh:
 
 
 def band(axes: Axes, data: pd.DataFrame, x: str, y: str, shade: Any, **line: Any) -> None:
-    """Draw a line inside a band between the columns `low` and `high`, in a look or a colour."""
+    """Draw the column `y` against `x` as a line, in a shaded band from column `low` to `high`.
+
+    `shade` is a `Look` or just a colour, and `line` overrides properties of the line. A line of
+    over 12 points gets only about five markers.
+    """
     own = shade if isinstance(shade, Look) else Look(shade, "", "-")
     axes.fill_between(data[x], data["low"], data["high"], color=own.color, alpha=0.13, linewidth=0)
     every = max(len(data) // 5, 1) if len(data) > 12 else 1
@@ -174,6 +181,7 @@ class _Decades(LogLocator):
     """Places ticks at powers of ten, and between them where fewer than two would show."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
+        """Return ticks at powers of ten, adding multiples of them if fewer than two would show."""
         low, high = sorted((vmin, vmax))
         room = cast(Any, self.axis).get_tick_space()
         self.set_params(numticks=min(max(room, 3), 5))
@@ -186,7 +194,10 @@ class _Decades(LogLocator):
 
 
 def log_axis(axes: Axes, which: str) -> None:
-    """Make an axis logarithmic, with a few plain labels, which draw faster than mathematics."""
+    """Make the "x" or "y" axis logarithmic, with a few major ticks and no minor ones.
+
+    The labels are plain text such as 10⁻³, which draws faster than mathematics.
+    """
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
     axis.set_major_locator(_Decades())

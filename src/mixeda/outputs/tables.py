@@ -26,7 +26,7 @@ class Formula(str):
     points: float | None  # its width at 7 pt, where that of the plain text is a poor guide
 
     def __new__(cls, text: str, latex: str, points: float | None = None) -> "Formula":
-        """Create the text. Its typeset form is only used in LaTeX."""
+        """Create a string equal to `text` that also carries its LaTeX form and optional width."""
         formula = super().__new__(cls, text)
         formula.latex = latex
         formula.points = points
@@ -55,11 +55,15 @@ class Pair(NamedTuple):
     is_borrowed: bool = False  # ours is the published population size, for lack of a sweep
 
     def text(self, value: Any) -> str:
-        """Format one of the two values."""
+        """Return a value as text, using this cell's format string or formatting function."""
         return self.form.format(value) if isinstance(self.form, str) else self.form(value)
 
     def parts(self, show: str) -> Parts:
-        """Return the cell's text when a table shows our values, the published ones, or both."""
+        """Return the parts of the cell's text, for our value, the published one or both (`show`).
+
+        With both, the published value follows in brackets, with the mark of the verdict, unless the
+        two are equal by construction. A star marks a population size taken from the paper.
+        """
         if show == PRINTED:
             return Parts(self.text(self.printed))
         ours, star = self.text(self.ours), BORROWED if self.is_borrowed else ""
@@ -111,7 +115,11 @@ class Table:
         hidden: Iterable[str] = (),
         csv_has_origin: bool = True,
     ) -> "Table":
-        """Return a table that shows the columns of its CSV, each in the given format."""
+        """Build a table whose cells are the values of `data` as text, with missing ones left blank.
+
+        `formats` maps columns to format specifications, and `hidden` columns appear only in the
+        CSV. Underscores in the headings become spaces, except in `users_columns`.
+        """
 
         def text(value: Any, column: str) -> str:
             if isinstance(value, str) or pd.isna(value):
@@ -125,7 +133,11 @@ class Table:
         return cls(data, caption, runs, header, rows, csv_has_origin=csv_has_origin)
 
     def view(self, show: str) -> "Table":
-        """Return the table in its `beside` layout if it has one and `show` is `both`, or itself."""
+        """Return the table in the layout for showing our values, the published ones or both.
+
+        That is the table itself, unless `show` is `both` and the table has a `beside` layout. Then
+        it is a copy with that layout's header and rows, and with its note appended.
+        """
         if show != BOTH or self.beside is None:
             return self
         header, rows, note = self.beside
@@ -144,7 +156,10 @@ class Table:
         return [f"{group} {name}".strip() for group, name in zip(groups, self.header, strict=True)]
 
     def parts(self, show: str = BOTH) -> list[list[Parts]]:
-        """Return the text of each cell, in its parts."""
+        """Return the rows, with each cell's text split into value, star, published value and mark.
+
+        `show` selects our values, the published ones or both.
+        """
         return [
             [cell.parts(show) if isinstance(cell, Pair) else Parts(cell) for cell in row]
             for row in self.rows
@@ -155,12 +170,18 @@ class Table:
         return self.names_groups and row > 0 and self.rows[row][0] == self.rows[row - 1][0]
 
     def texts(self, show: str = BOTH) -> list[list[str]]:
-        """Return the text of each cell."""
+        """Return the rows as text, showing our values, the published ones or both (`show`).
+
+        With `names_groups`, a first cell that repeats the one above it is left blank.
+        """
         rows = [list(map(str, row)) for row in self.parts(show)]
         return [["", *row[1:]] if self.repeats_name(at) else row for at, row in enumerate(rows)]
 
     def legend(self, show: str) -> str:
-        """Return the sentences that explain the brackets and marks in the cells."""
+        """Return sentences that say whose values the cells show, and what brackets and marks mean.
+
+        Return an empty string if no cell pairs our value with a published one.
+        """
         if not self.pairs:
             return ""
         if show != BOTH:

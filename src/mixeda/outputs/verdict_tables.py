@@ -32,7 +32,11 @@ def rows_table(results: Results, rows: list[JudgedRow]) -> Table:
 
 
 def controls_table(results: Results, rows: list[JudgedRow]) -> Table:
-    """Return the table that shows how often the verdicts' rules pass right and wrong results."""
+    """Return a calibration table of how often right and wrong results get the verdict `agrees`.
+
+    For each quantity, it sets the share of published numbers that agree beside the shares for
+    reruns of our own code and for a wrong algorithm.
+    """
     data, formats = controls(comparisons_of(rows)), dict.fromkeys(COLUMNS[1:], ".2f")
     table = Table.of(data, CAPTION, results.runs[:0], formats, csv_has_origin=False)
     return replace(table, title="Calibration of the verdicts")

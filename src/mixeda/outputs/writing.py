@@ -35,7 +35,11 @@ _UNDATED: dict[str, Any] = {
 
 
 def save(figure: Any, path: Path, **options: Any) -> None:
-    """Save a figure without a date, so that the same figure always gives the same file."""
+    """Write a figure to `path` as PNG, PDF or SVG, according to the suffix.
+
+    The file has no date in it, so the same figure always gives the same file. `options` go to
+    Matplotlib's `savefig`.
+    """
     kind = path.suffix[1:].lower()
     with replacing(path) as temporary:
         figure.savefig(temporary, format=kind, metadata=_UNDATED[kind], **options)
@@ -54,12 +58,19 @@ class Folder:
         self._shown: dict[str, list[dict[str, Any]]] = {"tables": [], "figures": []}
 
     def add_numbers(self, name: str, frame: pd.DataFrame) -> None:
-        """Write a frame as `name`.csv, with a column `changes` if the default was changed."""
+        """Write a frame as `name`.csv in the folder of tables.
+
+        If the runs were made with changed settings, a column `changes` is added that lists them.
+        """
         changes = self.results.changes
         write_csv(self.tables / f"{name}.csv", frame.assign(changes=changes) if changes else frame)
 
     def add_table(self, name: str, table: Table) -> None:
-        """Write a table as CSV, Markdown and LaTeX, and keep its description for `finish`."""
+        """Write a table as CSV, Markdown and LaTeX, and keep its caption and cells for the report.
+
+        The CSV also gets the runs' scale and reading (interpretation of the paper) as columns,
+        unless the table opts out. `finish` writes what was kept.
+        """
         results = self.results
         origin = {"scale": results.scale} | (
             {"reading": results.reading} if results.reading else {}
@@ -87,10 +98,10 @@ class Folder:
         )
 
     def add_plots(self, plots: Iterable["Plot"], with_numbers: bool = True) -> None:
-        """Write the pages of one figure as PNG and PDF, and keep their descriptions for `finish`.
+        """Write each page of a figure as PNG and PDF, and keep its caption and path for the report.
 
-        With `with_numbers`, the first page's numbers are written as CSV. Each page's layout is
-        computed once and then frozen.
+        With `with_numbers`, the first page's plotted numbers are also written as CSV. Each page's
+        layout is computed once and then frozen.
         """
         for place, plot in enumerate(plots):
             figure, picture = plot.figure, self.figures / f"{plot.name}.png"
@@ -107,9 +118,10 @@ class Folder:
             self._shown["figures"].append(names | shown)
 
     def finish(self, name: str, path: str, /, **more: Any) -> None:
-        """Write the description of the step's tables and figures, with any further values, as JSON.
+        """Write the descriptions of the tables and figures added so far, and `more`, as JSON.
 
-        Their captions are also written in reStructuredText, for Snakemake's own report.
+        `path` is relative to the folder of tables. The captions are also written to
+        parts/`name`.rst there, for Snakemake's own report.
         """
         parts = self._shown["figures"] + self._shown["tables"]
         texts = (f"{part['title']}. {part['caption']}" for part in parts)
