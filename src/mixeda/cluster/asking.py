@@ -14,7 +14,11 @@ class NoAnswerError(Exception):
 
 
 def ask(command: list[str]) -> Reply:
-    """Run a command and return its reply. Raise `NoAnswerError` if it hangs or cannot start."""
+    """Run a scheduler's command, and return the finished process whatever its exit code.
+
+    Environment variables that would filter its output are left out. Raise `NoAnswerError` if it
+    cannot start or exceeds the time limit.
+    """
     environment = {name: text for name, text in os.environ.items() if not name.startswith(_FILTERS)}
     try:
         return subprocess.run(

@@ -64,12 +64,16 @@ class Ledger:
             return ""
 
     def write(self, name: str, text: str) -> None:
-        """Replace a note, so that no reader sees a part of it."""
+        """Write a file in the ledger's folder atomically, replacing any of that name."""
         write_text(self.folder / name, text)
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Return the command that cancels jobs, `cancel`, and the file system's `latency`."""
+        """The stored settings: `cancel`, the command that cancels jobs, and `latency`.
+
+        `latency` is the seconds that a new file may take to appear. The dict is empty if nothing is
+        stored.
+        """
         return dict(json.loads(self.read("settings") or "{}"))
 
     @property
@@ -104,16 +108,21 @@ class Ledger:
         return self.read(f"{entry.token}.state")
 
     def end_by_own_note(self, entry: Entry) -> bool:
-        """Record a job's end if it has noted COMPLETED or FAILED, and return whether it has."""
+        """If a job has itself reported COMPLETED or FAILED, record that as its final state.
+
+        Return whether it had.
+        """
         state = self.own_state(entry)
         if state in (COMPLETED, FAILED):
             self.end(entry, state)
         return state in (COMPLETED, FAILED)
 
     def with_notes(self, token: str, command: str) -> str:
-        """Wrap a shell command so that it claims the token, and notes its start and its end.
+        """Return a shell script that runs `command` and writes its state into the ledger's folder.
 
-        If the token is revoked, or another job has claimed it, the command does not run.
+        The state is RUNNING, then COMPLETED or FAILED. The script first claims `token`, the random
+        name of this submission, and exits without running the command if the token has been revoked
+        or claimed by another job.
         """
         stem = shlex.quote(str(self.folder / token))
         own_id = "${SLURM_JOB_ID:-${PBS_JOBID:-${LSB_JOBID:-$JOB_ID}}}"
@@ -138,7 +147,10 @@ class Ledger:
         return ""
 
     def seconds_since(self, entry: Entry, event: str) -> float:
-        """Return the seconds since a job's event was first noted, and note it now if it is new."""
+        """Return the seconds since this method was first called for this job and event.
+
+        The first call stores the time in the ledger, and returns about 0.
+        """
         note = f"{entry.token}.{event}"
         since = self.read(note)
         if not since:
@@ -147,15 +159,19 @@ class Ledger:
         return time.time() - float(since)
 
     def note_listed(self, entry: Entry) -> None:
-        """Record that the scheduler lists a job, which restarts the clocks for giving it up."""
+        """Clear the times since which a job has been missing or had no answer from the scheduler.
+
+        Call this when the scheduler lists the job, so that it is not given up.
+        """
         for event in ("missing", "unanswered"):
             (self.folder / f"{entry.token}.{event}").unlink(missing_ok=True)
 
     def note_missing(self, entry: Entry) -> None:
-        """Record that the scheduler no longer lists a job, and end the job if its fate is clear.
+        """Record that the scheduler no longer lists a job, and its final state if that is clear.
 
-        It ends in the final state that it has noted itself. That note may appear late, so a job
-        without one is only given up as GONE once it has been missing for the file system's latency.
+        A job that has itself reported COMPLETED or FAILED gets that state. Any other is cancelled
+        and recorded as GONE, but only once it has been missing for the file system's latency, since
+        its report may appear late.
         """
         if self.end_by_own_note(entry):
             return
@@ -163,12 +179,15 @@ class Ledger:
             self.give_up(entry, GONE)
 
     def note_unanswered(self, entry: Entry) -> None:
-        """Record that the scheduler did not answer about a job, and give it up after 12 hours."""
+        """Record that the scheduler did not answer about a job.
+
+        After 12 hours without an answer, cancel the job and record its final state as SILENT.
+        """
         if self.seconds_since(entry, "unanswered") > LONGEST_WAIT:
             self.give_up(entry, SILENT)
 
     def give_up(self, entry: Entry, state: str) -> None:
-        """Cancel a job and end it in the given state, so that it never runs beside its retry."""
+        """Bar a job from starting, have the scheduler cancel it, and record `state` as its end."""
         self.revoke(entry.token)
         self.cancel([entry])
         self.end(entry, state)

@@ -30,20 +30,28 @@ class Pace:
         self._waited = 0
 
     def is_due(self, expects_news: bool) -> bool:
-        """Count one shortest pause as passed, and return whether to ask the scheduler now."""
+        """Add ten seconds to the time waited, and return whether to query the scheduler now.
+
+        That is so if the current pause is over, or if `expects_news` is true.
+        """
         self._waited += SHORTEST_PAUSE
         return expects_news or self._waited >= self._pause
 
     def note_round(self, brought_news: bool) -> None:
-        """Start the next pause, which is the shortest if something has changed."""
+        """Restart the wait after a query to the scheduler, and set the length of the next pause.
+
+        The pause is the shortest if the query showed a change, and otherwise doubles, up to a
+        minute.
+        """
         self._waited = 0
         self._pause = SHORTEST_PAUSE if brought_news else min(2 * self._pause, LONGEST_PAUSE)
 
 
 def ask_slurm(ledger: Ledger, entries: list[Entry]) -> Round:
-    """Ask `squeue` about these jobs, record in the ledger which have ended, and return the answer.
+    """Ask `squeue` about these jobs, record their states in the ledger, and return those listed.
 
-    A job about which the scheduler has long been silent, or which stays missing, is given up.
+    If SLURM does not answer, the result holds the error message instead. A job that stays missing,
+    or has had no answer for 12 hours, is cancelled and recorded as ended.
     """
     try:
         listed = queue(ledger)
@@ -87,9 +95,11 @@ def _end_forgotten_jobs(ledger: Ledger, entries: list[Entry]) -> None:
 
 
 def ask_other_scheduler(ledger: Ledger, entries: list[Entry]) -> Round:
-    """Ask the profile's status command about these jobs, record their ends, and return the answer.
+    """Ask PBS, LSF or Grid Engine about these jobs, record their ends, and return those listed.
 
-    A job is given up if it is broken, stays missing, or has long had no answer.
+    Jobs that have reported their own end are not asked about, and none are until the ledger has a
+    status command. A job that is in an error state, stays missing, or has had no answer for 12
+    hours is cancelled. The result also holds the message of a query that failed.
     """
     entries = [entry for entry in entries if not ledger.end_by_own_note(entry)]
     command = ledger.status_command

@@ -87,9 +87,9 @@ def rule_of(comment: str) -> str:
 
 
 def only_this_user() -> list[str]:
-    """Return the option that spares SLURM's controller from sending every user's jobs.
+    """Return the arguments `--user UID`, which restrict a SLURM query to this user's jobs.
 
-    It gives the user's number, because the name in the environment may be wrong after `su`.
+    The number is used because the name in the environment may be wrong after `su`.
     """
     return ["--user", str(os.getuid())]
 
@@ -113,9 +113,10 @@ def queue(ledger: Ledger) -> list[Listed]:
 
 
 def accounted_ends(ledger: Ledger, entries: list[Entry]) -> dict[str, str]:
-    """Return the final states that SLURM's accounting has for these jobs, by their ids.
+    """Ask `sacct` for the final states of these jobs, and return them by the jobs' ids.
 
-    A cluster may have no accounting, and it leaves out a job that was never eligible to start.
+    Jobs that have not ended or are unknown to it are left out, so the result is empty if `sacct`
+    fails or the cluster has no accounting.
     """
     command = ["sacct", "--allocations", "--parsable2", "--noheader", "--format=JobIdRaw,State"]
     ids = ",".join(entry.id for entry in entries)

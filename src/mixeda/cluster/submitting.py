@@ -58,7 +58,10 @@ class Accepted(NamedTuple):
 
 
 def _user_has_no_other_jobs() -> bool:
-    """Return whether SLURM lists no job of this user, except the one that runs the workflow."""
+    """Return whether SLURM lists no job of this user, except the one that runs the workflow.
+
+    Return False if `squeue` fails.
+    """
     ids = output_of(["squeue", "--all", "--noheader", "--format=%i", *only_this_user()])
     return ids is not None and set(ids.split()) <= {os.environ.get("MIXEDA_OWN_JOB")}
 
@@ -98,13 +101,14 @@ def submit(
     build_submission: Callable[[str], Submission],
     find_accepted_job: Callable[[], str | None] = lambda: "",
 ) -> Accepted:
-    """Submit a job exactly once, waiting for room in the queue or for an answer if necessary.
+    """Submit a job exactly once, and return its token and the scheduler's reply with its id.
 
-    `build_submission` returns the submission for a token. A submission that got no answer may have
-    been accepted all the same. `find_accepted_job` then returns that job's id, an empty string if
-    it finds none, or None while the scheduler still does not answer.
+    This waits and tries again while the queue is full or the scheduler does not answer. It raises
+    `RefusedError` for any other refusal, after 12 hours, or if the workflow is stopping.
 
-    Raises `RefusedError` if waiting cannot help.
+    `build_submission` returns the command for a token, the random name of one attempt. An attempt
+    that got no answer may have been accepted all the same. `find_accepted_job` then returns that
+    job's id, an empty string if it finds none, or None while the scheduler still does not answer.
     """
     waiting = _Waiting(ledger)
     refusals_with_empty_queue = 0
@@ -146,7 +150,7 @@ def submit(
 
 
 def record_job(ledger: Ledger, entry: Entry) -> None:
-    """Add a submitted job to the ledger, and cancel it if the workflow has stopped meanwhile."""
+    """Add a submitted job to the ledger. If the workflow is stopping, cancel all its jobs."""
     ledger.add(entry)
     if ledger.read("stop"):
         cancel_all(ledger)

@@ -52,7 +52,10 @@ class Watch(threading.Thread):
         self._reported_topics: set[str] = set()
 
     def run(self) -> None:
-        """Look at the jobs every ten seconds until `close` is called."""
+        """Check on the cluster's jobs every ten seconds until `close` is called.
+
+        An error in a check is shown to the user once, and does not end the thread.
+        """
         while not self._closing.wait(SHORTEST_PAUSE):
             try:
                 self.look()
@@ -71,9 +74,10 @@ class Watch(threading.Thread):
             shutil.rmtree(self.ledger.folder, ignore_errors=True)
 
     def look(self) -> None:
-        """Read the jobs' notes, ask the scheduler if it is time to, and report ends and the queue.
+        """Check once on the cluster's jobs, and report those that have ended and the queue's state.
 
-        Asking also records the jobs' ends in the ledger, and cancels jobs that cannot start.
+        The scheduler is asked only if a pause has passed or a job has reported a new state. Asking
+        also records the jobs' ends in the ledger, and cancels jobs that cannot start.
         """
         notes = {entry: self.ledger.own_state(entry) for entry in self._unfinished()}
         has_new_notes = not notes.items() <= self._notes_at_round.items()
@@ -91,6 +95,10 @@ class Watch(threading.Thread):
         return [entry for entry in entries if not self.ledger.end_of(entry)]
 
     def _ask(self, entries: list[Entry]) -> Round:
+        """Query the scheduler about these jobs, record their ends, and return its answer.
+
+        SLURM's jobs that cannot start are also cancelled.
+        """
         if not self.ledger.read("name"):
             return ask_other_scheduler(self.ledger, entries)
         answer = ask_slurm(self.ledger, entries)
@@ -98,7 +106,10 @@ class Watch(threading.Thread):
         return answer
 
     def _attend_to_waiting_jobs(self, jobs: frozenset[Listed], entries: dict[str, Entry]) -> None:
-        """Cancel SLURM's jobs that cannot start, and name those that wait for a person."""
+        """Cancel SLURM's jobs that can never start or are held after a failure.
+
+        For a job that waits until somebody acts, tell the user what to do, once for each reason.
+        """
         minutes_allowed = cache(longest_minutes)
         for job in jobs:
             entry = entries[job.submitted_id]
@@ -112,11 +123,13 @@ class Watch(threading.Thread):
                 self._say_once(job.reason, message)
 
     def _may_still_start(self, entry: Entry, job: Listed) -> bool:
+        """Return whether a job's reason is InvalidAccount, first seen under ten minutes ago."""
         if job.reason != DOUBTED_REASON:
             return False
         return self.ledger.seconds_since(entry, "doubted") < DOUBT_SECONDS
 
     def _give_up(self, entry: Entry, job: Listed, remedy: str) -> None:
+        """Cancel a job that can never start, bar its resubmission, and tell the user why."""
         rule = rule_of(entry.name)
         why = f"A job of the rule {rule} can never start ({job.reason}). {remedy.format(rule=rule)}"
         self.ledger.write(f"{digest(entry.name)}.never", why)
@@ -129,7 +142,11 @@ class Watch(threading.Thread):
             say(message)
 
     def _report_ends(self) -> None:
-        """Send an event for each newly ended or refused job, and tell the user of abnormal ends."""
+        """Tell the progress display of each newly ended job, and of any refused submission.
+
+        Unless the workflow is stopping, also tell the user of a job that the scheduler ended or
+        lost, such as one that ran out of time.
+        """
         for entry in set(self.ledger.entries()) - self._reported_ends:
             end = self.ledger.end_of(entry)
             if not end:
@@ -144,7 +161,10 @@ class Watch(threading.Thread):
             tell("not submitted", why=refusal)
 
     def _unfinished_jobs(self) -> list[Listed]:
-        """Return the jobs as the latest round listed them, or else as their own notes have them."""
+        """Return the unfinished jobs, with the states that the scheduler's latest answer gave them.
+
+        A job that was not in that answer has the state that it reported itself, or else PENDING.
+        """
         entries = {entry.id: entry for entry in self._unfinished()}
         jobs = [job for job in self._round.jobs if job.submitted_id in entries]
         for unlisted in entries.keys() - {job.submitted_id for job in jobs}:
@@ -180,6 +200,10 @@ def _cancel_orphans() -> None:
 
 
 def _put_wrappers_on_the_path(ledger: Ledger, is_slurm: bool) -> None:
+    """Write scripts that stand in for the scheduler's commands, and put them first on the PATH.
+
+    They go into the ledger's folder, which is also named in the environment for them.
+    """
     start = shlex.join([sys.executable, "-P", "-m", "mixeda.cluster.wrappers"])
     names = [*OTHER_COMMANDS, *SLURM_COMMANDS] if is_slurm else list(OTHER_COMMANDS)
     for name in names:
@@ -204,17 +228,24 @@ def _hide_own_job() -> None:
 
 
 def _interrupt_once(number: int, frame: object) -> None:
-    """Interrupt the workflow, and ignore further signals, which would cut the cancelling short."""
+    """Raise `KeyboardInterrupt` for a signal, and ignore any later SIGINT or SIGHUP.
+
+    A second signal would cut short the cancelling of the cluster's jobs.
+    """
     for each in (signal.SIGINT, signal.SIGHUP):
         signal.signal(each, lambda *_: None)
     raise KeyboardInterrupt
 
 
 def follow_jobs(cancel: str, latency: float) -> None:
-    """Open a ledger, put the wrappers on the PATH, and follow the jobs until this process ends.
+    """Start a thread that watches the cluster's jobs, and cancels any that are left at exit.
 
-    `cancel` is the scheduler's command for cancelling jobs. `latency` is the number of seconds
-    by which a file that a job has written may appear late here.
+    Jobs left by killed workflows are cancelled first. This also creates the folder that records the
+    jobs, puts wrappers of the scheduler's commands on the PATH, removes an enclosing SLURM job's
+    variables, and installs handlers for SIGINT and SIGHUP.
+
+    `cancel` is the scheduler's command for cancelling jobs. `latency` is the number of seconds by
+    which a file that a job has written may appear late here.
     """
     _cancel_orphans()
     folder = (LEDGERS / uuid.uuid4().hex[:12]).resolve()

@@ -62,7 +62,12 @@ def _line_that_restores_slurm_conf(ledger: Ledger) -> str:
 
 
 def sbatch(ledger: Ledger, words: list[str]) -> None:
-    """Submit a job to SLURM, record it in the ledger, and print SLURM's reply."""
+    """Submit a job to SLURM, record it in the ledger, and print SLURM's reply.
+
+    `words` are the arguments of `sbatch`. The job is wrapped so that it reports its own state, and
+    a retry's time is capped at the partition's limit. This waits while the queue is full or SLURM
+    does not answer, and raises `RefusedError` if the job is refused or is known never to start.
+    """
     name = _value_of("--comment", words)
     *options, last = words
     if why_never := ledger.read(f"{digest(name)}.never"):
@@ -101,12 +106,13 @@ def sbatch(ledger: Ledger, words: list[str]) -> None:
 
 
 def sacct(ledger: Ledger, words: list[str]) -> None:
-    """Answer the executor's status query from the ledger, and pass other queries on to SLURM.
+    """Stand in for `sacct`: print `ID|STATE` for every job in the ledger, without asking SLURM.
 
-    It lists every job and never fails, because the executor waits for ever on a job that it misses.
+    Only a query with `--name`, as Snakemake's executor makes, is answered so. One for
+    `--format=Reason` prints nothing, and any other is passed on to the real `sacct`.
     """
     if "--format=Reason" in words:
-        return  # asked ten times after each failure, which we explain ourselves
+        return  # the executor asks this ten times per failure; mixeda explains failures itself
     if "--name" not in words:
         print(output_of(["sacct", *words]) or "", end="")
         return
@@ -118,9 +124,11 @@ def sacct(ledger: Ledger, words: list[str]) -> None:
 
 
 def mixeda_submit(ledger: Ledger, words: list[str]) -> None:
-    """Submit a script and print its job's id: `mixeda-submit COMMAND... SCRIPT`.
+    """Submit a script, record the job in the ledger, and print its id.
 
-    The job notes how it ends, because most schedulers forget that.
+    `words` are the scheduler's submit command followed by the script. The script is wrapped so that
+    it reports how it ends, because most schedulers forget that. Raise `RefusedError` if the job is
+    refused or the reply has no id.
     """
     *command, script = words
     Path("logs/cluster").mkdir(parents=True, exist_ok=True)
@@ -164,9 +172,10 @@ OTHER_COMMANDS = {"mixeda-submit": mixeda_submit, "mixeda-status": mixeda_status
 
 
 def main(ledger: Ledger, name: str, words: list[str]) -> None:
-    """Run the wrapper of this name. If it is refused, note why in the ledger and exit with that.
+    """Run the stand-in for the scheduler's command `name`, with `words` as its arguments.
 
-    From here on, a signal to stop does not end this process, but stops further submissions.
+    If a submission is refused or an `OSError` occurs, write the reason to the ledger and exit with
+    it. From here on, a signal to stop does not end this process, but stops further submissions.
     """
     # A signal must not end this process, since a job that is on its way still has to be recorded.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

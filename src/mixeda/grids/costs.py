@@ -15,9 +15,9 @@ from mixeda.support.locations import CONFIG
 TABLE = CONFIG / "costs.csv"
 COLUMNS = ("method", "problem", "dimension", "kind", "population", "evaluations", "seconds")
 FIXED_COST = 200  # of a generation, in evaluations
-MOST_LIKE = 20  # kinds that stand in for one that was not measured
+MOST_LIKE = 20  # the most measured settings that are averaged for one estimate
 JOB_MEGABYTES = 700  # with the compiler
-SNAKEMAKES_MEGABYTES = 300  # the two that start a job on a cluster
+SNAKEMAKES_MEGABYTES = 300  # for the two Snakemake processes that start a job on a cluster
 
 
 class Measured(NamedTuple):
@@ -29,14 +29,21 @@ class Measured(NamedTuple):
 
 
 def kind(setting: Setting) -> str:
-    """Return a hash of a setting's options, without its population size and its budget."""
+    """Return a hash of a setting's method options, problem options and stopping criteria.
+
+    The population size and the budget are left out, so settings that differ only in those match.
+    """
     options = {key: value for key, value in setting.options.items() if key != "population"}
     return digest(options, setting.problem_options, canonical(setting.goal))[:8]
 
 
 @cache
 def _measurements() -> dict[tuple[str, ...], list[list[Measured]]]:
-    """Return the measured runs, indexed by every prefix of (method, problem, dimension, kind)."""
+    """Read the measured run times from config/costs.csv, and return them as a lookup table.
+
+    A key is any prefix of (method, problem, dimension, hash of the options). Its value has one list
+    of measurements, at various population sizes, for each setting with that prefix.
+    """
     kinds, table = defaultdict(list), defaultdict(list)
     with TABLE.open(encoding="utf-8") as file:
         for *key, population, evaluations, seconds in list(csv.reader(file))[1:]:

@@ -11,7 +11,12 @@ from mixeda.support.errors import choice
 
 
 def context_of(source: Paper, seed: int, overrides: Options, reading: str = CORRECTED) -> Context:
-    """Return what a paper's experiments are expanded with: seed, options and published sizes."""
+    """Return the `Context` that is needed to expand a paper's experiments into configurations.
+
+    It holds the seed, the overrides, the population sizes in the paper's printed.csv, and the
+    method options of the `reading`, an interpretation of the paper. An unknown reading raises an
+    error.
+    """
     populations: dict[tuple[str, str, int], int] = {}
     lines = source.printed.read_text("utf-8").splitlines() if source.printed.is_file() else []
     for row in filter(lambda row: "population" in row, csv.DictReader(lines)):
@@ -56,9 +61,11 @@ def leaves_out_cells(name: str, scale: str) -> bool:
 def expanded(
     source: Paper, scale: str, seed: int, overrides: Options | None, reading: str
 ) -> list[Cell]:
-    """Return the configurations that a paper runs at a scale, under a reading and changed options.
+    """Return the configurations that a paper runs at a scale, under one interpretation of it.
 
-    `quick` leaves out the slow ones, and those of `full` include their runs at `reference`.
+    `reading` names the interpretation, and `overrides` replaces options of the methods. The scale
+    `quick` leaves out slow configurations. At `full`, each has at least as many runs as at
+    `reference`.
     """
     context = context_of(source, seed, overrides or {}, reading)
     cells = _as_written(source, scale, context)

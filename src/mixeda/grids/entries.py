@@ -29,7 +29,7 @@ PROBLEM_KEYS = ("name", "label", "function", "options", *LIMITS)  # apart from a
 class AlgorithmEntry:
     """An algorithm of a grid, with one value for each option."""
 
-    node: Node  # for the place in messages
+    node: Node  # gives error messages their file and line
     name: str
     label: str
     options: dict[str, Any]
@@ -40,13 +40,13 @@ class AlgorithmEntry:
 class ProblemEntry:
     """A problem of a grid, with one value for each option."""
 
-    node: Node  # for the place in messages
+    node: Node  # gives error messages their file and line
     name: str
     label: str
     options: dict[str, Any]
     limits: dict[str, Node]
     method_options: dict[str, Any]  # for every built-in method that has them
-    populations: list[Any]  # likewise, and each is run in turn
+    populations: list[Any]  # sizes for every built-in method that sets none; each is run
 
     def build(self, run: int = 0) -> Problem:
         """Build and return the problem of the run with this number."""
@@ -66,7 +66,12 @@ def keys_of(entry: Node) -> dict[str, Node]:
 def label_of(
     given: dict[str, Node], name: str, options: dict[str, Any], hidden: Collection[str]
 ) -> str:
-    """Return an entry's `label` with its options filled in, or else its name and its options."""
+    """Return the name under which an algorithm or a problem appears in tables and figures.
+
+    This is the `label` in `given`, with each `{option}` replaced by its value, and an invalid one
+    raises an error. Without a `label` it is `name` followed by `key=value` for each option, except
+    those in `hidden` and those with the value `run`, which stands for a new instance in every run.
+    """
     options = with_whole_numbers(options)
     if "label" in given:
         text = label(given["label"])
@@ -89,12 +94,18 @@ def without_defaults(maker: Callable[..., Any], options: dict[str, Any]) -> dict
 
 
 def limits_in(given: dict[str, Node]) -> dict[str, Node]:
-    """Return the keys of a problem or an experiment that say when a run ends."""
+    """Return the items of a problem's or an experiment's entry that set a budget or a target.
+
+    These are the keys in `LIMITS`, which include the time limit.
+    """
     return {key: given[key] for key in LIMITS if key in given}
 
 
 def method_options_in(given: dict[str, Node]) -> dict[str, Any]:
-    """Return what a problem's key `options` gives to the methods, except population sizes."""
+    """Return the algorithm options under a problem entry's key `options`, except `population`.
+
+    Return {} if there is no such key, and raise an error for an option that no built-in method has.
+    """
     if "options" not in given:
         return {}
     known = {key for method in METHODS for key in keyword_defaults(method_class(method))}
@@ -146,7 +157,11 @@ class EntryReader:
         ]
 
     def problems(self, entry: Node) -> list[ProblemEntry]:
-        """Return a problem for each combination of an entry's options."""
+        """Return a problem for each combination of the option values in a YAML entry.
+
+        Each carries the entry's stopping criteria and its options for the algorithms. Raise an
+        error unless the entry names a built-in problem and only known options.
+        """
         name = _built_in_name(entry, "problem", PROBLEMS, "function")
         given = keys_of(entry)
         check_keys(given, [*keyword_defaults(problem_maker(name)), *PROBLEM_KEYS], "problem option")

@@ -21,7 +21,7 @@ from mixeda.runs.setting import BY_RUN, Cell, Setting, is_users
 from mixeda.support.errors import choice, flag, keyword_defaults, number, whole
 
 GRID_KEYS = ("name", "runs", "problems", "algorithms", "record", *LIMITS)
-PRINTED = "printed"  # as a population: the one that the paper prints for this cell
+PRINTED = "printed"  # as a population size: the one published for this configuration
 EXCLUSIVE = (("max_evaluations", "evaluations_per_dimension"), ("target", "accuracy"))
 
 
@@ -34,7 +34,7 @@ class Context:
     overrides: dict[str, dict[str, Any]] = field(default_factory=dict)  # options, by method
     printed: dict[tuple[str, str, int], int] = field(default_factory=dict)  # populations
     reading: dict[str, dict[str, Any]] = field(default_factory=dict)  # options, by method
-    warnings: list[str] = field(default_factory=list)  # that reading the grid gives rise to
+    warnings: list[str] = field(default_factory=list)  # filled while the grid is expanded
 
 
 class Pairing(NamedTuple):
@@ -48,7 +48,11 @@ class Pairing(NamedTuple):
 
 
 def _limits(general: dict[str, Node], own: dict[str, Node]) -> dict[str, Node]:
-    """Return the keys that end a run. A problem's own override those of its experiment."""
+    """Merge the stopping criteria of an experiment, `general`, with those of a problem, `own`.
+
+    The problem's take precedence, even where the two give the budget or the target by different
+    keys. Raise an error if one of the two has both keys for the budget, or both for the target.
+    """
     limits = {key: general[key] for key in LIMITS if key in general}
     for first, second in EXCLUSIVE:
         for level in (limits, own):
@@ -60,6 +64,10 @@ def _limits(general: dict[str, Node], own: dict[str, Node]) -> dict[str, Node]:
 
 
 def _budget(block: Node, limits: dict[str, Node], problem: Problem) -> int:
+    """Return the evaluations that a run may spend, from `limits` or else the problem's default.
+
+    Raise an error if neither gives a budget.
+    """
     for key, times in (("max_evaluations", 1), ("evaluations_per_dimension", problem.dimension)):
         if key in limits and limits[key].plain() is not None:
             with limits[key].blamed():
@@ -70,6 +78,11 @@ def _budget(block: Node, limits: dict[str, Node], problem: Problem) -> int:
 
 
 def _goal(limits: dict[str, Node], problem: Problem, sign: int = 1) -> dict[str, Any]:
+    """Return the checked `target`, `accuracy`, `max_seconds` and `stop_at_target` of `limits`.
+
+    The target is multiplied by `sign`, and `stop_at_target` is included only if it is false. Raise
+    an error for an accuracy on a problem whose optimum is not known.
+    """
     goal: dict[str, Any] = {}
     for key, node in limits.items():
         with node.blamed():
@@ -109,6 +122,11 @@ def _doubts(entry: ProblemEntry, goal: dict[str, Any], runs: int) -> Iterator[st
 
 
 def _record(given: dict[str, Node], problem: Problem) -> tuple[str, ...]:
+    """Return the sorted names of the further data that an experiment asks its runs to `record`.
+
+    Raise an error for an unknown name, or for one that needs optima which the problem does not
+    know.
+    """
     names = set()
     for node in given["record"].items() if "record" in given else []:
         with node.blamed():
@@ -121,7 +139,13 @@ def _record(given: dict[str, Node], problem: Problem) -> tuple[str, ...]:
 def _options(
     pairing: Pairing, problem: Problem, context: Context
 ) -> tuple[dict[str, Any], int | None]:
-    """Return the method's options on this problem, and its population size if that is known."""
+    """Return an algorithm's final options on a problem, and its population size or else None.
+
+    A population given as `printed` (the published size) or as `{power: k}` becomes a number. A
+    built-in method's options are merged from the paper's interpretation, the problem's entry, the
+    algorithm's entry and the user's overrides, of which the later win. They are checked by building
+    the optimiser, and those at their default are dropped.
+    """
     algorithm, entry = pairing.algorithm, pairing.problem
     options = dict(algorithm.options)
     if pairing.population is not None:
@@ -149,7 +173,11 @@ def _options(
 
 
 def _populations(problem: ProblemEntry, algorithm: AlgorithmEntry) -> list[Any]:
-    """Return the population sizes that a problem gives an algorithm, or `[None]` if none apply."""
+    """Return the population sizes at which a problem's entry asks an algorithm to be run.
+
+    Return `[None]` if the entry lists none, or if the algorithm is user-defined, sets its own size,
+    or has no such option.
+    """
     if is_users(algorithm.name) or "population" in algorithm.options:
         return [None]
     has_option = "population" in keyword_defaults(method_class(algorithm.name))
@@ -157,7 +185,11 @@ def _populations(problem: ProblemEntry, algorithm: AlgorithmEntry) -> list[Any]:
 
 
 def pairings_of(block: Node, context: Context) -> list[Pairing]:
-    """Pair each problem of a block with each algorithm. Nothing is built yet, so this is quick."""
+    """Return every combination of a problem and an algorithm in an experiment's YAML entry.
+
+    A combination is repeated for each population size that the problem lists for the algorithm.
+    Raise an error if the entry is invalid or expands to too many configurations or runs.
+    """
     given = block.mapping()
     with block.blamed():
         runs = whole("runs", required(block, given, "runs").count(), 1, MOST_RUNS)
@@ -244,8 +276,9 @@ def cells_from(pairings: list[Pairing], name: str, context: Context) -> list[Cel
 
 
 def expand(block: Node, name: str, context: Context) -> list[Cell]:
-    """Return the configurations of a block, which runs every algorithm on every problem.
+    """Return the configurations of an experiment's YAML entry: each algorithm on each problem.
 
-    Any warnings are added to `context.warnings`.
+    `name` is the experiment's. An invalid entry raises an error, and any warnings are added to
+    `context.warnings`.
     """
     return cells_from(pairings_of(block, context), name, context)

@@ -47,7 +47,10 @@ class Job:
 
     @cached_property
     def group(self) -> str:
-        """The name of the folder in which jobs with the same code reuse each other's runs."""
+        """The name of the job's folder: its method, and a hash of its code and of what it records.
+
+        Jobs in one folder can reuse each other's runs. A user-defined method is named `own`.
+        """
         method = "own" if is_users(self.method) else self.method
         further = self.users_code.identity if self.users_code else ()
         return f"{method}-{digest(self.fingerprint, self.record, *further)[:10]}"
@@ -64,7 +67,7 @@ class Job:
 
     @property
     def path(self) -> Path:
-        """The file of its runs."""
+        """The path of the Parquet file that holds the results of the job's runs."""
         return STORE / f"{self.name}.parquet"
 
     @property
@@ -74,7 +77,7 @@ class Job:
 
     @property
     def state_file(self) -> Path:
-        """The file in which it says how far it has got."""
+        """The path of the JSON file in which the running job reports its progress."""
         return LOGS / f"{self.name}.json"
 
     def _slices(self) -> list[tuple[str, int, int]]:
@@ -82,13 +85,13 @@ class Job:
 
     @property
     def summary(self) -> str:
-        """Words that name its runs, their algorithms and problems, and who needs them."""
+        """A phrase with the job's number of runs, algorithms, problems and experiments."""
         runs = f"run {self.slices[0][1].start}" if self.runs == 1 else f"{self.runs:,} runs"
         return f"{runs} of {summary_of(self.cells)} for {', '.join(self.owners)}"
 
     @cached_property
     def description(self) -> Description:
-        """All that the process which runs the job needs to know."""
+        """The job's runs, code, and estimated time and memory, for the process that runs it."""
         code = self.users_code
         return Description(
             slices=self._slices(),
@@ -128,10 +131,12 @@ def ingredients_of(cell: Cell) -> Ingredients:
 def pack(
     grids: dict[str, list[Cell]], job_seconds: float, runs_per_job: int | None, apart: bool = False
 ) -> list[Job]:
-    """Pack the runs of several experiments into jobs. A run that several need is in one job only.
+    """Pack the runs of several experiments into jobs, and return the jobs.
 
-    A job is filled with `runs_per_job` runs or, if that is None, with `job_seconds` of work. With
-    `apart`, no job mixes settings, so that a new algorithm leaves the others' jobs alone.
+    `grids` has the configurations of each experiment. A run that several experiments need is in one
+    job only, and a job's runs share their method, code, recorded data and experiments. A job is
+    filled with `runs_per_job` runs or, if that is None, with `job_seconds` of estimated work. With
+    `apart`, no job mixes configurations, so that a new algorithm leaves the others' jobs alone.
     """
     runs_wanted: dict[tuple[str, tuple[str, ...]], dict[str, int]] = defaultdict(dict)
     cells = {}

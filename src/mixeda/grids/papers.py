@@ -46,7 +46,7 @@ class Paper:
     figures: dict[str, Part]
     experiments: Node
     readings: dict[str, Options]
-    judged: tuple[str, ...]  # the experiments behind printed numbers
+    judged: tuple[str, ...]  # the experiments that are compared with published numbers
 
     @property
     def folder(self) -> Path:
@@ -87,11 +87,15 @@ class Paper:
         return list(dict.fromkeys(map(block_name, blocks)))
 
     def blocks(self, scale: str) -> list[Node]:
-        """Return the blocks of the grid that run at a scale, with their values at that scale."""
+        """Return the entries under the paper's `experiments` that run at a scale, such as `quick`.
+
+        Each value that is given per scale is replaced by its value at this one.
+        """
         return [at_scale(each, scale) for each in self.experiments.items() if _runs_at(each, scale)]
 
 
 def _runs_at(block: Node, scale: str) -> bool:
+    """Return whether an experiment's entry lists this scale under `scales`, or has no such key."""
     if "scales" not in (given := block.mapping()):
         return True
     with given["scales"].blamed():
@@ -110,9 +114,10 @@ def paper_names() -> list[str]:
 
 
 def _parts(module: str, listed: Node) -> dict[str, Part]:
-    """Read a list of tables or figures.
+    """Return the function and the experiments behind each listed table or figure, by its name.
 
-    Each entry names its experiments, or is `{by: module.function, needs: experiments}`.
+    An entry is a list of experiments, or `{by: module.function, needs: experiments}`. Without `by`,
+    the function is the one in `module` that has the entry's name, with underscores for dots.
     """
     parts = {}
     for name, node in listed.pairs().items():
@@ -124,7 +129,11 @@ def _parts(module: str, listed: Node) -> dict[str, Part]:
 
 
 def _readings(listed: Node | None) -> dict[str, Options]:
-    """Return the options of each reading. One that is not listed has those of `corrected`."""
+    """Return the options of each method under each reading (interpretation) of a paper.
+
+    The readings `corrected`, `text` and `best` are always present. Any of them that is not listed
+    gets the options of `corrected`, which are empty by default.
+    """
     given = {
         reading: {method: options.plain() for method, options in node.mapping(METHODS).items()}
         for reading, node in (listed.mapping().items() if listed else ())

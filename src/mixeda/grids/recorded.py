@@ -26,7 +26,10 @@ def recorded_files(name: str) -> list[Path]:
 
 
 def recorded_anywhere(wanted: set[Key], except_in: str = "") -> RunIndex:
-    """Return the wanted runs that any paper has recorded, since papers share some runs."""
+    """Return an index of those `wanted` runs that are among the recorded runs of any paper.
+
+    The paper named `except_in` is not searched, and runs that are not found are left out.
+    """
     stores = (RunIndex.of(newest_files(name)) for name in paper_names() if name != except_in)
     return RunIndex(
         pa.concat_tables(own.rows(sorted(wanted & own.places.keys())) for own in stores)
@@ -34,9 +37,10 @@ def recorded_anywhere(wanted: set[Key], except_in: str = "") -> RunIndex:
 
 
 def as_recorded(cells: list[Cell], store: RunIndex) -> list[Cell]:
-    """Return the configurations, without `trace` in `record` where the store lacks such a run.
+    """Return the configurations, changed to match stored runs that have no convergence trace.
 
-    Only the first run of each configuration is looked up.
+    If `store` lacks a configuration's first run with all the data that its `record` asks for,
+    `trace` is dropped from that `record`.
     """
     return [
         cell
@@ -47,7 +51,7 @@ def as_recorded(cells: list[Cell], store: RunIndex) -> list[Cell]:
 
 
 def reference_cells(name: str) -> dict[str, list[Cell]]:
-    """Return the paper's grid at the `reference` scale, under each of its readings."""
+    """Return a paper's configurations at the `reference` scale, by reading (interpretation)."""
     return {each: cells_of(name, "reference", reading=each) for each in paper(name).readings}
 
 

@@ -23,7 +23,10 @@ def with_runs_of(reference: list[Cell], full: list[Cell]) -> list[Cell]:
 
 
 def with_runs_for_verdicts(cells: list[Cell], judged: tuple[str, ...]) -> list[Cell]:
-    """Return the configurations, with enough runs for a verdict in the experiments in `judged`."""
+    """Return the configurations, with at least `FEWEST_RUNS` runs in the experiments `judged`.
+
+    A comparison with published numbers needs that many. Other configurations are unchanged.
+    """
     return [
         replace(cell, runs=max(cell.runs, FEWEST_RUNS)) if cell.experiment in judged else cell
         for cell in cells

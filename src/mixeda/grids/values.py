@@ -18,7 +18,11 @@ _VERBATIM = ("args", "value")  # inside these keys, no key names a scale
 
 
 def at_scale(node: Node, scale: str) -> Node:
-    """Return the node with every `{quick: a, default: b}` replaced by its value at this scale."""
+    """Return the node with every `{quick: a, default: b}` replaced by its value at this scale.
+
+    `default` serves for a scale that is not listed, and an error is raised if there is neither.
+    Values under the keys `args` and `value` are left as they are.
+    """
     if isinstance(node.value, list):
         return replace(node, value=[at_scale(item, scale) for item in node.value])
     if isinstance(node.value, str):
@@ -35,9 +39,12 @@ def at_scale(node: Node, scale: str) -> Node:
 
 
 def alternatives(node: Node, read: Callable[[Node], Any] = Node.plain) -> list[Any]:
-    """Return the list of values that a node of a grid stands for.
+    """Return the list of values to try that a YAML node stands for, each converted by `read`.
 
-    It may be a value, a list, `{from, to, step}`, `{power: values}` or `{value: anything}`.
+    The node is one value, a list, an inclusive range `{from, to, step}`, or `{value: x}`, which
+    makes any x a single value. `{power: values}` gives `{"power": k}` for each of those values. Any
+    other mapping is a single value if `read` is `Node.as_typed`, and otherwise raises an error, as
+    does an invalid or overlong range.
     """
     if not isinstance(node.value, dict):
         return [read(_unwrapped(item)) for item in node.items()]
@@ -71,7 +78,10 @@ def _unwrapped(node: Node) -> Node:
 
 
 def alternatives_of(key: str, node: Node) -> list[Any]:
-    """Return the values that an option of a built-in method or problem stands for."""
+    """Return the list of values to try for the option `key` of a built-in method or problem.
+
+    Lists and ranges are expanded, except under `edges`, where the whole list is one value.
+    """
     if key == "edges":  # a graph is one value
         return [node.plain()]
     return alternatives(node, Node.count if key in COUNTS else Node.plain)
@@ -90,7 +100,11 @@ def combinations(
 
 
 def label(node: Node) -> str:
-    """Return a node's text as a name for tables and figures, or raise an error if it is unfit."""
+    """Return a node's text, in Unicode's normal form, as a name for tables and figures.
+
+    Raise an error unless it has 1 to 80 printable characters, or if it starts like a spreadsheet
+    formula.
+    """
     text = unicodedata.normalize("NFC", node.text())
     controls = [c for c in text if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp")]
     if controls or not 0 < len(text) <= 80:

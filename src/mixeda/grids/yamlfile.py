@@ -74,7 +74,11 @@ class Node:
         return dict(self.value)
 
     def mapping(self, allowed: Iterable[str] | None = None) -> "dict[str, Node]":
-        """Return the node's mapping with lower-case keys, refusing any that are not allowed."""
+        """Return the node's mapping, with the keys in lower case.
+
+        Raise an error if the node is no mapping, if a key occurs twice, or if `allowed` is given
+        and lacks a key.
+        """
         lowered: dict[str, Node] = {}
         for key, node in self.pairs().items():
             if allowed is not None and key.lower() not in allowed:
@@ -83,13 +87,21 @@ class Node:
         return lowered
 
     def count(self) -> Any:
-        """Return a count's value, refusing one like 10.000, which may be ten or ten thousand."""
+        """Return the node's Python value, for a setting that should be a whole number.
+
+        Raise an error for text like 10.000, which may be ten or ten thousand. Nothing else is
+        checked beyond what `plain` checks.
+        """
         if isinstance(self.value, str) and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", self.text()):
             raise self.error(f"{self.text()} is ambiguous: write whole numbers without a point")
         return self.plain()
 
     def as_typed(self) -> Any:
-        """Return the value for a user's code: keys keep their case, and values their type."""
+        """Return the node as a Python value that keeps the types as written, for a user's code.
+
+        Unlike with `plain`, keys keep their case, quoted text stays a string, and 1.0, 1e5, .inf
+        and .nan are floats.
+        """
         if isinstance(self.value, list):
             return [node.as_typed() for node in self.value]
         if isinstance(self.value, dict):
@@ -114,7 +126,11 @@ class Node:
         return self.value.strip()
 
     def plain(self) -> Any:
-        """Return the Python value. Whole numbers become integers, so that 1e5 is 100000."""
+        """Convert the node to Python lists, dicts, numbers, booleans, None and strings.
+
+        Keys are put in lower case, and whole numbers become integers, so that 1e5 is 100000. Raise
+        an error for a number that has leading zeros or is too large for a float.
+        """
         if isinstance(self.value, list):
             return [node.plain() for node in self.value]
         if isinstance(self.value, dict):
@@ -139,6 +155,11 @@ def _add_once(pairs: dict[str, Node], key: str, node: Node) -> None:
 
 
 def _convert(node: Any, path: Path | str, counter: Iterator[int]) -> Node:
+    """Convert a parsed YAML node and its children to `Node`s that know their file and line.
+
+    Merge keys (`<<`) are resolved. Raise an error for a repeated key or a custom tag, or once
+    `counter`, which advances with each value, passes the limit.
+    """
     place = f"{path}, line {node.start_mark.line + 1}"
     if next(counter) > MOST_VALUES:
         raise PlacedError(f"{place}: the file expands to more than {MOST_VALUES:,} values")
@@ -159,7 +180,10 @@ def _convert(node: Any, path: Path | str, counter: Iterator[int]) -> Node:
 
 
 def read_text(path: Path) -> str:
-    """Return the text of a small file, whether it is UTF-8, UTF-16 or Windows-1252."""
+    """Return the text of a UTF-8, UTF-16 or Windows-1252 file, with no-break spaces made plain.
+
+    Raise `PlacedError` if the file cannot be read or decoded, or is larger than `MOST_BYTES`.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -175,10 +199,13 @@ def read_text(path: Path) -> str:
 
 
 def load(path: Path) -> Node:
-    """Read a YAML file into nodes."""
+    """Read a YAML file, and return its root as a `Node`, in which each value knows its line.
+
+    Raise `PlacedError` if the file is unreadable, empty or invalid, or holds several documents.
+    """
     text = read_text(path)
     try:
-        text = re.sub(r"(?<=\S) *\t[ \t]*", " ", text)  # only as indentation is a tab unclear
+        text = re.sub(r"(?<=\S) *\t[ \t]*", " ", text)  # tabs after text become spaces
         documents = YAML(typ="safe", pure=True).compose_all(text)
         roots = [root for root in documents if root is not None and root.value != ""]
         if not roots:
@@ -199,7 +226,11 @@ def load(path: Path) -> Node:
 
 
 def parse_pair(pair: str) -> Node:
-    """Read one `key=value` of Snakemake's --config into a node."""
+    """Return one `key=value` of Snakemake's --config as a node that maps the key to the value.
+
+    A value that starts with `[` or `{` is parsed as YAML. Raise `PlacedError` if that fails, or if
+    there is no `=`.
+    """
     key, equals, value = pair.partition("=")
     if not equals:
         raise PlacedError(f"--config takes key=value, not {pair!r}")

@@ -30,6 +30,11 @@ def _draw(
     numbers: bool = True,
     is_narrow: bool = False,
 ) -> None:
+    """Draw the plots of the named figure, and write them into a folder of results.
+
+    With `numbers`, the first plot's data are written too. With `is_narrow`, the plots fit a phone's
+    screen and their names end in `-narrow`.
+    """
     from mixeda.outputs.plots import View  # a table needs no Matplotlib
     from mixeda.outputs.style import house_style
 
@@ -40,7 +45,11 @@ def _draw(
 
 
 def _summary(results: Results) -> dict[str, Any]:
-    """Return what the report says about the runs."""
+    """Return the facts about a set of runs that the report shows, as a dict.
+
+    They include the scale, the notes, the numbers of distinct and of reused runs, the CPU hours,
+    and the code hashes and environments with which the runs were computed.
+    """
     runs = results.runs.drop_duplicates("run_id")
     return {
         "name": results.name,
@@ -74,6 +83,7 @@ class PaperSteps:
         return runs_in_files(self.files, self.origin)
 
     def _analysis(self, step: str) -> PaperAnalysis:
+        """Return an analysis of the runs that a step needs. Only the latest one is cached."""
         needs = None if step == VERDICTS else paper(self.name).parts[step].needs
         if needs not in self._analyses:
             self._analyses.clear()  # a whole grid takes hundreds of megabytes
@@ -82,8 +92,10 @@ class PaperSteps:
         return self._analyses[needs]
 
     def make(self, step: str) -> None:
-        """Write the files of one step: a table, a figure, the verdicts or the comparison of
-        readings.
+        """Write the files of the paper's table or figure that is named `step`.
+
+        The step `verdicts` instead writes the comparison with the published results, and `readings`
+        the comparison between interpretations of the paper.
         """
         if step == READINGS:
             from mixeda.workflow.recorded import compare_readings  # it loads the compiler
@@ -95,6 +107,7 @@ class PaperSteps:
             self._make_part(self._analysis(step), step)
 
     def _make_part(self, analysis: PaperAnalysis, part: str) -> None:
+        """Write one table or figure, and a JSON file that describes it for the report."""
         into, verdicts = _folder(analysis.results, self.folder), []
         if part in analysis.paper.tables:
             into.add_table(part, analysis.table(part))
@@ -104,7 +117,11 @@ class PaperSteps:
         into.finish(part, f"parts/{part}.json", verdicts=verdicts)
 
     def _judge(self, analysis: PaperAnalysis) -> None:
-        """Write the paper's verdicts, claims, controls and overview."""
+        """Write the tables and the overview figure that compare our runs with the paper's results.
+
+        They cover the published numbers, the claims, the controls and what cannot be tested.
+        summary.json is written last, for the report.
+        """
         results, claims = analysis.results, analysis.table("claims")
         into = _folder(results, self.folder)
         _draw(analysis, "overview", into)
@@ -127,7 +144,10 @@ class PaperSteps:
 
 
 def analyse_study(name: str, folder: str, runs: Path) -> None:
-    """Write all the tables and figures of a study."""
+    """Write a study's tables and figures, from the file `runs`, into its folders of results.
+
+    An archive for IOHanalyzer is also written, and summary.json with any warnings for the report.
+    """
     from mixeda.outputs.style import house_style
     from mixeda.studies.analysis.drawing import font_warnings
     from mixeda.studies.analysis.iohanalyzer import export

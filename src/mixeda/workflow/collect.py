@@ -56,6 +56,10 @@ def _code() -> str:
 
 
 def _whole_job(job: Job) -> pa.Table:
+    """Return the table of a job's runs, after checking that it holds exactly the planned runs.
+
+    Otherwise rename the file to NAME.damaged and raise `DamagedError`.
+    """
     try:
         table = read(job.path)
         expected = [setting.run_id(run) for setting, runs in job.slices for run in runs]

@@ -26,7 +26,7 @@ class Config:
 
     scale: str
     papers: tuple[str, ...]
-    seed: int | None  # None leaves a study its own
+    seed: int | None  # with None, a study uses the seed in its file
     runs_per_job: int | None
     recorded: bool
     study: str
@@ -39,7 +39,10 @@ class Config:
 
     @property
     def folder(self) -> str:
-        """The name of the papers' folder under results/ and figures/."""
+        """The name of the papers' folder under results/ and figures/, such as `quick-best`.
+
+        It joins the scale (or `recorded`), the reading unless that is the default, and any `name`.
+        """
         words = ["recorded" if self.recorded else self.scale, self.reading, self.name]
         return "-".join(word for word in words if word not in ("", CORRECTED))
 
@@ -52,7 +55,7 @@ class Config:
         return groups_of(name, self.recorded, is_whole=not self.parts_of(name))
 
     def changes(self) -> list[str]:
-        """Return a short text for each way in which the settings change the grids."""
+        """Return a text, such as "runs 5", for each override of seed, runs or method option."""
         is_given = self.seed is not None if self.study else bool(self.seed)
         changes = [f"seed {self.seed}"] if is_given else []
         changes += [f"runs {self.runs}"] if self.runs else []
@@ -63,12 +66,19 @@ class Config:
         ]
 
     def name_from_changes(self) -> str:
-        """Return a name for a variant's folder, made from its changes."""
+        """Return a name for a folder, made from the overridden seed, runs and method options.
+
+        A name that is too long is cut short and ends in a hash.
+        """
         name = re.sub(r"[^\w.=-]", "", "-".join(self.changes())).rstrip(".=-")
         return name if len(name) <= LONGEST_NAME else f"{name[:50]}-{digest(name)[:8]}"
 
     def origin(self, notes: list[str] | None = None) -> dict[str, str]:
-        """Return the scale, reading, changes and notes that every output states about itself."""
+        """Return the metadata that is stored with results: `scale`, `reading`, `changes`, `notes`.
+
+        `changes` lists the overridden seed, runs and method options. `notes` is a JSON list of the
+        given notes, followed by a sentence on each override.
+        """
         changes, said = ", ".join(self.changes()), list(notes or [])
         said += [f"The base seed is {self.seed}."] if self.seed else []
         said += [f"Every configuration has {self.runs} runs."] if self.runs else []
@@ -92,16 +102,21 @@ class Config:
 
 
 def _words(node: Node) -> list[str]:
+    """Return the words of a value or a list, split at spaces and commas, or `[""]` if none."""
     return [word for item in node.items() for word in item.text().replace(",", " ").split()] or [""]
 
 
 def chosen_papers(node: Node) -> tuple[str, ...]:
-    """Return the papers that the setting `papers` names, in order of publication."""
+    """Return the papers that the setting `papers` names, in order of publication.
+
+    `all` names every paper, and PAPER/PART counts as PAPER. An unknown name raises an error.
+    """
     chosen = {choice("paper", w.partition("/")[0], [*paper_names(), "all"]) for w in _words(node)}
     return tuple(name for name in paper_names() if chosen & {name, "all"})
 
 
 def _only(node: Node) -> tuple[str, ...]:
+    """Return the checked PAPER/PART items of `papers`, except of papers also asked for whole."""
     pairs = [word.lower().partition("/")[::2] for word in _words(node)]
     whole, parts = {name for name, part in pairs if not part}, []
     for name, part in pairs:
@@ -114,6 +129,7 @@ def _only(node: Node) -> tuple[str, ...]:
 
 
 def _name(node: Node) -> str:
+    """Return the setting `name`, or raise an error if it cannot be part of a folder's name."""
     name = "" if node.text().lower() in ("", "~", "null") else node.text()
     if name and not re.fullmatch(rf"\w([\w.=-]{{0,{LONGEST_NAME - 2}}}\w)?", name):
         raise InputError(
@@ -137,6 +153,7 @@ def _readings() -> set[str]:
 
 
 def _study(node: Node) -> str:
+    """Return the absolute path of a study given by file or by shipped name, or "" for none."""
     if node.plain() is None:
         return ""
     path = Path(node.text())
@@ -144,6 +161,7 @@ def _study(node: Node) -> str:
 
 
 def _options(node: Node) -> dict[str, dict[str, Any]]:
+    """Return the setting `options` by method, after checking each by building the optimiser."""
     options = {}
     for method, given in ({} if node.plain() is None else node.mapping(METHODS)).items():
         options[method] = {key: item.plain() for key, item in given.mapping().items()}
@@ -175,7 +193,7 @@ def _own_file(folder: Path | None) -> list[Node]:
     return []
 
 
-_READERS: dict[str, Callable[[Node], Any]] = {  # of the keys whose schema cannot say it all
+_READERS: dict[str, Callable[[Node], Any]] = {  # for keys that need more than their schema
     "papers": chosen_papers,
     "reading": lambda node: choice("reading", node.text(), _readings()),
     "study": _study,
@@ -186,6 +204,7 @@ _READERS: dict[str, Callable[[Node], Any]] = {  # of the keys whose schema canno
 
 
 def _checked(key: str, node: Node) -> Any:
+    """Return the Python value of the setting `key`, or raise an error if it is not valid."""
     schema = KEYS[key].schema
     with node.blamed():
         if key in _READERS:
@@ -200,7 +219,12 @@ def _checked(key: str, node: Node) -> Any:
 
 
 def read_config(*overrides: Node, folder: Path | None = Path()) -> Config:
-    """Merge the defaults, the shipped config file, one in the working folder, and the overrides."""
+    """Return the workflow's checked settings, or raise `InputError` if they are not valid.
+
+    They are merged from the defaults, the shipped config file, config/config.yaml in `folder`, and
+    the overrides, of which the later win. If `runs` is set without `name`, a name is made up from
+    the changed settings.
+    """
     defaults = Node.of({name: key.default for name, key in KEYS.items()}, "the defaults")
     given: dict[str, Node] = {}
     for layer in (defaults, load(CONFIG / "config.yaml"), *_own_file(folder), *overrides):

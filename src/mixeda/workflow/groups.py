@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mixeda.grids.papers import paper
 
 VERDICTS, READINGS = "verdicts", "readings"  # the steps that need all a paper's runs
-JUDGED = (VERDICTS, "rows", "claims", "controls", "overview")  # what the first of them makes
+JUDGED = (VERDICTS, "rows", "claims", "controls", "overview")  # what the step `verdicts` makes
 LONGEST_LIST = 5  # of the steps that a rule's name lists in full
 
 
@@ -29,21 +29,22 @@ class Group(NamedTuple):
 
     @property
     def tables(self) -> list[str]:
-        """The names of the tables that it makes."""
+        """The names of the group's tables. The step `verdicts` adds `claims` and `controls`."""
         judged = ["claims", "controls"] if VERDICTS in self.steps else []
         return [name for name in self.steps if name in paper(self.paper).tables] + judged
 
     @property
     def figures(self) -> list[str]:
-        """The names of the figures that it makes."""
+        """The names of the group's figures. The step `verdicts` adds `overview`."""
         judged = ["overview"] if VERDICTS in self.steps else []
         return [name for name in self.steps if name in paper(self.paper).figures] + judged
 
 
 def groups_of(name: str, is_recorded: bool, is_whole: bool) -> list[Group]:
-    """Group a paper's tables and figures by the experiments that they need.
+    """Return a paper's tables and figures in groups that need the same experiments.
 
-    A whole recorded paper waits for no experiment, so it forms one group.
+    The step `verdicts`, and with `is_recorded` also `readings`, joins the group that needs all
+    experiments. If the whole paper is made from recorded runs, there is only one group.
     """
     everything = frozenset(paper(name).experiment_names)
     needs = {step: frozenset(part.needs) for step, part in paper(name).parts.items()}

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from mixeda.support.files import before_replacing, file_hash, write_text
 from mixeda.support.locations import ROOT
 
-TOPS = ("results", "figures")  # each has a folder of the manifest's name
+TOPS = ("results", "figures")  # a manifest covers one folder under each of these
 
 
 class Origin(NamedTuple):
@@ -65,13 +65,17 @@ class Manifest:
         return Path(top, self.folder, name)
 
     def _entry(self, path: Path) -> tuple[str, str] | None:
-        """Return a file's top folder and its name below ours, or None if it lies elsewhere."""
+        """Split a path into `results` or `figures` and its name within this manifest's folder.
+
+        Return None if the path lies outside that folder.
+        """
         for top in TOPS:
             if path.is_relative_to(folder := Path(top, self.folder)):
                 return top, path.relative_to(folder).as_posix()
         return None
 
     def _receipt(self, step: str) -> Receipt | None:
+        """Return the record of what a finished step wrote, or None if missing or invalid."""
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             stored = json.loads(self.path_of(step).read_text(encoding="utf-8"))
             files = {self._file(top, n): h for top in TOPS for n, h in stored[top].items()}
@@ -79,7 +83,10 @@ class Manifest:
         return None
 
     def _written_by(self, steps: Iterable[str]) -> dict[Path, set[str]]:
-        """Return the hashes of what these steps last wrote, by file."""
+        """Return the content hashes that these steps have recorded for each file that they wrote.
+
+        Steps that were interrupted count too. Unreadable records are skipped.
+        """
         hashes = defaultdict(set)
         for step in steps:
             if receipt := self._receipt(step):
@@ -93,16 +100,23 @@ class Manifest:
         return hashes
 
     def _enter(self, step: str, path: Path, content: str) -> None:
+        """Append a path and `content`, its hash, to the file that lists a step's outputs so far."""
         self.directory.mkdir(parents=True, exist_ok=True)
         with self._journal_of(step).open("a", encoding="utf-8") as journal:
             journal.write("\n" + json.dumps([*(self._entry(path) or ()), content]))
 
     def files(self) -> list[Path]:
-        """Return all the files that the manifest lists, and its receipts."""
+        """Return the paths of all files that steps have written, and of each step's JSON record.
+
+        Some of them may not exist.
+        """
         return [*self._written_by(self._steps()), *map(self.path_of, self._steps())]
 
     def is_current(self, step: str, origin: Origin) -> bool:
-        """Return whether a step has finished with this origin, and its files are unchanged."""
+        """Return whether a step has finished and its files are still there and unchanged.
+
+        The step must also have used the runs and the code whose hashes are in `origin`.
+        """
         receipt = self._receipt(step)
         if receipt is None or receipt.origin != origin or self._journal_of(step).exists():
             return False
@@ -110,10 +124,11 @@ class Manifest:
 
     @contextmanager
     def recording(self, step: str, origin: Origin) -> Iterator[None]:
-        """Record the files that a block writes as a step's, and remove those it no longer writes.
+        """Record the files that a `with` block writes into this folder as the outputs of a step.
 
         A file that mixeda did not write, or that was edited since, is renamed before it is
-        replaced. The step's receipt is written only if the block succeeds.
+        replaced. Only if the block succeeds is the step recorded as finished with `origin`, and are
+        its earlier outputs that it did not write again deleted or set aside.
         """
         ours, earlier = self._written_by(self._steps()), self._written_by([step])
         written: dict[Path, str] = {}
@@ -140,10 +155,11 @@ class Manifest:
         self._journal_of(step).unlink(missing_ok=True)
 
     def withdraw_stale_files(self, steps: Mapping[str, Origin], wanted: set[str]) -> None:
-        """Remove the files of other grids and of older code, so that they outlast no failed rerun.
+        """Delete or set aside the outputs of stale or unfinished steps, and their finished records.
 
-        `steps` has all that the folder can hold under today's settings, and `wanted` those that
-        are to be made now. A step that is not wanted keeps the files that older code made.
+        `steps` has the current hashes of the runs and code of every possible step, and `wanted`
+        names those to be run now. A step is stale if it is not in `steps` or its runs have changed.
+        A change of code alone makes only a wanted step stale.
         """
         for step in self._steps():
             receipt, origin = self._receipt(step), steps.get(step)

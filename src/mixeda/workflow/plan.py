@@ -88,7 +88,10 @@ class Plan:
 
     @property
     def files(self) -> list[Path]:
-        """All the files that are asked for."""
+        """The paths of all outputs to request from Snakemake.
+
+        They are the jobs' runs, the targets' files, each step's manifest file, and any report.
+        """
         # The jobs too: Snakemake does not look for the inputs of what seems up to date.
         files = [job.path for job in self.jobs.values()]
         files += [path for target in self.targets for path in target.files]
@@ -109,6 +112,10 @@ class Plan:
         os.environ[SHARED] = str(path)
 
     def _with_runs(self, cells: list[Cell]) -> list[Cell]:
+        """Return the configurations with the number of runs that the setting `runs` gives, if any.
+
+        Raise `InputError` if that makes too many runs in all.
+        """
         if (runs := self.config.runs) and runs * len(cells) > MOST_RUNS:
             raise InputError(
                 f"{runs:,} runs of {len(cells):,} configurations are over {MOST_RUNS:,} in all"
@@ -116,6 +123,10 @@ class Plan:
         return [replace(cell, runs=runs) for cell in cells] if runs else cells
 
     def _papers(self) -> list[Target]:
+        """Return a target for each chosen paper, with its configurations and jobs.
+
+        Raise `InputError` if a requested experiment does not run at the chosen scale.
+        """
         # All papers are packed, whichever are asked for, so that the jobs are always the same.
         config = self.config
         grids = {
@@ -155,13 +166,14 @@ class Plan:
         return targets
 
     def _study(self) -> Target:
+        """Read the study's file, set `self.warnings`, and return the study with its jobs."""
         config = self.config
         name, cells, description, self.warnings, keys = read_study(
             Path(config.study), config.scale, config.seed, config.options, config.reading
         )
         asked = wishes(Path(config.study), keys, cells := self._with_runs(cells))
         cells = with_timings(cells, str(Path(config.study).parent))
-        # Short jobs keep the cores of a desk busy; a study for a cluster gets longer ones.
+        # Short jobs keep a desktop's cores busy; a study for a cluster gets longer ones.
         seconds = sum(cell.runs * run_seconds(cell) for cell in cells) / JOBS_OF_A_STUDY
         seconds = min(max(seconds, JOB_SECONDS["quick"]), JOB_SECONDS["full"])
         jobs = with_valid_groups(
@@ -183,6 +195,12 @@ class Plan:
         )
 
     def _recorded(self) -> list[Target]:
+        """Return the targets that are made from recorded runs, without computing any.
+
+        Asking for all papers under the default reading adds the shipped studies. Of several papers,
+        those with no recorded runs are left out with a warning. Otherwise a lack of recorded runs
+        raises `InputError`.
+        """
         config, shipped = self.config, shipped_studies()
         papers = [] if config.study else list(config.papers)
         studies = [name for name, path in shipped.items() if str(path.resolve()) == config.study]
@@ -212,9 +230,9 @@ class Plan:
 
 
 def shared_plan(config: Config) -> Plan:
-    """Return the plan that this command has already built, or else a new one.
+    """Return the plan pickled in the file MIXEDA_PLAN if it has these settings, else a new one.
 
-    A plan is built only once, because building it calls the user's code.
+    MIXEDA_PLAN is an environment variable. Reusing the plan avoids calling the user's code again.
     """
     if (path := Path(os.environ.get(SHARED, ""))).is_file():
         plan: Plan = pickle.loads(path.read_bytes())

@@ -28,7 +28,12 @@ CLOCK_MARGIN = 60  # seconds by which the clocks of a cluster's nodes may differ
 
 
 def prepare_folders(plan: Plan, state: SnakemakeState) -> None:
-    """Lock the plan's folders, clear out what is stale or damaged, and write the jobs' inputs."""
+    """Lock the plan's folders, clear out what is stale or damaged, and write the jobs' inputs.
+
+    On a cluster, also start watching the jobs and store the plan for them. Recorded runs are copied
+    in if the settings ask for that. When the process exits, unfinished jobs are marked as
+    incomplete.
+    """
     become_owner()
     hold_locks((target.folder for target in plan.targets), clear=not state.is_module)
     if state.is_on_cluster:
@@ -50,7 +55,8 @@ def prepare_folders(plan: Plan, state: SnakemakeState) -> None:
 def outdated_outputs(plan: Plan) -> list[Path]:
     """Return the manifest file of each wanted step that is unfinished or whose files are stale.
 
-    What Snakemake remembers of the steps plays no part.
+    A step's manifest file is the JSON list of what it wrote, so forcing Snakemake to make that file
+    runs the step again. Snakemake's own records are not consulted.
     """
     files: list[Path] = []
     for folder, steps in plan.wanted_steps().items():
@@ -96,7 +102,10 @@ def write_descriptions(plan: Plan, is_forced: Callable[[Path], bool]) -> None:
 
 
 def _announce(jobs: Iterable[Job], forced: set[str]) -> None:
-    """Tell the progress display which jobs have runs to compute."""
+    """Tell the progress display of each job that has no output yet or is named in `forced`.
+
+    If any is forced, also tell the user that stored runs will be computed again.
+    """
     due = [job for job in jobs if job.name in forced or not job.path.exists()]
     if any(job.name in forced for job in due):
         say("the stored runs are computed again, as asked; they stay until that is done")
@@ -105,7 +114,10 @@ def _announce(jobs: Iterable[Job], forced: set[str]) -> None:
 
 
 def _write_expanded_grids(plan: Plan) -> None:
-    """Store the configurations and jobs of each experiment, for the step that gathers its runs."""
+    """Pickle the configurations and jobs of each experiment or study, unless that file exists.
+
+    The step that collects the runs into one file reads them from there.
+    """
     for target in plan.targets:
         for gathering in target.gatherings:
             if not gathering.path.exists():

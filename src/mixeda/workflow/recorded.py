@@ -15,9 +15,10 @@ from mixeda.outputs.writing import write_csv
 
 
 def by_reading(name: str, known: PaperAnalysis | None = None) -> dict[str, PaperAnalysis]:
-    """Return an analysis of each reading, all at the largest scale that all are recorded at.
+    """Return an analysis of a paper's recorded runs under each reading (interpretation), by name.
 
-    Readings with the same options share one analysis, which may be the `known` one.
+    If all are recorded at the `full` scale, readings with the same options share one analysis,
+    which may be `known`. Otherwise every reading is analysed at the `reference` scale.
     """
     readings, analyses = paper(name).readings, dict[str, PaperAnalysis]()
     for reading, options in readings.items():
@@ -34,6 +35,10 @@ def by_reading(name: str, known: PaperAnalysis | None = None) -> dict[str, Paper
 
 
 def _counts(analysis: PaperAnalysis) -> dict[str, object]:
+    """Count how many published numbers, claims and rows were judged and how many agree.
+
+    The result also has the scale of the runs.
+    """
     numbers, counts = brief_verdicts_of(analysis.rows), dict[str, object]()
     for kind, verdicts in (
         ("numbers", numbers.verdict.tolist()),
@@ -46,7 +51,12 @@ def _counts(analysis: PaperAnalysis) -> dict[str, object]:
 
 
 def compare_readings(folder: str, known: PaperAnalysis) -> None:
-    """Write `readings.csv` and `claims_by_reading.csv` into a paper's folder of results."""
+    """Write two tables of how well a paper replicates under each reading (interpretation).
+
+    readings.csv counts the published numbers, claims and rows that agree, and claims_by_reading.csv
+    has the verdict on each claim. Both go into results/`folder`. `known` is an analysis of the
+    paper that may be reused.
+    """
     counts, claims = [], []
     for reading, analysis in by_reading(known.paper.name, known).items():
         counts.append({"reading": reading} | _counts(analysis))

@@ -49,10 +49,11 @@ def say_what_changed(jobs: Iterable[Job]) -> None:
 
 
 def _adopt(target: Target) -> None:
-    """Rename the files that may be stale in an earlier release's folder, which has no manifest.
+    """Rename the files that may be stale in a folder that has no record of what mixeda wrote.
 
-    These are the files of runs that were made with other changes to the grid, and a study's
-    optional tables and figures, any of which the user may have edited.
+    A file of runs that were made with other overrides of seed, runs or options becomes
+    NAME.earlier. A study's optional tables and figures, which the user may have edited, become
+    NAME.edited.EXT.
     """
     for path in filter(Path.is_file, target.gathered_files):
         with suppress(DamagedError):
@@ -65,9 +66,10 @@ def _adopt(target: Target) -> None:
 
 
 def _move_other_reading(target: PaperTarget, settings: Config) -> None:
-    """Move runs of another reading out of the target's folder, to the folder of their own.
+    """Move a paper's results and figures away if they belong to another interpretation of it.
 
-    Up to version 0.4.0 the folder without a suffix held `best`, and its runs must not be replaced.
+    They go to the folder of their own `reading`, numbered if that is taken, and the user is told.
+    Nothing moves if the stored runs are missing or damaged.
     """
     try:
         stored = stored_reading(target.results)
@@ -85,7 +87,11 @@ def _move_other_reading(target: PaperTarget, settings: Config) -> None:
 
 
 def bring_up_to_date(plan: Plan) -> None:
-    """Delete or move aside what other grids, readings or code made in the plan's folders."""
+    """Delete or move aside the files in the plan's folders that other settings or code made.
+
+    Files of runs, and files that the user may have edited, are renamed and not deleted. A study's
+    folder is also marked with the path of its YAML file.
+    """
     if plan.config.study and not plan.config.recorded:
         _make_room(plan.targets[0], plan.config.study)
     steps: dict[str, dict[str, Origin]] = defaultdict(dict)

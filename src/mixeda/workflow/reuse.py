@@ -17,12 +17,18 @@ def _keys(job: Job) -> list[Key]:
 
 
 def lendable(jobs: list[Job]) -> RunIndex:
-    """Return the recorded runs of these jobs."""
+    """Return an index of those runs of these jobs that are among the papers' recorded runs.
+
+    Jobs that run a user's code are left out.
+    """
     return recorded_anywhere({key for job in jobs if not job.users_code for key in _keys(job)})
 
 
 def say_what_is_lacking(jobs: list[Job], lent: Container[Key]) -> None:
-    """Tell the user how many runs of built-in methods are not recorded and will be computed."""
+    """Tell the user how many runs of these jobs are not in `lent`, the recorded runs, if any.
+
+    Jobs that run a user's code are not counted.
+    """
     lacking = sum(key not in lent for job in jobs if not job.users_code for key in _keys(job))
     if lacking:
         say(
@@ -32,10 +38,12 @@ def say_what_is_lacking(jobs: list[Job], lent: Container[Key]) -> None:
 
 
 def take_over(jobs: list[Job], is_study: bool = False) -> None:
-    """Write the recorded runs as the files of the jobs that would compute them and have none yet.
+    """Copy recorded runs into the output files of the jobs that have none yet, and say how many.
 
-    A sample of each method's runs is first computed again. No run of a method is taken if that
-    sample does not repeat with today's code.
+    A sample of each method's runs is first computed again, and none of a method's runs is copied if
+    today's code does not reproduce it. A job that is only partly recorded gets
+    NAME.recorded.parquet instead. With `is_study`, the user is also told how many runs are not
+    recorded.
     """
     store = lendable(pending := [job for job in jobs if not job.path.exists()])
     if is_study:

@@ -57,13 +57,19 @@ class Invocation:
         return shared_plan(self.config)
 
     def prepare_folders_before_jobs(self) -> None:
-        """Have the folders prepared once, after the Snakefile is read and before the DAG is built.
+        """Arrange for the result folders to be locked and prepared before Snakemake builds its DAG.
 
-        `onstart` cannot do this, because it comes after the DAG and never runs in a module.
+        Nothing is prepared during this call. Snakemake's `onstart` cannot serve, because it comes
+        after the DAG and never runs in a module.
         """
         self._state.call_before_building_dag(self._prepare_or_exit)
 
     def _prepare_or_exit(self) -> None:
+        """Prepare the folders if jobs will run, and force the steps whose outputs are outdated.
+
+        Only the user's own Snakemake process does so. It exits with a message if the input is
+        invalid or a file operation fails.
+        """
         state = self._state
         state.leave_failed_outputs_alone()
         if not state.is_main_process:
@@ -85,7 +91,10 @@ class Invocation:
             sys.exit(1)
 
     def _check_requested_files(self) -> None:
-        """Refuse a file on Snakemake's command line that belongs to other settings."""
+        """Raise `InputError` if a result named on the command line belongs to other settings.
+
+        Nothing is checked if mixeda is a module of another workflow.
+        """
         folders = ["jobs", *(target.folder for target in self.plan.targets)]
         ours = [Path(top, folder) for top in ("results", "figures") for folder in folders]
         for path in [] if self._state.is_module else self._state.requested_files:
@@ -103,7 +112,10 @@ class Invocation:
         return list(map(str, self.plan.files))
 
     def target(self, folder: str) -> Any:
-        """Return the plan for the paper or the study whose results go into this folder."""
+        """Return the planned paper or study whose results go into this folder.
+
+        If there is none, tell the user and raise `InputError`.
+        """
         for target in self.plan.targets:
             if target.folder == folder:
                 return target
@@ -112,7 +124,7 @@ class Invocation:
 
     @property
     def groups(self) -> list[Group]:
-        """The groups of the papers' tables and figures, each of which gets a rule."""
+        """The groups of the papers' tables and figures, one for each rule. A study has none."""
         names = () if self.config.study else self.config.papers
         return [group for name in names for group in self.config.groups_of(name)]
 
@@ -154,15 +166,19 @@ class Invocation:
         return json.dumps({"report": self.plan.report_origin})
 
     def report_parts(self, folder: str) -> list[Path]:
-        """Return the files that describe what the report in this folder shows."""
+        """Return the paths of the JSON files from which the report in this folder is assembled.
+
+        If the settings put the report in another folder, tell the user and raise `InputError`.
+        """
         if folder != self.plan.home:
             raise _refusal(f"these settings make {self.plan.report}, and no report in {folder}")
         return [path for target in self.plan.targets for path in target.parts]
 
     def stored_grid(self, target: Any, *experiment: str) -> list[Any]:
-        """Return a list of the file with the expanded grid of a study or of a paper's experiment.
+        """Return the pickle of a study's or an experiment's configurations and jobs, as an input.
 
-        The list is empty if the file is not written yet, as in a dry run.
+        The result is a list of one path whose date Snakemake ignores. It is empty if the file is
+        not written yet, as in a dry run.
         """
         return _once_prepared(target.gathering(*experiment).path)
 
@@ -190,7 +206,7 @@ class Invocation:
         return minutes(self._description(job).seconds, attempt)
 
     def megabytes(self, job: str, attempt: int) -> int:
-        """Return the memory to request for a job."""
+        """Return the megabytes to request for a job: its estimate times `min(attempt, 3)`."""
         return self._description(job).megabytes * min(attempt, 3)
 
     def writers(self, job: str) -> int:
@@ -208,6 +224,7 @@ def _once_prepared(path: Path) -> list[Any]:
 
 
 def _refusal(message: str) -> Exception:
+    """Show the user a message, notify the progress display, and return an error to raise."""
     say(message)
     tell("refused")
     return InputError(message)

@@ -33,9 +33,10 @@ class SnakemakeState:
         self._workflow._build_dag = prepare_and_build
 
     def leave_failed_outputs_alone(self) -> None:
-        """Keep Snakemake from putting back a copy of each of our outputs when their job fails.
+        """Patch Snakemake not to back up mixeda's outputs, nor to restore them if a job fails.
 
-        Our files appear whole or not at all, and the copy could overwrite a user's newer edit.
+        Those files appear whole or not at all, and a restored copy could overwrite a user's newer
+        edit. The outputs of a workflow that imports mixeda as a module are treated as usual.
         """
         persistence = self._workflow.persistence
         back_up, restore = persistence.backup_output, persistence.restore_output
@@ -72,7 +73,10 @@ class SnakemakeState:
 
     @property
     def will_run_jobs(self) -> bool:
-        """Whether this invocation runs jobs. That is not known while the Snakefile is read."""
+        """Whether this invocation executes jobs, and is not a dry run, a touch or a mere query.
+
+        The answer is only valid once the Snakefile has been read.
+        """
         workflow = self._workflow
         return workflow.execution_settings is not None and not (workflow.dryrun or workflow.touch)
 
@@ -99,9 +103,9 @@ class SnakemakeState:
         return float(self._workflow.execution_settings.latency_wait)
 
     def is_forced(self, path: Path) -> bool:
-        """Return whether the user forces a file to be made again.
+        """Return whether the user has told Snakemake to remake this file, by its name or its rule.
 
-        Snakemake itself also forces a job that was cut off, but that one keeps its runs.
+        A file that Snakemake remakes only because its job was interrupted does not count.
         """
         asked = self._workflow.dag_settings
         named = {*asked.forcerun, *(asked.targets if asked.forcetargets else ())}

@@ -17,7 +17,11 @@ Maker = Callable[[str], None]  # takes the name of a step, and writes that step'
 
 
 def run(description: Path, output: Path, state: Path) -> None:
-    """Compute the runs of one job, and exit with 1 if any has failed."""
+    """Compute and store the runs of one job, then exit with 0 if all have finished, or else 1.
+
+    Progress and errors are written to the file `state`. SIGTERM interrupts the job like Ctrl-C, so
+    that finished runs are saved, and any child processes are ended before exiting.
+    """
     from mixeda.runs.job import run_job
     from mixeda.runs.job_state import StateWriter
     from mixeda.support.processes import adopt_orphans, end_descendants
@@ -102,7 +106,11 @@ def _import_this_package() -> None:
 
 
 def main(given: argparse.Namespace) -> None:
-    """Run one command. An error in the input ends it with a message, and no traceback."""
+    """Run the command given on the command line: one job of runs, or the steps in `origins`.
+
+    The files that each step writes are recorded in its folder's manifest. Bad input or a failed
+    file operation exits with a message, and no traceback.
+    """
     _import_this_package()
     from mixeda.support.arithmetic import fix_arithmetic
     from mixeda.support.collector import collect_seldom

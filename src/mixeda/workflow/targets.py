@@ -39,7 +39,7 @@ class Target:
 
     @property
     def results(self) -> Path:
-        """The folder of its tables and runs."""
+        """The target's folder under results/, which holds its tables and runs."""
         return Path("results", self.folder)
 
     @property
@@ -49,22 +49,22 @@ class Target:
 
     @property
     def runs(self) -> Path:
-        """The file of all its runs."""
+        """The path of the Parquet file that holds all the target's runs."""
         return self.results / "runs.parquet"
 
     @property
     def gathered_files(self) -> list[Path]:
-        """The files of runs that its steps write."""
+        """The Parquet files into which the workflow collects the target's runs from the jobs."""
         return [self.runs]
 
     @property
     def summary(self) -> Path:
-        """The JSON file that describes its runs and verdicts for the report."""
+        """The path of summary.json, which describes the runs and findings for the report."""
         return self.results / "summary.json"
 
     @property
     def is_whole(self) -> bool:
-        """Whether all its tables and figures are asked for."""
+        """Whether all the target's tables and figures are asked for. Here that is always so."""
         return True
 
     @property
@@ -74,38 +74,51 @@ class Target:
 
     @property
     def gatherings(self) -> list[Gathering]:
-        """What each of its steps that gather runs needs to know."""
+        """The inputs of each step that collects runs from jobs into a file. Here it is empty."""
         return []
 
     def summary_of(self, experiments: Collection[str] | None = None) -> str:
-        """Return words that name the algorithms and problems of some experiments, or of all."""
+        """Return a phrase that names the algorithms and problems of some experiments, or of all.
+
+        Return "the recorded runs" if the target computes no runs, and "no runs" if the experiments
+        have no configurations.
+        """
         if not self.gathered_files:
             return "the recorded runs"
         cells = [c for c in self.cells if experiments is None or c.experiment in experiments]
         return summary_of(cells) if cells else "no runs"
 
     def files_that_may_not_return(self) -> list[Path]:
-        """Return its files that only some grids make, and that a new run might not replace."""
+        """Return the existing optional tables and figures, which a rerun might not write again.
+
+        The list is empty here. Studies override this.
+        """
         return []
 
     @cached_property
     def steps(self) -> dict[str, Origin]:
-        """The hashes of the grid and code behind each step that can write here, by step."""
+        """The hashes of the runs and the code behind each workflow step of the target, by name.
+
+        Subclasses must implement this.
+        """
         raise NotImplementedError
 
     @property
     def wanted_steps(self) -> set[str]:
-        """The names of the steps that are asked for."""
+        """The names of the workflow steps to be run. Here these are all the target's steps."""
         return set(self.steps)
 
     @property
     def parts(self) -> list[Path]:
-        """The JSON files that describe what the report shows, in its order."""
+        """The JSON files that describe the target's sections of the report, in order.
+
+        Subclasses must implement this.
+        """
         raise NotImplementedError
 
     @property
     def files(self) -> list[Path]:
-        """A file of each step that is asked for."""
+        """The output files to request from Snakemake. Here these are the JSON files in `parts`."""
         return self.parts
 
 
@@ -119,11 +132,14 @@ class StudyTarget(Target):
 
     @property
     def time_limit(self) -> int:
-        """The minutes to request for gathering or drawing."""
+        """The minutes to request for collecting or analysing the runs. Larger studies get more."""
         return 5 + len(self.cells) // 500 + sum(cell.runs for cell in self.cells) // 20_000
 
     def gathering(self) -> Gathering:
-        """Return what the step that gathers its runs needs to know."""
+        """Return the configurations, jobs and metadata for collecting the study's runs in one file.
+
+        Each run's best solution is kept in that file.
+        """
         return Gathering(self.cells, self.jobs, self.metadata, best_x=True)
 
     @property
@@ -182,9 +198,10 @@ class PaperTarget(Target):
         return list(dict.fromkeys(cell.experiment for cell in self.cells))
 
     def needs(self, name: str) -> list[str]:
-        """Return the experiments at this scale that a table or a figure is made from.
+        """Return the names of the experiments at this scale that a table or a figure is made from.
 
-        Any other name is taken for an experiment's, and is returned alone.
+        The verdicts and the other outputs about the whole paper need all of them. Any other name is
+        taken for an experiment's, and is returned as a list of one.
         """
         if name in (*JUDGED, READINGS):
             return self.experiments
@@ -205,7 +222,7 @@ class PaperTarget(Target):
         return [self.runs, *self.runs_for(VERDICTS)]
 
     def file_of(self, name: str) -> Path:
-        """Return a file of the step that makes a table, a figure or an experiment."""
+        """Return the path of a figure's PNG file, a table's CSV file or an experiment's runs."""
         if name in (*paper(self.name).figures, "overview"):
             return self.figures / f"{name}.png"
         if name in (*paper(self.name).tables, *JUDGED):
@@ -242,7 +259,7 @@ class PaperTarget(Target):
         return list(map(self.gathering, self.experiments))
 
     def gathering(self, experiment: str) -> Gathering:
-        """Return what the step that gathers an experiment's runs needs to know."""
+        """Return the configurations, jobs and metadata for collecting an experiment's runs."""
         cells = [cell for cell in self.cells if cell.experiment == experiment]
         return Gathering(cells, self.jobs_of(experiment), self.metadata, best_x=False)
 
