@@ -57,7 +57,12 @@ def _shortest_edge(
 
 @kernel
 def merge_order(points: Floats, better: Integers, weighted: bool = False) -> Integers:
-    """Return the n - 1 merges in order, each as the surviving cluster and the absorbed one."""
+    """Cluster points hierarchically along the nearest-better tree, and return the n - 1 merges.
+
+    `better` has each point's nearest better point. Each step merges the two linked clusters whose
+    means are closest, and is returned as (surviving cluster, absorbed cluster). `weighted`
+    multiplies each distance by the square root of the product of the two sizes.
+    """
     size, dimension = points.shape
     means, sizes = points.copy(), np.ones(size, np.int64)
     travelled, reach, weights = np.zeros(size), np.zeros(size), np.ones(size)

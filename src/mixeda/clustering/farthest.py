@@ -6,7 +6,10 @@ from mixeda.support.arrays import Floats, Integers
 
 
 def farthest_points(points: Floats, count: int, first: int) -> Integers:
-    """Return the indices of `count` points, each the farthest from those chosen before it."""
+    """Return the indices of `count` points, each the farthest from those chosen before it.
+
+    The choice begins with the index `first`.
+    """
     chosen, squared = [first], np.full(len(points), np.inf)
     while len(chosen) < count:
         squared = np.minimum(squared, ((points - points[chosen[-1]]) ** 2).sum(axis=1))
@@ -16,9 +19,11 @@ def farthest_points(points: Floats, count: int, first: int) -> Integers:
 
 
 def equal_groups(points: Floats, count: int, rng: np.random.Generator) -> list[Integers]:
-    """Return the indices of `count` equally large groups around points that lie far apart.
+    """Split the points into `count` equally large groups, and return each group's indices.
 
-    If `count` does not divide the number of points, the remaining ones join the first group.
+    Leaders that lie far apart are chosen, starting from the lowest point in a random variable. Each
+    point in turn joins the nearest leader that has room. If `count` does not divide the number of
+    points, the remaining ones join the first group.
     """
     first = int(points[:, rng.integers(points.shape[1])].argmin())
     leaders = points[farthest_points(points, count, first)]

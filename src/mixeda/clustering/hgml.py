@@ -17,17 +17,18 @@ from mixeda.support.ranks import rank_correlation
 
 ROUNDING = 0.05  # of the correlation: among levels that round alike, the fewest clusters win
 EDGE_LENGTHS = ("distance", "weighted")
-SMALL_SPLITS = 300  # Algorithm 2 as printed has 0: one outlier then hides every cluster
+SMALL_SPLITS = 300  # Algorithm 2 as published has 0: one outlier then hides every cluster
 
 
 @kernel
 def _density_fitness_correlation(points: Floats, costs: Floats) -> float:
-    """Return the rank correlation of Equation 5, which is 1 if the densest points cost least.
+    """Fit a Gaussian to the points, and return Spearman's correlation of density and fitness.
 
-    The density is that of the points' own Gaussian. Return 0 for d + 1 points or fewer.
+    It is 1 if the densest points cost least (Maree et al. 2017, Equation 5). Return 0 for d + 1
+    points or fewer.
     """
     if len(points) <= points.shape[1] + 1:
-        return 0.0  # d + 1 points all have the same density under their own normal
+        return 0.0  # d + 1 points all have the same density under their own Gaussian
     columns = centred_columns(points, average(points))
     factor, _ = cholesky(second_moments(columns))
     return rank_correlation(squared_mahalanobis(columns, factor), costs)
@@ -35,6 +36,7 @@ def _density_fitness_correlation(points: Floats, costs: Floats) -> float:
 
 @kernel
 def _rounded(correlation: float, rounding: float) -> float:
+    """Return the correlation as a whole number of steps of `rounding`, or as it is if that is 0."""
     return np.rint(correlation / rounding) if rounding else correlation
 
 
@@ -42,11 +44,15 @@ def _rounded(correlation: float, rounding: float) -> float:
 def _best_level(
     points: Floats, costs: Floats, borders: Integers, small_splits: int, rounding: float
 ) -> tuple[Integers, float]:
-    """Return the labels and the density-fitness correlation of the best cut through the tree.
+    """Return the labels and score of the best clustering in a hierarchy of merges.
 
-    It undoes the merges from the last one on. A split that leaves a side with fewer than d + 1
-    points is no candidate. Up to `small_splits` of those are passed over, and the next ends the
-    search. The points that they split off get the label -1 once their cluster is next split.
+    The score is the clusters' mean density-fitness correlation, weighted by size, and ties after
+    `rounding` go to fewer clusters. `borders` has the (start, middle, end) of the two slices of
+    `points` that each merge joins, and the merges are undone from the last one on.
+
+    A split that leaves a side with fewer than d + 1 points is no candidate. Up to `small_splits` of
+    those are passed over, and the next ends the search. The points that they split off get the
+    label -1 once their cluster is next split.
     """
     size, dimension = points.shape
     owners, labels = np.zeros(size, np.int64), np.zeros(size, np.int64)
@@ -110,7 +116,10 @@ def _cut_tree(
     small_splits: int,
     rounding: float,
 ) -> tuple[Integers, float]:
-    """Return the labels and the correlation of the best cut through the tree of these merges."""
+    """Return the labels and the density-fitness correlation of the best level of a cluster tree.
+
+    `merges` defines the tree. Points left without a cluster join the one with the nearest mean.
+    """
     order, borders = leaf_layout(merges)
     laid_out, laid_out_costs = np.empty(points.shape), np.empty(len(costs))
     for k in range(len(order)):
@@ -132,7 +141,11 @@ def hgml_labels(
     weighted: bool = False,
     rounding: float = ROUNDING,
 ) -> tuple[Integers, float]:
-    """Return the labels and the density-fitness correlation, for points sorted best first."""
+    """Cluster points, sorted best first, by hierarchical Gaussian mixture learning.
+
+    It merges clusters along the nearest-better tree, and picks the level at which density and
+    fitness correlate best. Return the labels and that correlation.
+    """
     merges = merge_order(points, nearest_better(points), weighted)
     return _cut_tree(points, costs, merges, small_splits, rounding)
 

@@ -14,7 +14,10 @@ SETTLED = 1e-3  # the epsilon of the paper's section 3.3.3
 
 @kernel
 def group(labels: Integers) -> tuple[Integers, Integers]:
-    """Return a stable order of the points by cluster, and the edges of the non-empty clusters."""
+    """Return the point indices sorted stably by label, and where each cluster starts among them.
+
+    The second array has the offset of each non-empty cluster, and then the number of points.
+    """
     highest = 0
     for label in labels:  # `labels.max()` takes far longer to compile
         highest = max(highest, label)
@@ -36,6 +39,7 @@ def group(labels: Integers) -> tuple[Integers, Integers]:
 
 @kernel
 def _members(points: Floats, labels: Integers, cluster: int, size: int) -> Floats:
+    """Return a copy of the points with the label `cluster`, of which there must be `size`."""
     members, filled = np.empty((size, points.shape[1])), 0
     for k in range(len(points)):
         if labels[k] == cluster:
@@ -54,12 +58,13 @@ def kmeans(
     labels: Integers | None = None,
     slip: bool = False,
 ) -> Integers:
-    """Cluster points by k-means, and return their labels.
+    """Cluster points by at most `iterations` passes of k-means, and return their labels.
 
-    It starts from `means`, which it moves, and from any `labels` of an earlier pass.
-
-    A cluster of at least `least_size` points measures by its own covariance in the next pass.
-    The search ends when no mean moves by `settled`, which has a length for each variable.
+    It starts from `means`, which it updates in place, and from any `labels` of an earlier pass. A
+    cluster of at least `least_size` points uses its Mahalanobis distance in the next pass, and the
+    others the Euclidean one. It ends early once no mean moves by `settled`, which has a length for
+    each variable. `slip` inverts covariances with the bug suspected in the program of Bosman and
+    Thierens (2000).
     """
     settled = np.full(points.shape[1], SETTLED) if settled is None else settled
     sizes = (
@@ -81,6 +86,11 @@ def _passes(
     settled: Floats,
     slip: bool,
 ) -> None:
+    """Run the passes of k-means, and update `means`, `labels` and `sizes` in place.
+
+    Clusters of at least `least_size` points use their Mahalanobis distance, if it exists. It ends
+    early once no mean moves by `settled`.
+    """
     (size, dimension), clusters = points.shape, len(means)
     columns = centred_columns(points, np.zeros(dimension))
     least, squared = np.empty(size), np.empty(size)

@@ -16,7 +16,8 @@ from mixeda.support.compiled import kernel
 def euclidean_leader(points: Floats, order: Integers, threshold: float, cap: int) -> Integers:
     """Cluster points by the leader algorithm with Euclidean distances, and return their labels.
 
-    Once there are `cap` clusters, every point joins the nearest.
+    Each point, in `order`, joins the nearest leader within `threshold`, or else leads a new
+    cluster. Once there are `cap` clusters, every point joins the nearest.
     """
     size, dimension = points.shape
     labels, leaders = np.empty(size, np.int64), np.empty((size, dimension))
@@ -84,7 +85,10 @@ def mahalanobis_leader(
 ) -> Integers:
     """Cluster points by the leader algorithm with Mahalanobis distances, and return their labels.
 
-    A cluster measures by its own mean and covariance once it has `least_size` points.
+    Each point, in `order`, joins the nearest cluster within `threshold`, or else starts a new one
+    while there are fewer than `cap`. Until a cluster has `least_size` points and an invertible
+    covariance, the Euclidean distance to its first point is used. `slip` inverts covariances with
+    the bug suspected in the program of Bosman and Thierens (2000).
     """
     size, dimension = points.shape
     labels, sizes = np.empty(size, np.int64), np.zeros(cap, np.int64)

@@ -16,13 +16,16 @@ _VANISHING = 1e-100  # a distance whose square is still far from rounding to zer
 _BLOCK = 6 * TILE  # candidates compared at once: they stay in the first-level cache
 _NEIGHBOURS = 8
 _PIVOTS = 10
-_FEW = 48  # points, up to which tiles do not pay
-_MANY = 1200  # points, from which pivots pay
+_FEW = 48  # up to this many points, comparing all pairs is fastest
+_MANY = 1200  # above this many points, grouping them around pivots is faster
 
 
 @inlined
 def _rough_bound(squared: float, dimension: int) -> float:
-    """Return the most that a squared distance within [-1, 1] can come to in single precision."""
+    """Return an upper bound on what a squared distance can come to in single precision.
+
+    The coordinates must be scaled to [-1, 1]. The bound is infinite if it might overflow.
+    """
     error = dimension * _ROUNDING
     bound = (math.sqrt(squared) * (1 + error) + error) ** 2
     return bound if bound < _OVERFLOWING else math.inf
@@ -104,6 +107,7 @@ def _by_cells(
 
 @kernel
 def _by_pairs(points: Floats) -> Integers:
+    """Return the index of each point's nearest earlier point, by comparing all pairs."""
     nearest = np.zeros(len(points), np.int64)
     for k in range(len(points)):
         least, found = np.inf, 0
@@ -117,7 +121,10 @@ def _by_pairs(points: Floats) -> Integers:
 
 
 def nearest_better(points: Floats) -> Integers:
-    """Return the index of each point's nearest earlier point. The first point gets itself."""
+    """Return the index of each point's nearest better point, for points sorted best first.
+
+    That is the nearest earlier row by Euclidean distance. The first point gets itself.
+    """
     if not (points.dtype == float and points.flags.carray):  # as `nearest_in` takes them
         points = np.array(points, float, order="C")
     size, dimension = points.shape

@@ -21,7 +21,7 @@ def standardised(points: Floats) -> Floats:
 
 @kernel
 def _some_of(points: Floats, draws: Floats) -> Floats:
-    """Return a different random point for each uniform number in `draws`."""
+    """Return points sampled without replacement, one for each uniform number in `draws`."""
     order, chosen = np.arange(len(points)), np.empty((len(draws), points.shape[1]))
     for c in range(len(draws)):
         k = c + int(draws[c] * (len(points) - c))
@@ -32,7 +32,7 @@ def _some_of(points: Floats, draws: Floats) -> Floats:
 
 
 def bend_scaled(points: Floats) -> Floats:
-    """Scale points so that their Euclidean distances are the normalised ones of BEND.
+    """Return the points rescaled for BEND, the bounding-box Euclidean normalised distance.
 
     They are mapped to the unit box, and divided by the farthest that any of them lies from its
     lowest or highest corner.
@@ -57,10 +57,14 @@ class Partition:
     least_size: int = 10  # T_s: the size from which a cluster has a Mahalanobis distance
     iterations: int = 10  # T_i: passes of k-means
     epsilon: float | None = None  # of k-means, in the variables' units; None is relative
-    slip: bool = False  # in the Mahalanobis distance: see `triangle_inverse`
+    slip: bool = False  # invert covariances with the suspected bug of `triangle_inverse`
 
     def labels(self, points: Floats, rng: np.random.Generator) -> Integers:
-        """Cluster the points, and return each one's label."""
+        """Cluster the points by k-means or the leader algorithm, and return each one's label.
+
+        The variables are first standardised, or scaled to their bounding box for "bend". The leader
+        algorithm visits the points in random order.
+        """
         limit = min(self.clusters or len(points), len(points))
         if self.clustering == "kmeans":
             return self._kmeans(points, limit, rng)
@@ -73,6 +77,11 @@ class Partition:
         return euclidean_leader(scaled, order, self.threshold, limit)
 
     def _kmeans(self, points: Floats, clusters: int, rng: np.random.Generator) -> Integers:
+        """Standardise the points, cluster them by k-means, and return their labels.
+
+        With Euclidean distances it starts from random points. With Mahalanobis distances, its first
+        pass is the leader algorithm.
+        """
         scaled, weights = standardise(points)
         settled = None if self.epsilon is None else self.epsilon * weights
         if self.distance == "euclidean":

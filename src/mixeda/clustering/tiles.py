@@ -18,11 +18,13 @@ _LANES = ir.VectorType(_INDEX, TILE)
 
 
 def _repeated(builder: Any, value: Any) -> Any:
+    """Emit LLVM code for a vector with `value` in all its `TILE` lanes, and return that vector."""
     first = builder.insert_element(ir.VectorType(value.type, TILE)(None), value, _INDEX(0))
     return builder.shuffle_vector(first, first, _LANES(None))
 
 
 def _least(builder: Any, vector: Any) -> Any:
+    """Emit LLVM code for the minimum of a vector's lanes, and return that value."""
     while half := vector.type.count // 2:
         lanes = ir.VectorType(_INDEX, half)
         low, high = (
@@ -35,10 +37,15 @@ def _least(builder: Any, vector: Any) -> Any:
 
 @intrinsic
 def _nearest_in(typing_context: Any, tile: Any, count: Any, point: Any) -> Any:
-    """Return the squared distance and index of the nearest of a tile's first `count` columns."""
+    """Define the numba intrinsic that finds the column of `tile` nearest to `point`.
+
+    In a kernel, the call returns the squared distance and the index of the nearest of the first
+    `count` columns. This function itself returns the signature and the code generator.
+    """
     real = tile.dtype
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        """Emit LLVM code for the least squared distance to a column, and that column's index."""
         tile, point = (
             context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2)
         )

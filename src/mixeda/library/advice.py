@@ -31,6 +31,7 @@ BEATEN_UNDER_NOISE = (
 
 
 def _limit(stop: str) -> str:
+    """Return the name of the argument to raise for a run that ended for this reason."""
     return "max_seconds" if stop == "time" else "max_evaluations"
 
 
@@ -51,7 +52,7 @@ def still_finding(stop: str) -> str:
 
 
 def optima_not_confirmed(stop: str) -> str:
-    """Return the advice for a search whose optima have not all passed the check."""
+    """Return the advice for a search whose optima were not all confirmed as local minima."""
     return f"not every optimum was confirmed as a minimum; raise {_limit(stop)}"
 
 

@@ -15,7 +15,7 @@ SHARES = STEP ** np.arange(-8, 1)  # of a variable's scale: the first steps
 MOST_EXTENSIONS = 10  # further rounds of as many steps
 MARKED = 0.3  # of the basin's depth: a smaller rise calls for longer steps
 STILL_RISING = 1.3  # a rise that grows by less than this from one step to the next has a crest
-CLEAR_RISE = 1000  # negligible changes: a lower crest may be rounding
+CLEAR_RISE = 1000  # times a negligible change in cost: a lower crest may be rounding
 Evaluate = Callable[[Points], Floats]
 
 
@@ -43,7 +43,11 @@ class _Ray:
         self._next = SHARES * minimum.scales[variable]
 
     def extend(self, costs_at: Evaluate, variables: Variables, constraints: Constraints) -> None:
-        """Take the next steps, as far as the bounds and the constraints allow."""
+        """Evaluate the next, longer steps from the minimum, and record their distances and rises.
+
+        Steps outside the bounds or the constraints are left out, and `has_room` says whether the
+        longest one was allowed.
+        """
         lower, upper = variables.limits
         points = np.tile(self.minimum.x, (len(SHARES), 1)).astype(float)
         points[:, self.variable] += self.sign * self._next
@@ -58,18 +62,22 @@ class _Ray:
 
     @property
     def crest(self) -> int | None:
-        """The index of the first step after which the cost hardly rises, or else None."""
+        """The index of the step at the basin's rim, or None if no step has reached it.
+
+        It is the first step with a clear rise in cost after which the cost hardly rises, or falls.
+        """
         before, after = self.rises[:-1], self.rises[1:]
         is_clear = (before > CLEAR_RISE * self.minimum.negligible) & (before < np.inf)
         return next(map(int, np.flatnonzero(is_clear & (after / STILL_RISING < before))), None)
 
     @property
     def highest(self) -> float:
-        """The largest finite rise."""
+        """The largest finite rise in cost over the minimum among the steps so far, or 0 if none."""
         return float(self.rises[self.rises < np.inf].max(initial=0))
 
 
 def _depth(rays: list[_Ray]) -> float:
+    """Return a basin's depth: its highest rim, else the largest rise seen, or infinity for 0."""
     crests = [ray.rises[ray.crest] for ray in rays if ray.crest is not None]
     return float(max(crests or [ray.highest for ray in rays], default=0)) or np.inf
 
@@ -77,9 +85,10 @@ def _depth(rays: list[_Ray]) -> float:
 def measure_basin(
     costs_at: Evaluate, minimum: Check, variables: Variables, constraints: Constraints
 ) -> Basin:
-    """Return the extent of the basin around a checked minimum.
+    """Return the radii, depth and length scales of the basin around a confirmed local minimum.
 
-    It evaluates ever longer steps along each real variable, until the cost stops rising.
+    It evaluates ever longer steps both ways along each continuous variable, until the cost stops
+    rising, has risen markedly, or a bound or constraint is met.
     """
     reals = np.flatnonzero(variables.real).tolist()
     rays = [_Ray(minimum, variable, sign) for variable in reals for sign in (1, -1)]

@@ -26,7 +26,11 @@ class BestPoints(State):
         self._highest = -np.inf
 
     def add(self, points: Points, costs: Floats) -> None:
-        """Record an evaluated batch. Costs that are not finite become infinity."""
+        """Count an evaluated batch, store it as the latest, and update the best point.
+
+        Feasible points rank before infeasible ones, and costs that are not finite become infinity.
+        It also updates the statistics behind `spread` and `is_flat`.
+        """
         ranks = costs = np.where(np.isfinite(costs), costs, np.inf)
         if self.constraints:
             penalties = self._penalties(points, costs)
@@ -47,7 +51,7 @@ class BestPoints(State):
                 self._first_median = float(np.quantile(usable, 0.5, method="lower"))
 
     def _penalties(self, points: Points, costs: Floats) -> Floats:
-        """Return the penalties of the points that could become the best, and 0 for the others."""
+        """Return the constraint penalties of the points that could become the best, and else 0."""
         penalties = np.zeros(len(costs))
         could_lead = (costs < self.rank) | (self.rank >= INFEASIBLE)
         if could_lead.any():
@@ -56,21 +60,24 @@ class BestPoints(State):
 
     @property
     def has_answer(self) -> bool:
-        """Whether `x` is feasible and has a finite cost."""
+        """Whether the best point so far is feasible and has a finite cost."""
         return self.best < np.inf and self.is_feasible
 
     @property
     def is_flat(self) -> bool:
-        """Whether no two finite costs have differed."""
+        """Whether all feasible points with a finite cost have had the same cost so far."""
         return not self._highest > self.best
 
     @property
     def spread(self) -> float:
-        """The range of the costs: how far a typical early cost lies above the best."""
+        """The scale of the costs: how far the median of an early batch lies above the best cost.
+
+        If that median is missing or not above the best, the highest early cost is used instead.
+        """
         has_median = self.best < self._first_median < np.inf
         return max((self._first_median if has_median else self._highest) - self.best, 0.0)
 
     @property
     def rounding(self) -> float:
-        """The difference from the best cost that its digits cannot show."""
+        """The largest difference from the best cost that may be mere rounding error."""
         return rounding_of(self.best)

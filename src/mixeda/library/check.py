@@ -66,13 +66,19 @@ class Check(NamedTuple):
     is_conclusive: bool
 
     def covers(self, x: Points, cost: float) -> bool:
-        """Return whether the verdict also holds for a point that was found later."""
+        """Return whether this check's verdict also holds for a later point `x` with this cost.
+
+        It does if `x` is very close to the checked point, or is at most negligibly better.
+        """
         is_close = (np.abs(x - self.x) <= SAME_POINT * self.scales).all()
         return bool(is_close or self.cost - cost <= self.negligible)
 
 
 def rounding_of(cost: float) -> float:
-    """Return the difference from this cost that its digits cannot show."""
+    """Return the largest difference from this cost that may be mere rounding error.
+
+    It is relative to the cost, and larger if the cost appears to be in single precision.
+    """
     return (SINGLE_DIGITS if is_single(cost) else DIGITS) * abs(cost)
 
 
@@ -82,7 +88,10 @@ def is_repeated(cost: float, again: float) -> bool:
 
 
 def usual_evaluations(variables: Variables, with_pairs: bool) -> int:
-    """Return about how many evaluations it takes to check a smooth minimum."""
+    """Return roughly how many evaluations it takes to confirm a smooth local minimum.
+
+    `with_pairs` includes the steps that move two continuous variables at once.
+    """
     reals = int(variables.real.sum())
     pairs = reals * (reals - 1) if with_pairs else 0
     return 1 + 2 * variables.outer.dimension + 2 * reals + pairs + (8 if reals > 1 else 0)
@@ -92,7 +101,7 @@ Line = tuple[Side, Side]  # forwards and backwards
 
 
 class Checker:
-    """Checks one feasible point. It evaluates no point outside the bounds or the constraints.
+    """Tests whether a feasible point is a local minimum, within the bounds and constraints.
 
     Args:
         costs_at: Evaluates (n, d) points. It raises an exception when the run must end.
@@ -120,9 +129,11 @@ class Checker:
         self.tolerance, self.noise = tolerance, noise
 
     def check(self, x: Points, cost: float, follows: bool = False) -> Check:
-        """Evaluate steps around a point, and return the verdict with the best point seen.
+        """Test whether `x` is a local minimum by evaluating steps around it.
 
-        With `follows`, go on along any step that improves it.
+        Return the verdict (minimum, improved or plateau) with the best point seen. The steps go
+        along each variable and then along any valley, and zero is tried as well. With `follows`,
+        steps that improve the point are lengthened for as long as the cost falls.
         """
         self.x = self.best_x = x
         self.cost = self.best_cost = cost
@@ -166,9 +177,10 @@ class Checker:
         return bool(self._changes_at([zero])[0] < -self.thresholds.rounding)
 
     def _try_zeros(self) -> None:
-        """Move variables that are almost zero to zero, if that lowers the cost.
+        """Try zero for the variables that are almost zero, and move `self.x` to the best result.
 
-        No search arrives exactly at a minimum at zero, and beside one a relative step always gains.
+        It evaluates them at zero singly and together. No search arrives exactly at a minimum at
+        zero, and beside one a relative step always lowers the cost.
         """
         lower, upper = self.variables.limits
         is_small = np.abs(self.x) <= ALMOST_ZERO * self.variables.ranges_at(self.x)
@@ -182,7 +194,11 @@ class Checker:
         self.x, self.cost = self.best_x, self.best_cost
 
     def _axis(self, variable: int) -> Line:
-        """Return the forward and backward directions along one variable, with no step taken."""
+        """Return the forward and backward search directions along one variable, evaluating nothing.
+
+        Their steps are scaled to the variable's value, or to the width of its bounds if that is
+        smaller. Integer variables and those at zero get a fixed scale.
+        """
         value, unit = float(self.x[variable]), np.zeros(len(self.x))
         unit[variable] = 1
         if not self.variables.real[variable]:  # its first step is 1, or else its last digits
@@ -197,6 +213,10 @@ class Checker:
         return Side(step, variable), Side(-step, variable, bool(self.variables.log[variable]))
 
     def _thresholds(self, axes: list[Line]) -> Thresholds:
+        """Return the changes in cost that count as rounding, as negligible and as a jump.
+
+        They follow from the point's cost, the noise, the tolerance and the first steps on `axes`.
+        """
         rounding = max(rounding_of(self.cost), self.noise)
         rises = [
             min(abs(side.changes.get(FIRST, np.inf)) for side in line)
@@ -208,7 +228,10 @@ class Checker:
         return Thresholds(rounding, negligible, JUMP * max(abs(self.cost), self.spread))
 
     def _examine(self, lines: list[Line]) -> list[Side]:
-        """Try longer and then shorter steps along these lines. Return the sides that gain."""
+        """Evaluate longer steps along these lines, and return the directions that lower the cost.
+
+        If none does so by more than is negligible, shorter steps are tried too.
+        """
         for stage in (Side.grow, Side.refine):
             self._walk({side: stage(side, self.thresholds) for line in lines for side in line})
             if gaining := [side for line in lines for side in line if self._gains(side, line)]:
@@ -216,10 +239,10 @@ class Checker:
         return []
 
     def _examine_decades(self, axes: list[Line]) -> list[Side]:
-        """Divide variables that may be too large by whole decades. Return the sides that gain.
+        """Try dividing variables by powers of ten, and return the directions that lower the cost.
 
-        Where the cost is constant around a value but differs at zero, a step passes over all the
-        smaller values at once.
+        Only continuous variables are tried whose cost stayed constant until a step reached zero,
+        because that step passed over all the smaller orders of magnitude at once.
         """
         sides = []
         for line in axes:
@@ -238,16 +261,20 @@ class Checker:
         return [side for side in sides if self._gains(side, (side, side))]
 
     def _forgiven(self, line: Line) -> float:
-        """Return the gain that is negligible for a very short step along this line."""
+        """Return the largest fall in cost that is ignored for a very short step along this line."""
         rises = [side.changes.get(FIRST, np.inf) for side in line]
         rise = min((rise for rise in rises if 0 < rise < np.inf), default=0.0)
         return max(self.thresholds.negligible, NEGLIGIBLE_ALONG_LINE * rise)
 
     def _largest_forgiven(self, axes: list[Line]) -> float:
+        """Return the largest fall in cost that is ignored for a very short step on any axis."""
         return max(map(self._forgiven, axes), default=self.thresholds.negligible)
 
     def _gains(self, side: Side, line: Line) -> bool:
-        """Return whether a step on this side lowers the cost by more than is negligible."""
+        """Return whether a step already tried in this direction lowered the cost enough to count.
+
+        Very short steps may have to lower it by more than longer ones.
+        """
         short = 2 * 10.0 ** (FIRST - 2) * abs(side.direction[side.variable])
         return any(
             -change > self._forgiven(line)
@@ -261,10 +288,11 @@ class Checker:
         return abs(float(side.points[exponent][side.variable] - self.x[side.variable]))
 
     def _valleys(self, axes: list[Line]) -> list[Line]:
-        """Return the lines of Newton's step and of the least curvature, by finite differences.
+        """Return two further lines to search: along Newton's step, and along the least curvature.
 
-        It may evaluate steps in pairs of variables, and it sets `_is_bowl`. The list is empty
-        unless the cost rises on both sides of at least two real variables.
+        Both come from finite differences, which may evaluate steps in pairs of variables. It also
+        records in `_is_bowl` whether the cost is smooth and clearly convex here. The list is empty
+        unless the cost rises on both sides of at least two continuous variables.
 
         On the floor of a narrow valley, or at a saddle, no single variable improves the point.
         """
@@ -303,7 +331,11 @@ class Checker:
         return lines
 
     def _is_smooth(self, line: Line) -> bool:
-        """Return whether the cost has neither a kink nor a wall on this line, unless at a bound."""
+        """Return whether the steps tried so far show a smooth rise in cost both ways on this line.
+
+        A rise is smooth if it all but vanishes for a step 100 times shorter. An integer variable
+        counts as smooth, and so does one with no room for a step on one side.
+        """
         if not (self.variables.real[line[0].variable] and all(side.changes for side in line)):
             return True
         for side in line:
@@ -318,7 +350,7 @@ class Checker:
     def _quadratic_model(
         self, units: Floats, ratios: Floats, rises: Floats
     ) -> tuple[Floats, Floats]:
-        """Return the gradient and the Hessian, in lengths of the forward steps.
+        """Estimate the cost's gradient and Hessian by finite differences, in forward-step units.
 
         With `with_pairs`, it evaluates two points for each pair of variables. Otherwise the Hessian
         is diagonal.
@@ -343,7 +375,11 @@ class Checker:
         return slopes, curvatures
 
     def _follow(self, gaining: list[Side]) -> None:
-        """Go on along each gaining side, and then try their best steps together."""
+        """Lengthen the steps in these improving directions for as long as the cost keeps falling.
+
+        With several directions, the point that combines their best steps is evaluated too. The best
+        point seen is stored in `best_x`.
+        """
         self._walk({side: side.follow() for side in gaining})
         if len(gaining) > 1:
             together = self.x.copy()
@@ -352,10 +388,11 @@ class Checker:
             self._changes_at([together])
 
     def _is_plateau(self, axes: list[Line]) -> bool:
-        """Return whether no real variable has a rise or a bound on both of its sides.
+        """Return whether the point lies on a plateau, judging by the steps already tried.
 
-        It is false under noise, and without real variables, since ties are usual among whole
-        numbers.
+        It does unless some continuous variable meets a change in cost or a bound on both sides. The
+        answer is false under noise, and without continuous variables, since ties are usual among
+        integers.
         """
         reals = [line for line in axes if self.variables.real[line[0].variable]]
         if not reals or self.noise:
@@ -363,7 +400,11 @@ class Checker:
         return not any(all(side.is_closed(self.thresholds) for side in line) for line in reals)
 
     def _scales(self, axes: list[Line]) -> Floats:
-        """Return each variable's size, corrected where the cost changes on another scale."""
+        """Return for each variable the distance over which the cost changes markedly.
+
+        The steps along `axes` give it where they can. Otherwise it is the variable's magnitude at
+        the best point (at least 1 for an integer), or the width of its range if that is 0.
+        """
         scales = np.abs(self.best_x).astype(float)
         ranges = self.variables.ranges_at(self.best_x)
         for line in axes:
@@ -393,7 +434,11 @@ class Checker:
         return max(length, min(length * (negligible / DIGITS / change) ** power, widest))
 
     def _walk(self, walks: dict[Side, Walk]) -> None:
-        """Take the steps of all these walks, with one batch of evaluations for each round."""
+        """Run generators of step lengths in lockstep, and evaluate each round's steps as one batch.
+
+        Each step's point and change in cost are stored in its `Side`. The generator is sent that
+        change, or None if the step was impossible.
+        """
         wanted = {side: k for side, walk in walks.items() if (k := next(walk, None)) is not None}
         while wanted:
             points = {side: self._step(side, exponent) for side, exponent in wanted.items()}
@@ -407,7 +452,10 @@ class Checker:
                     wanted[side] = walks[side].send(side.changes.get(exponent))
 
     def _step(self, side: Side, exponent: int) -> Points | None:
-        """Return the end of a step, or None if the bounds or constraints leave no new point."""
+        """Return the feasible point that a step of 10 ** `exponent` in this direction leads to.
+
+        Return None if it cannot be made feasible, has hardly moved, or has been tried already.
+        """
         variable, offset = side.variable, 10.0**exponent * side.direction
         wanted = self.x + offset
         if side.divides:
@@ -421,13 +469,19 @@ class Checker:
         return None if is_known or moved <= 1e-4 * intended else point
 
     def _feasible(self, point: Floats) -> Points | None:
-        """Return the point moved into the bounds and onto the constraints, if that succeeds."""
+        """Return the point with integers rounded, clipped to the bounds, and made feasible.
+
+        Return None if it cannot be moved to meet the constraints.
+        """
         point = np.where(self.variables.whole, point.round(), point).clip(*self.variables.limits)
         point = (point + 0.0).astype(self.x.dtype)  # adding 0 turns -0 into 0
         return self.constraints.made_feasible(point) if self.constraints else point
 
     def _changes_at(self, points: list[Floats]) -> Floats:
-        """Return the change in cost at each point, or infinity where it cannot be made feasible."""
+        """Make the points feasible, evaluate them, and return each cost minus the checked point's.
+
+        A point that cannot be made feasible gets infinity. The best point seen is updated.
+        """
         moved = [self._feasible(point) for point in points]
         changes = np.full(len(points), np.inf)
         rows = [row for row, point in enumerate(moved) if point is not None]
@@ -435,7 +489,10 @@ class Checker:
         return changes
 
     def _evaluate(self, points: list[Points]) -> Floats:
-        """Return the change in cost at each of these feasible points, and keep the best."""
+        """Evaluate feasible points, and return each one's cost minus that of the checked point.
+
+        `best_x` and `best_cost` are updated if one of them is the best so far.
+        """
         if not points:
             return np.empty(0)
         costs = self.costs_at(np.array(points))

@@ -49,34 +49,41 @@ class CheckedRun(Run):
         reals = int(self.variables.real.sum())
         self._with_pairs = reals * (reals - 1) <= max(PAIRS_SHARE * self.budget, FEW_PAIRS)
         self.check_length = usual_evaluations(self.variables, self._with_pairs)
-        self.has_arrived = False  # whether the checked point is the end of a descent
+        self.has_arrived = False  # whether the search is known to have converged at `check.x`
         self._covered_cost = self._cost_before_check = math.inf
         self._turn_ends_at = 0.0
         self._began = time.monotonic()
 
     @abstractmethod
     def must_pause(self) -> bool:
-        """Return whether to pause after this batch, though the turn is not over."""
+        """Return whether to interrupt the search after this batch, ahead of its regular pause."""
 
     @abstractmethod
     def at_pause(self) -> None:
-        """Make the checks that are due."""
+        """Test, if it is due at this pause, whether the points found are local minima."""
 
     @abstractmethod
     def at_methods_end(self) -> None:
-        """Check the answer of a method that has stopped by its own rule."""
+        """Test whether the points found are local minima, once the optimiser has stopped."""
 
     def reason_to_end(self) -> str:
-        """Report the batch to the callback and the progress bar, and return why to end, or ""."""
+        """Update the progress bar, call the callback, and return "callback", "time" or "".
+
+        A non-empty result is the reason why the run must end.
+        """
         return self.interruption(self.limits.deadline)
 
     @property
     def latest_optimizer(self) -> Optimizer:
-        """The optimiser whose population the result shows."""
+        """The optimiser of the search that ran last, whose population the result shows."""
         return self.regions.current.optimizer
 
     def search_and_check(self) -> str:
-        """Alternate turns of the search with checks until the run ends, and return the reason."""
+        """Search until the run ends, and return the reason, such as "budget" or "time".
+
+        The search pauses regularly to test whether its best point is a local minimum. If the bounds
+        are far too wide for `x0`, `auto` begins in a smaller region around it.
+        """
         try:
             if not self.found.evaluations:
                 self._begin_at_the_scale_of_x0()
@@ -89,7 +96,10 @@ class CheckedRun(Run):
         return "budget"
 
     def _begin_at_the_scale_of_x0(self) -> None:
-        """Search a fitted region first, if the bounds are far too wide for `x0`."""
+        """Set up a second search in a box around `x0`, if the bounds do not suit its magnitude.
+
+        Nothing is done without `x0`, or unless the method is `auto` in a box.
+        """
         x0 = self.variables.x0
         if x0 is None or not self.can_continue:
             return
@@ -98,6 +108,11 @@ class CheckedRun(Run):
             self.descend_from(x0, sizes)
 
     def _take_turn(self) -> None:
+        """Run the next search until it pauses or stops, then test the best point if that is due.
+
+        Raise `Ended` if the main search stops itself, or for a final reason such as the time limit.
+        A search of a fitted region that stops itself is dropped.
+        """
         found, search = self.found, self.regions.next_search()
         self._turn_ends_at = found.evaluations + max(TURN * self.dimension, found.evaluations / 50)
         stop = self.search_with(search.optimizer, self.budget, self.limits.deadline, self._watch)
@@ -114,7 +129,11 @@ class CheckedRun(Run):
         self.at_pause()
 
     def _watch(self) -> str:
-        """Report the batch, update the check, and return why to leave the search loop, or ""."""
+        """Report a batch to the user, and return a reason to end the run, `PAUSE`, or "" to go on.
+
+        It also discards a local-minimum test that no longer applies to the best point. A pause
+        comes at regular intervals, or when `must_pause` asks for one.
+        """
         if reason := self.reason_to_end():
             return reason
         self.update_check()
@@ -123,9 +142,10 @@ class CheckedRun(Run):
         return PAUSE if self.must_pause() or self.found.evaluations >= self._turn_ends_at else ""
 
     def update_check(self) -> None:
-        """Forget a check that no longer covers the best point, or note a descent's arrival there.
+        """Discard the stored local-minimum test if the best point has moved away and improved.
 
-        Where the check is not conclusive, only a descent that has come to rest vouches for it.
+        It also updates `has_arrived`, which becomes true if the stored test is conclusive or a
+        search has converged at the tested cost.
         """
         if self.check is not None and self.found.best < self._covered_cost:
             self._covered_cost = self.found.best
@@ -155,9 +175,11 @@ class CheckedRun(Run):
         return self.budget - spent <= needed and not will_see_every_point
 
     def is_early_check_due(self, sizes: Floats) -> bool:
-        """Return whether to check the best point now, so that `auto` can go on from a better one.
+        """Return whether to test in mid-run if the best point is a local minimum.
 
-        Such checks become rarer as the run goes on, so they take a small share of its budget.
+        Only `auto` does so, without noise and for an untested point, in order to go on from a
+        better one. The tests become rarer as the run goes on, but come sooner if the last one
+        improved the point, or if the box does not suit the variables' magnitudes, `sizes`.
         """
         found = self.found
         if self.check or self.is_noisy or not (self.can_continue and found.has_answer):
@@ -174,10 +196,10 @@ class CheckedRun(Run):
         return self.variables.size > self.budget and (has_arrived or is_idle)
 
     def check_best(self) -> Check:
-        """Check the best point for noise and for better neighbours, and return the check.
+        """Test the best point for noise and for better neighbours, and return the outcome.
 
-        If a step improves it, `auto` begins a descent from the better point. If the point has
-        diverged, `Ended` is raised.
+        If no step improves it, the outcome is stored in `check`. Otherwise `auto` starts a new
+        search from the better point. Raise `Ended` if the point has diverged or the run must end.
         """
         self.check, self.has_arrived, self._cost_before_check = None, False, self.found.best
         self.check_for_noise()
@@ -194,18 +216,24 @@ class CheckedRun(Run):
         return check
 
     def check_for_noise(self) -> None:
-        """Evaluate the best point again, and note whether its cost has changed."""
+        """Evaluate the best point again, and set `is_noisy` if its cost differs beyond rounding."""
         cost = self.found.best
         if not is_repeated(cost, self.costs_at(self.found.x[None]).item()):
             self.is_noisy = True
 
     def descend_from(self, x: Points, scales: Floats) -> None:
-        """Begin a search for one minimum in a region that fits this point."""
+        """Set up a second search, for one minimum, that starts at `x` in a box scaled to it.
+
+        It replaces any earlier second search, and evaluates no point yet.
+        """
         region = region_around(self.variables, x[None], scales)
         self.regions.replace_fitted(self.search.elsewhere(region, optima="one"))
 
     def checker(self, tolerance: float = 0.0) -> Checker:
-        """Return a checker whose evaluations count against the budget."""
+        """Return a new `Checker`, which tests for a local minimum at the cost of this run's budget.
+
+        It ignores improvements of up to `tolerance`.
+        """
         return Checker(
             self.costs_at,
             self.variables,

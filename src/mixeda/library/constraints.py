@@ -18,8 +18,8 @@ ROUNDING = 1e-15  # by which whole variables may miss, where no real one can be 
 INFEASIBLE = 1e70  # every infeasible point costs at least this
 NEWTON_STEPS = 20
 INWARDS = 1e-6  # of its violation: how far inside an inequality a point is moved
-CANCELLED = 1e-7  # of a Newton step: what is left of a variable after it is its error
-SAMPLE = 12  # points that show a constraint's unit
+CANCELLED = 1e-7  # a variable that ends below this share of its Newton step is set to 0
+SAMPLE = 12  # points from which a constraint's typical range is measured
 
 
 class _Constraint(NamedTuple):
@@ -29,10 +29,15 @@ class _Constraint(NamedTuple):
 
 
 def _linear(matrix: Any, points: Floats) -> Floats:
+    """Return the (n, m) values of a linear constraint's matrix at (n, d) points."""
     return np.asarray(matrix @ points.T).T
 
 
 def _nonlinear(function: Callable[..., Any], args: tuple[Any, ...], points: Floats) -> Floats:
+    """Call a constraint function on a copy of each point, and return the (n, m) values.
+
+    Raise `InputError` if it does not return numbers, equally many each time.
+    """
     values = None
     for index, point in enumerate(points.copy()):
         returned = function(point, *args)
@@ -65,6 +70,10 @@ def _check_returns(own: _Constraint, is_dict: bool, points: Points) -> None:
 
 
 def _read(given: Any, points: Points) -> _Constraint:
+    """Convert one SciPy constraint, an object or a dictionary, to a function with limits.
+
+    Raise `InputError` if it is malformed. A user's function is tried out on `points`.
+    """
     dimension = points.shape[1]
     kind = str(given.get("type")).lower() if isinstance(given, dict) else ""
     if kind in ("eq", "ineq") and "fun" in given:
@@ -89,10 +98,12 @@ def _read(given: Any, points: Points) -> _Constraint:
 
 
 def _sample(variables: Variables) -> Points:
+    """Return a small, repeatable random sample of the searched region, in the user's variables."""
     return variables.decode(variables.space.sample(SAMPLE, np.random.default_rng(0)))
 
 
 def _unit(values: Floats) -> float:
+    """Return a typical scale of the finite values: their range, else their magnitude, else 1."""
     finite = values[np.isfinite(values)]
     return float(len(finite) and (np.ptp(finite) or abs(finite[0]))) or 1.0
 
@@ -114,7 +125,9 @@ class Constraints:
     def measure(self, variables: Variables) -> None:
         """Evaluate the constraints on a sample, and store their limits and their typical ranges.
 
-        Violations are divided by those ranges, so that nothing depends on the user's units.
+        It also stores `variables` and which constraints are equalities, and raises `InputError` if
+        a constraint's values and limits differ in number. Violations are divided by the ranges, so
+        that nothing depends on the user's units.
         """
         self.variables, lowers, uppers, units = variables, [], [], list[float]()
         for function, lower, upper in self.all:
@@ -131,7 +144,7 @@ class Constraints:
         self.whole = variables.whole | (not isinstance(variables.outer, Box))
 
     def measured_in(self, variables: Variables) -> "Constraints":
-        """Return a copy whose units are those of another region of the same variables."""
+        """Return a copy of the constraints with their typical ranges measured in another region."""
         other = object.__new__(Constraints)
         other.all = self.all
         other.measure(variables)
@@ -149,10 +162,16 @@ class Constraints:
         vars(self).update(pickle.loads(state))
 
     def _values(self, points: Points) -> Floats:
+        """Return the (n, m) values of all the constraints at (n, d) points."""
         return np.hstack([np.empty((len(points), 0)), *(own.values(points) for own in self.all)])
 
     def _slopes(self, x: Points, values: Floats, which: Flags, sizes: Floats) -> Floats:
-        """Return the (m, d) slopes, by steps that stay in the bounds and keep variables whole."""
+        """Return the (m, d) Jacobian of the constraints at `x`, by finite differences.
+
+        `values` are the constraints' values at `x`. Only the variables in `which` are moved, and
+        the other columns are 0. A step is a small share of `sizes`, or 1 for an integer, and stays
+        in the bounds.
+        """
         lower, upper = self.variables.limits
         steps = np.where(self.whole, 1, np.minimum(1e-7 * sizes, (upper - lower) / 2))
         which = which & (lower < upper) & (steps > 0)
@@ -175,9 +194,10 @@ class Constraints:
         return np.where(self.equal, rounded + EQUAL_WITHIN * reals, rounded * (reals == 0))
 
     def violations(self, points: Points, tolerant: bool = True) -> Floats:
-        """Return how far each point violates each constraint, after a first column of zeros.
+        """Return how far each of n points violates each of m constraints, with shape (n, 1 + m).
 
-        `tolerant` forgives rounding.
+        The first column is all zeros, and a constraint that gives NaN is violated infinitely. With
+        `tolerant`, a violation within rounding error counts as 0.
         """
         values = self._values(points)
         with np.errstate(invalid="ignore"):
@@ -202,9 +222,10 @@ class Constraints:
         return np.where(total > 0, INFEASIBLE * (1e30 * total.clip(1e-30, 1e100)), 0)
 
     def projected(self, point: Floats) -> Floats:
-        """Return the point moved onto the equalities, or the last attempt if Newton's method fails.
+        """Return the point moved onto the equality constraints by Newton's method.
 
-        No sampled point meets an equality by chance.
+        Integer variables move only if the continuous ones do not suffice. If that fails too, the
+        last attempt is returned. No sampled point meets an equality by chance.
         """
         x, arrived = self._newton(point, ~self.whole, self.equal, self.lower)
         if arrived or not self.whole.any():
@@ -212,9 +233,10 @@ class Constraints:
         return self._newton(x, np.ones(len(x), bool), self.equal, self.lower)[0]
 
     def made_feasible(self, point: Points) -> Points | None:
-        """Return a feasible point near one that has just left the feasible set, or else None.
+        """Return the point if it is feasible, else a feasible one nearby, or None if none is found.
 
-        It is moved onto the equalities, and back across the inequalities that it violates.
+        Newton's method moves its continuous variables onto the equalities, and to just inside the
+        inequalities that it violates.
         """
         active, goals = self.equal.copy(), self.lower.copy()
         for _ in range(len(active) + 1):
@@ -237,10 +259,12 @@ class Constraints:
     def _newton(
         self, point: Floats, free: Flags, active: Flags, goals: Floats
     ) -> tuple[Floats, bool]:
-        """Move the free variables until the active values equal their goals.
+        """Move a copy of the point by Newton's method until the `active` constraints equal `goals`.
+
+        Only the variables in `free` move, and they stay within the bounds.
 
         Returns:
-            The last point, and whether it has arrived.
+            The last point, and whether it meets the goals.
         """
         lower, upper = self.variables.limits
         x = point.copy()
@@ -271,8 +295,10 @@ class Constraints:
 
 
 def _best_unit_step(misses: Floats, slopes: Floats, may_rise: Flags, may_fall: Flags) -> Floats:
-    """Return the step of 1 in one variable that best meets the equalities, or no step if none
-    helps.
+    """Return the step of +1 or -1 in one variable that most reduces the equalities' residuals.
+
+    `misses` are those residuals, and `slopes` predict their change. The result is a vector of zeros
+    if no allowed step helps.
     """
     unit = np.eye(slopes.shape[1])
     steps = np.vstack([0 * unit[:1], unit[may_rise], -unit[may_fall]])

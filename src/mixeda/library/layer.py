@@ -18,7 +18,7 @@ from mixeda.support.errors import InputError
 
 PATIENCE = 20  # generations in a row with nothing to evaluate, before a point is asked for anyway
 TRIES = 30  # points that may be proposed for each evaluation of the budget
-ROUNDS = 10  # of that patience, in a finite space, before the search ends for want of new points
+ROUNDS = 10  # attempts to find a new point in a finite space, before the search ends
 HALVINGS = 30  # of the way from an infeasible point to the best one
 
 
@@ -34,7 +34,7 @@ class Layer(Optimizer):
     """
 
     _checked_cost = np.inf  # of the last best point that had no better neighbour
-    _due: Points | None = None  # found in advance
+    _due: Points | None = None  # the next points to ask for, if they were found in advance
 
     def __init__(
         self,
@@ -51,12 +51,13 @@ class Layer(Optimizer):
         self.seconds_left, self._clock = max_seconds or np.inf, time.monotonic()
         self._memory: Memory | None = {} if remembers else None
         self._batch: Points | None = None  # of the optimiser, while it waits for costs
-        self._moved: dict[bytes, Points] = {}  # the latest points, onto the equalities
+        self._moved: dict[bytes, Points] = {}  # a cache of projections onto the equalities
         self._tried, self._best = 0, (np.inf, np.inf, self.best_x)  # its rank, cost and point
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickled optimiser, restart its clock, and measure unmeasured constraints."""
         vars(self).update(state, _clock=time.monotonic(), _moved={})
-        if "variables" not in vars(self.constraints):  # stored by 1dfe21e
+        if "variables" not in vars(self.constraints):  # a pickle may lack the constraints' scales
             self.constraints.measure(self.variables)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -99,12 +100,23 @@ class Layer(Optimizer):
         return self._memory is not None and self.variables.size < np.inf
 
     def _propose(self) -> Points:
+        """Return the next points to evaluate, or the best point again if no new one is found.
+
+        Points that were prepared in advance are used first. Without constraints or a memory of
+        points, the budget is also passed on to the inner optimiser.
+        """
         if not (self.constraints or self._memory is not None):
             self.inner.budget = self.budget
         points, self._due = self._new_points() if self._due is None else self._due, None
         return points if len(points) else np.array(self.best_x, ndmin=2)
 
     def _new_points(self) -> Points:
+        """Return the next points that need evaluating, in the user's variables. There may be none.
+
+        Once the inner optimiser has converged, untried integer neighbours of the best point come
+        first. Otherwise it is asked for batches, and told their known costs, until one has a new
+        feasible point. Failing that, points are found without it.
+        """
         self._least: tuple[float, Points] | None = None  # the least infeasible new point
         if self._is_unchecked and not self.inner.may_still_descend():
             best, known = np.asarray(self.best_x), self._memory or {}
@@ -123,7 +135,10 @@ class Layer(Optimizer):
 
     @property
     def _is_unchecked(self) -> bool:
-        """Whether a step of one in whole variables might yet improve the best point."""
+        """Whether the best feasible point's integer neighbours have yet to be tried.
+
+        It is false unless there are integer variables and evaluated points are remembered.
+        """
         wanted = self._memory and self.variables.whole.any() and isinstance(self.space, Box)
         rounding = DIGITS * abs(self._best[0])
         return bool(
@@ -144,7 +159,9 @@ class Layer(Optimizer):
     def _next_batch(self) -> Points:
         """Ask the inner optimiser for a batch, and return those of its points that need evaluating.
 
-        The batch is stored, with the costs of its infeasible and remembered points filled in.
+        They are the feasible ones, in the user's variables, and with a memory only the distinct new
+        ones. The batch is stored with the other points' costs filled in, and the least infeasible
+        point is noted.
         """
         self._batch = batch = self.inner.ask()
         x, self._tried = self.to_users(batch, True), self._tried + len(batch)
@@ -168,9 +185,11 @@ class Layer(Optimizer):
         return x[[row for _, row in new.values()]]
 
     def _unknown_points(self) -> Points:
-        """Return other points to ask for, when the search only repeats itself or is infeasible.
+        """Return fallback points for when the inner optimiser proposes no new feasible point.
 
-        In a finite space there may be none, and infeasible points may be added to the memory.
+        In a finite space they are random untried points; there may be none, and infeasible ones may
+        be added to the memory. Otherwise it is the least infeasible proposal or a random point,
+        pulled towards the best point if that is feasible.
         """
         if self._is_finite and self._memory:
             return new_in_finite_space(
@@ -198,10 +217,16 @@ class Layer(Optimizer):
         return best
 
     def _tell_inner(self) -> None:
+        """Tell the inner optimiser the costs of the stored batch."""
         assert self._batch is not None
         self.inner.tell(self._batch, self._costs)
 
     def _learn(self, points: Points, costs: Floats) -> None:
+        """Record evaluated points, pass their costs on to the inner optimiser, and update `stop`.
+
+        Infeasible points are ranked by a penalty. In a finite space under constraints, it also
+        prepares the next points.
+        """
         assert self._asked is not None
         changed = not np.array_equal(points, self._asked)
         is_feasible = self._knows_feasible and not changed  # since no other point was asked for
@@ -226,7 +251,10 @@ class Layer(Optimizer):
             self._look_ahead()
 
     def _look_ahead(self) -> None:
-        """Prepare the next points, or stop if no new feasible point is left."""
+        """Find the next points to ask for and store them, or set `stop` if none is found.
+
+        The reason is "exhausted" if every point of the finite space is known, and else "isolated".
+        """
         assert self._memory is not None
         for _ in range(ROUNDS):
             if len(points := self._new_points()):
@@ -237,10 +265,10 @@ class Layer(Optimizer):
         self.stop = "exhausted" if len(self._memory) >= self.variables.size else "isolated"
 
     def _note(self, points: Points, costs: Floats, penalties: Floats) -> Floats:
-        """Remember the points and keep the best, which is feasible if any was.
+        """Update the best point and any memory of points, and return the values that rank them.
 
-        Return the values that rank them: the penalty of an infeasible point, and otherwise the
-        cost.
+        A point's value is its penalty if it is infeasible, and otherwise its cost. So the best
+        point is feasible if any was.
         """
         ranks = np.where(penalties > 0, penalties, costs)
         if ranks[k := ranks.argmin()] < self._best[0] or self._best[2] is None:
@@ -251,14 +279,16 @@ class Layer(Optimizer):
         return ranks
 
     def remembered_costs(self, points: Points) -> Floats:
-        """Return the costs of those points that it remembers, and NaN for the others."""
+        """Return each point's stored cost (its penalty if infeasible), or NaN if none is stored."""
         memory = self._memory or {}
         return np.array([memory.get(point.tobytes(), np.nan) for point in points])
 
     def _may_be_best(self, points: Points) -> Flags:
+        """Return which points are feasible, since only those may become the best."""
         return np.asarray(self.constraints.penalties(points) == 0)
 
     def _start_warm(self, points: Points, costs: Floats) -> None:
+        """Record evaluations made before the first `ask`, and tell them to the inner optimiser."""
         if len(costs):
             self.evaluations += len(costs)
             ranks = self._note(points, costs, self.constraints.penalties(points))
@@ -272,14 +302,20 @@ class Layer(Optimizer):
 
     @property
     def population_costs(self) -> Floats:
-        """The costs of the population."""
+        """The costs of the inner optimiser's population, with infinity for infeasible points."""
         return self._shown(self.inner.population_costs)
 
     def _shown(self, costs: Floats) -> Floats:
+        """Return the costs with the penalties of infeasible points replaced by infinity."""
         return np.where(costs >= INFEASIBLE, np.inf, costs) if self.constraints else costs
 
     def candidates(self) -> tuple[Points, Floats]:
-        """Return the points put forward as optima, in the user's variables, and their costs."""
+        """Return the inner optimiser's candidate optima, in the user's variables, and their costs.
+
+        If a finite space is exhausted, all remembered points are the candidates. In a search for
+        all optima they are sorted best first and freed of duplicates, and after exhaustion only
+        those that count as optimal are kept.
+        """
         searched = None
         if self._memory and self.stop == "exhausted":
             points = np.array([np.frombuffer(key, self._dtype) for key in self._memory])
@@ -299,18 +335,22 @@ class Layer(Optimizer):
         return points[order], costs[order]
 
     def estimate(self) -> Points:
-        """Return the estimate of a noisy objective's minimiser, feasible if a feasible point is
-        known.
+        """Return the inner optimiser's estimate of a noisy minimiser, in the user's variables.
+
+        If it is infeasible and a feasible point is known, it is pulled towards the best point.
         """
         x = self.to_users(self.inner.estimate()[None])
         return (self._towards_feasible(x) if self._knows_feasible else x)[0]
 
     def may_still_descend(self) -> bool:
-        """Return whether the best cost may yet fall."""
+        """Return whether the inner optimiser may yet improve or integer neighbours remain."""
         return self._is_unchecked or self.inner.may_still_descend()
 
     def mixture(self) -> Mixture:
-        """Return the inner optimiser's Gaussians. The variables must not be transformed."""
+        """Return the inner optimiser's Gaussian mixture model.
+
+        Raise `InputError` if the variables are transformed, as by `log_scale` or `integrality`.
+        """
         if not self.variables.plain:
             raise InputError(
                 "mixture() needs plain variables: no log_scale, integrality or half-open bounds"
@@ -318,7 +358,7 @@ class Layer(Optimizer):
         return self.inner.mixture()
 
     def status(self) -> dict[str, float]:
-        """Return the inner optimiser's numbers on the latest generation."""
+        """Return the inner optimiser's statistics of its latest generation, by name."""
         return self.inner.status()
 
     def __getattr__(self, name: str) -> Any:

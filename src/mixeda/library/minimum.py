@@ -29,7 +29,11 @@ REPEATS_UNDER_NOISE = 10  # calls that must all reach the target, once two calls
 
 
 class MinimumRun(CheckedRun):
-    """A success has reached the target twice or, without a target, has passed the check."""
+    """A run of `minimize` on a function without noise.
+
+    It succeeds if two calls at one point reach the target or, without a target, if no nearby step
+    improves the best point.
+    """
 
     too_wide = 1e5  # up to here, the restart `scale` of `auto` finds the right decade
 
@@ -43,7 +47,11 @@ class MinimumRun(CheckedRun):
             self.budget -= 1  # the last evaluation is kept to confirm a hit
 
     def run(self) -> str:
-        """Search until the run ends, and return the reason."""
+        """Search until the run ends, and return the reason, such as "target" or "budget".
+
+        A point that reaches the target is evaluated again, and the search goes on unless that
+        confirms it. If the budget ends short of the target, a last evaluation tests for noise.
+        """
         while True:
             stop = self.search_and_check()
             if self._has_new_hit():
@@ -66,6 +74,7 @@ class MinimumRun(CheckedRun):
         return interruption or ("target" if self._has_new_hit() else "")
 
     def _has_new_hit(self) -> bool:
+        """Return whether the best cost reaches the target and has not failed a repeated call."""
         target, found = self.limits.target, self.found
         if target is None or not found.has_answer:
             return False
@@ -104,20 +113,26 @@ class MinimumRun(CheckedRun):
 
     @property
     def _has_converged(self) -> bool:
+        """Whether the search has settled at a confirmed local minimum, and no noise was seen."""
         is_minimum = self.check is not None and self.check.verdict is Verdict.MINIMUM
         return is_minimum and self.has_arrived and not self.is_noisy
 
     def must_pause(self) -> bool:
-        """Return whether `tol` or the end of the budget calls for a check now.
+        """Return whether to interrupt the search now to test if the best point is a local minimum.
 
-        It also advances the wait that `tol` sets, and records for `at_pause` that the wait is over.
+        That is so if the search has long made no progress beyond `tol`, or if the budget or the
+        time is about to end. It updates the count of that wait, and records when the wait is over.
         """
         if self._patience and self._patience.has_run_out(self.found):
             self._has_waited_enough = True
         return self._has_waited_enough or self._is_last_check_due()
 
     def _could_pass(self) -> bool:
-        """Return whether the best point is unchecked, and no descent is still improving it."""
+        """Return whether it is worth testing now if the best point is a local minimum.
+
+        The point must be feasible, finite, untested and free of noise, and the search must have
+        converged there or have stopped improving it for a while.
+        """
         found = self.found
         if self.check or self.is_noisy or not found.has_answer:
             return False
@@ -125,6 +140,10 @@ class MinimumRun(CheckedRun):
         return is_idle or self.regions.has_arrived_at(found.best + found.rounding)
 
     def _is_last_check_due(self) -> bool:
+        """Return whether there is only just enough budget or time left to test the best point.
+
+        It is false with a target, soon after another test, or if the point is not worth testing.
+        """
         spent = self.found.evaluations
         return (
             self.limits.target is None
@@ -135,7 +154,11 @@ class MinimumRun(CheckedRun):
         )
 
     def at_pause(self) -> None:
-        """Make the check that is due, and end the run if `tol` allows it."""
+        """Test whether the best point is a local minimum, if such a test is due.
+
+        The test may start or drop a search around that point. Raise `Ended("tol")` if the search
+        has converged and has long made no progress beyond `tol`.
+        """
         has_waited_enough, self._has_waited_enough = self._has_waited_enough, False
         if (
             (has_waited_enough and self._could_pass())
@@ -147,14 +170,19 @@ class MinimumRun(CheckedRun):
             raise Ended("tol")
 
     def at_methods_end(self) -> None:
-        """Check the answer of a method that has stopped by its own rule."""
+        """Test whether the best point is a local minimum, after the optimiser has stopped itself.
+
+        Nothing is done if there is a target, or if the point has been tested already.
+        """
         if self.limits.target is None and self.check is None:
             self._check_and_fit_region()
 
     def _check_and_fit_region(self) -> None:
-        """Check the best point, and descend from it in a new region if none suits its scale.
+        """Test whether the best point is a local minimum, and fit the searched region to it.
 
-        If the user's own bounds suit it and the search has settled, drop the fitted region.
+        If the test finds no better point and no current region suits that scale, `auto` starts a
+        second search in a box around the point. If the user's bounds suit it and the search has
+        converged, any second search is dropped.
         """
         check = self.check_best()
         if self.was_improved or not self.can_continue:
@@ -167,7 +195,11 @@ class MinimumRun(CheckedRun):
             self.descend_from(check.x, check.scales)
 
     def doubt_of_answer(self, stop: str) -> str:
-        """Return why the best point is no success, or "" if it is one."""
+        """Return a message on why the best point is no success, or "" if nothing speaks against it.
+
+        The reasons include noise, a missed target, a plateau and an unconfirmed minimum. A run that
+        was cut short, as by the callback, may get "" although it is no success.
+        """
         target = self.limits.target
         if self._is_hit_confirmed:
             return ""

@@ -31,7 +31,10 @@ BEYOND_NOISE = 6  # standard deviations of one call: a larger change in cost is 
 
 
 def fresh_calls(evaluations: int) -> int:
-    """Return how many calls at the answer go with a search of so many evaluations."""
+    """Return how often to re-evaluate a noisy run's final point, given the run's evaluations.
+
+    It is 5% of them, but from 30 to 1,000. A very short run gets a quarter, and at least 2.
+    """
     return int(np.clip(FRESH * evaluations, np.clip(evaluations // 4, 2, FEWEST_FRESH), MOST_FRESH))
 
 
@@ -50,7 +53,11 @@ class NoisyRun(Run):
         self.verdict: Verdict | None = None
 
     def run(self) -> str:
-        """Search, call the objective at the estimate, check it, and return why the search ended."""
+        """Search a noisy function, and return the reason why the search ended.
+
+        Part of the budget and the time is kept back. It is spent on repeated calls at the estimated
+        minimiser and, without a target, on a test of whether that is a local minimum.
+        """
         budget, deadline = self.limits.evaluations, self.limits.deadline
         for_check = CHECK_LENGTH * self.search.variables.outer.dimension
         if self.limits.target is not None or for_check > MOST_FOR_CHECK * budget:
@@ -97,9 +104,10 @@ class NoisyRun(Run):
                 self.fresh = np.r_[self.fresh, self.found.costs[self.found.costs < np.inf]]
 
     def _check(self, budget: int) -> None:
-        """Check the answer by steps that grow until the cost changes by more than the noise.
+        """Test whether the estimated minimiser is a local minimum, and store that in `verdict`.
 
-        It sets `verdict`, unless the budget or the time ends first.
+        The steps grow until the cost changes by more than the noise. If the time or `budget`, a
+        limit on the whole run's evaluations, ends first, no verdict is stored.
         """
         assert self.answer is not None
         checker = Checker(
@@ -114,11 +122,16 @@ class NoisyRun(Run):
             self.verdict = checker.check(self.answer, self.fresh.mean().item()).verdict
 
     def _estimate(self) -> Points:
+        """Return the optimiser's estimate of the minimiser, or else the best point so far."""
         optimizer = self.search.optimizer
         return optimizer.estimate() if optimizer.generation else self.found.x
 
     def so_far(self) -> Result:
-        """Return the result so far. Before the fresh calls, `fun` is the last batch's median."""
+        """Return the result so far, with the estimated minimiser as `x`.
+
+        `fun` and `fun_error` are the mean and standard error of the repeated calls there. Until
+        there are two such calls, they are the last batch's median and NaN.
+        """
         result = super().so_far()
         result.fun_error = np.nan
         if not self.found.has_answer:
@@ -132,7 +145,11 @@ class NoisyRun(Run):
         return result
 
     def doubt_of_answer(self, stop: str) -> str:
-        """Return why the estimate is no success, or "" if it is one."""
+        """Return a message on why the estimate is no success, or "" if nothing speaks against it.
+
+        The reasons include a missed target, a plateau, a better neighbour and costs that still
+        fall. A run that was cut short, as by the callback, may get "" although it is no success.
+        """
         if self.answer is None:  # an exception ended the search
             return ""
         if len(self.fresh) < 2:
@@ -153,7 +170,11 @@ class NoisyRun(Run):
         return STILL_FALLING if self.verdict else not_checked(stop)
 
     def _has_levelled_off(self) -> bool:
-        """Return whether the last quarter of the search gained less than the noise of one call."""
+        """Return whether the search's last quarter had costs within noise of the final mean.
+
+        It compares their lower quartiles with the mean cost at the estimated minimiser. A very
+        short search gives false.
+        """
         searched = np.concatenate([np.empty(0), *self.searched])
         if len(searched) <= 30 * self.search.variables.outer.dimension:
             return False

@@ -12,6 +12,10 @@ from mixeda.support.errors import InputError
 
 
 def _costs(returned: Any, count: int, expected: str) -> Floats:
+    """Return the objective's output as `count` floats, with NaN for masked values.
+
+    Raise `InputError`, which quotes `expected`, if it has the wrong type or shape.
+    """
     if np.ma.isMaskedArray(returned):
         returned = np.ma.filled(returned.astype(float), np.nan)
     elif isinstance(returned, list):
@@ -47,7 +51,8 @@ class Objective:
     def fill(self, points: Points, costs: Floats, done: Any, deadline: float = math.inf) -> None:
         """Evaluate points into `costs` until the deadline, and mark each finished one in `done`.
 
-        The marks keep the finished costs if an exception ends the batch.
+        A vectorised function gets all the points in one call, whatever the deadline. The marks keep
+        the finished costs if an exception ends the batch.
         """
         if self.vectorized:
             count = len(points)

@@ -60,12 +60,17 @@ class OptimaRun(CheckedRun):
         self._verdicts: set[Verdict] | None = None  # of the optima, once all have been checked
 
     def run(self) -> str:
-        """Search until the run ends, and return the reason."""
+        """Search until the run ends, recount the optima, and return the reason for ending."""
         stop = self.search_and_check()
         self._note_new_optima()
         return stop
 
     def _note_new_optima(self) -> None:
+        """Recount the optima, and the local searches begun since the last new optimum.
+
+        A new or clearly better optimum resets the latter count, and discards the verdicts of
+        earlier local-minimum tests.
+        """
         if not self.found.has_answer:
             return
         for search in self.regions.searches:
@@ -83,12 +88,16 @@ class OptimaRun(CheckedRun):
 
     @property
     def _is_still_finding(self) -> bool:
+        """Whether the last new optimum is too recent to believe that all have been found."""
         if self._descents and self._quiet_descents < QUIET_DESCENTS:
             return True
         return self._found_new_at > (1 - QUIET_SHARE) * self.found.evaluations
 
     def must_pause(self) -> bool:
-        """Return whether the optima must be checked now, before the budget or the time ends."""
+        """Return whether only just enough budget or time is left to confirm the optima as minima.
+
+        It is false if there are none, if they have been tested, or if new ones still turn up.
+        """
         if self._verdicts is not None or not self._count or self._is_still_finding:
             return False
         needed = min(
@@ -98,7 +107,10 @@ class OptimaRun(CheckedRun):
         return self.has_only_left(needed)
 
     def at_pause(self) -> None:
-        """Count the optima, and then check them all or fit the region to them."""
+        """Recount the optima, and test that they are local minima if the run is about to end.
+
+        Otherwise, while they are untested, `auto` adapts the searched region to them.
+        """
         self._note_new_optima()
         if self.must_pause():
             self._check_optima()
@@ -106,11 +118,16 @@ class OptimaRun(CheckedRun):
             self._fit_region()
 
     def at_methods_end(self) -> None:
-        """Check the optima of a method that has stopped by its own rule."""
+        """Recount the optima and test that they are minima, once the optimiser has stopped."""
         self._note_new_optima()
         self._check_optima()
 
     def _check_optima(self) -> None:
+        """Evaluate steps around each optimum to test that it is a minimum, and store the verdicts.
+
+        It also tests for noise, and for a lower cost between neighbouring optima. Without
+        continuous variables only the best optimum is tested.
+        """
         points, costs = self._optima()
         if not self.variables.real.any():  # whole numbers may tie in their thousands
             points, costs = points[:1], costs[:1]
@@ -147,7 +164,12 @@ class OptimaRun(CheckedRun):
         return hills
 
     def _fit_region(self) -> None:
-        """Refine the best optimum until it passes the check, and then fit a region to its basin."""
+        """Take the next step in adapting the searched region to the optima found so far.
+
+        Over successive calls it tests that the best point is a local minimum, measures its basin,
+        and starts a second search for all optima in a box that suits them. That search is dropped
+        if the best point lies on a plateau, or if the user's bounds suit the optima already.
+        """
         points = np.vstack([self.found.x, self._optima()[0]])
         sizes = np.abs(points).max(axis=0)
         if self.is_early_check_due(sizes):
@@ -183,17 +205,25 @@ class OptimaRun(CheckedRun):
             self.regions.replace_fitted(collector)
 
     def _is_a_box_of_the_user(self) -> bool:
+        """Return whether the searched space is a box with hard bounds, not just a start region."""
         return isinstance(self.variables.space, Box) and self.variables.space.hard
 
     def _suits(self, search: Search, sizes: Floats, too_wide: float) -> bool:
-        """Return whether a search's box fits these sizes, and its tolerance the basin's depth."""
+        """Return whether a search's box and cost tolerance are of the right scale for the optima.
+
+        The box must suit variables of the magnitudes `sizes`, and the tolerance must be small
+        against the depth of the best optimum's basin.
+        """
         assert self._basin is not None and isinstance(search.method, Auto)
         tolerance = search.method.equal_within or 0.0
         coarse = COARSE_TOLERANCE * self._basin.depth + self.found.rounding + search.method.blur
         return tolerance <= coarse and fits(search.variables, sizes, too_wide)
 
     def _has_room(self, search: Search, points: Points) -> bool:
-        """Return whether a search's region leaves room for more optima beyond these."""
+        """Return whether a search's box contains these points with a margin around them.
+
+        The margin follows from their magnitude and the basin's radii, and ends at the bounds.
+        """
         assert self._basin is not None
         reach, margins = LEAST_REACH * np.abs(points).max(axis=0), LEAST_MARGIN * self._basin.radii
         low = np.where(self.variables.log, points.min(axis=0) / LEAST_REACH, -reach)
@@ -225,7 +255,11 @@ class OptimaRun(CheckedRun):
         return collector
 
     def _equal_within(self) -> float:
-        """Return the difference in cost within which optima are equally good by default."""
+        """Return the default difference in cost within which two optima count as equally good.
+
+        It is 1e-5, or less if the costs vary by less than 1, and never below rounding error. A
+        tighter tolerance of `auto` takes precedence.
+        """
         depth = self._basin.depth if self._basin and self._collector else np.inf
         usual = max(EQUALLY_GOOD * min(1.0, self.found.spread, depth), self.found.rounding)
         method = (self._collector or self.search).method
@@ -234,14 +268,22 @@ class OptimaRun(CheckedRun):
         return usual
 
     def _level(self) -> float:
-        """Return the highest cost of an optimum that counts."""
+        """Return the highest cost at which a minimum still counts as a global optimum.
+
+        It is the target if that has been reached, and otherwise the best cost plus the tolerance.
+        """
         best, target = self.found.best, self.limits.target
         if target is not None and best <= target:
             return target
         return best + (self._equal_within() if self.tolerance is None else self.tolerance)
 
     def _optima(self) -> tuple[Points, Floats]:
-        """Return the optima so far and their costs, best first."""
+        """Return the distinct global optima found so far and their costs, best first.
+
+        They are the candidates of the main search and of any search of a fitted region, together
+        with the best point evaluated. For a method that does not tell optima apart, the candidates
+        are filtered by cost and by distance.
+        """
         found, level = self.found, self._level()
         points, costs = self.search.optimizer.candidates()
         if not self.search.method.all_optima:
@@ -267,7 +309,11 @@ class OptimaRun(CheckedRun):
         return points, costs
 
     def _distinct(self, points: Points, costs: Floats, level: float) -> list[int]:
-        """Return the rows of the best points up to this cost that lie apart from each other."""
+        """Return the indices, best first, of the points that cost at most `level` and are distinct.
+
+        A point is dropped if a better one that is kept lies within 1% of the box in every variable.
+        Binary points are dropped only if they are equal.
+        """
         points, space = self.variables.encode(points), self.search.method.space
         order = costs.argsort(kind="stable")
         order, kept = order[costs[order] <= level], []
@@ -278,7 +324,12 @@ class OptimaRun(CheckedRun):
         return kept
 
     def doubt_of_answer(self, stop: str) -> str:
-        """Return why the optima are no success, or "" if they are one."""
+        """Return a message on why the optima are no success, or "" if nothing speaks against them.
+
+        The reasons include a missed target, noise, a plateau, unconfirmed minima and new optima
+        late in the run. A run that was cut short, as by the callback, may get "" although it is no
+        success.
+        """
         found, target = self.found, self.limits.target
         if target is not None and found.best > target:
             return TARGET_MISSED
@@ -301,7 +352,11 @@ class OptimaRun(CheckedRun):
         return ""
 
     def concluded(self, stop: str) -> Optima:
-        """Return the optima with the verdict."""
+        """Return the final result, with a row of `x` and an entry of `fun` for each optimum.
+
+        Both are empty if no feasible point had a finite cost. The message names the searched region
+        if that is not simply the bounds.
+        """
         result = super().concluded(stop)
         if not self.found.has_answer:
             return Optima(result | {"x": result.x[None][:0], "fun": np.empty(0)})
@@ -310,7 +365,10 @@ class OptimaRun(CheckedRun):
         return Optima(result | {"x": points, "fun": costs, "maxcv": self.violation(points)})
 
     def _searched_region(self) -> str:
-        """Return a clause that names the searched region, unless that is simply the bounds."""
+        """Return a clause for the result's message that gives the limits of the searched region.
+
+        It is empty for binary variables, and if the region is simply the user's bounds.
+        """
         variables = (self._collector or self.search).variables
         if not isinstance(box := variables.space, Box):
             return ""
@@ -323,5 +381,6 @@ class OptimaRun(CheckedRun):
 
 
 def _is_inside(points: Points, search: Search) -> Flags:
+    """Return for each point whether it lies within the bounds of a search's variables."""
     lower, upper = search.variables.limits
     return np.asarray(((points >= lower) & (points <= upper)).all(axis=1))

@@ -27,6 +27,7 @@ EVALUATIONS_PER_VARIABLE = 10_000  # the budget when none is given
 
 
 def _objective(fun: Callable[..., Any], vectorized: bool, args: Any) -> Objective:
+    """Wrap the user's function and arguments. A built-in `Problem` always counts as vectorised."""
     vectorized = flag("vectorized", vectorized) or isinstance(fun, Problem)
     return Objective(fun, vectorized, args if isinstance(args, tuple) else (args,))
 
@@ -34,6 +35,10 @@ def _objective(fun: Callable[..., Any], vectorized: bool, args: Any) -> Objectiv
 def _limits(
     variables: Variables, evaluations: Any, seconds: Any, target: Any, tol: Any = None
 ) -> Limits:
+    """Validate the stopping criteria, and return them with a deadline that counts from now.
+
+    The default budget grows with the number of variables.
+    """
     if evaluations is None:
         evaluations = EVALUATIONS_PER_VARIABLE * variables.outer.dimension
     seconds = math.inf if seconds is None else number("max_seconds", seconds, 1e-9)
@@ -46,6 +51,10 @@ def _limits(
 
 
 def _batch_option(method: str, batch: int | None, workers: Workers) -> dict[str, int]:
+    """Return the option `batch` for the method `auto`, by default the number of workers.
+
+    Other methods get no option, or an `InputError` if `batch` was given.
+    """
     if is_auto(method):
         return {"batch": worker_count(workers) if batch is None else batch}
     if batch is not None:
@@ -54,6 +63,7 @@ def _batch_option(method: str, batch: int | None, workers: Workers) -> dict[str,
 
 
 def _is_repaired(fun: Callable[..., Any]) -> bool:
+    """Return whether the function is a `Problem` that repairs points before their evaluation."""
     return isinstance(fun, Problem) and fun.repair is not None
 
 

@@ -45,6 +45,10 @@ class Patience:
         return True
 
     def _is_progress(self, found: BestPoints) -> bool:
+        """Return whether the best point has both improved and moved since the last progress.
+
+        A variable must have moved by more than `tol` of its size. The first point always counts.
+        """
         if self._x is None:
             return True
         sizes = np.minimum(np.abs(found.x), self._widths)

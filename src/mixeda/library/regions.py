@@ -21,10 +21,10 @@ HEAD_START = 1000  # evaluations for each variable, before the two searches shar
 
 
 def fits(variables: Variables, sizes: Floats, too_wide: float) -> bool:
-    """Return whether the searched box suits variables of these sizes.
+    """Return whether the searched box has a suitable width for variables of these magnitudes.
 
-    It does not if it is over `too_wide` times as wide as a size, or if it is a start region that
-    is far too narrow.
+    It has not if, in some variable, it is over `too_wide` times as wide as the magnitude, or is far
+    too narrow to reach it. Log-scaled variables and binary spaces always fit.
     """
     box = variables.space
     if not isinstance(box, Box):
@@ -42,9 +42,11 @@ def region_around(
     reach: float = REACH,
     margins: Floats | float = np.inf,
 ) -> Variables:
-    """Return the variables in a box that fits these (n, d) points, with the first as `x0`.
+    """Return new `Variables` whose box surrounds these (n, d) points, starting at the first.
 
-    The box extends to `reach` times the points' size, but by at most `margins` beyond them.
+    The box extends from zero to `reach` times the points' magnitude (or `scales`, if larger), but
+    by at most `margins` beyond the points, and never beyond the bounds. Bounds that are not much
+    wider than that are kept as they are.
     """
     lower, upper = variables.limits
     sizes = np.maximum(np.abs(points).max(axis=0), scales)
@@ -65,7 +67,7 @@ def region_around(
 
 
 class Regions:
-    """The search of the user's region, and at most one of a fitted region. They take turns."""
+    """Alternates between the main search and at most one of a region fitted to the best point."""
 
     def __init__(self, main: Search) -> None:
         self.main = self.current = main
@@ -74,17 +76,24 @@ class Regions:
 
     @property
     def searches(self) -> list[Search]:
-        """The searches that are under way."""
+        """The main search, followed by the search of the fitted region if there is one."""
         return [self.main] if self.fitted is None else [self.main, self.fitted]
 
     def replace_fitted(self, search: Search | None) -> None:
-        """End the search of the fitted region, and begin this one in its place."""
+        """Replace the secondary search, of a region around the best point, or drop it given None.
+
+        The evaluations of the replaced search still count when the budget is shared out.
+        """
         if self.fitted is not None:
             self._spent_by_former += self.fitted.optimizer.evaluations
         self.fitted = search
 
     def next_search(self) -> Search:
-        """Make the search whose turn it is the `current` one, and return it."""
+        """Choose the search to run next, store it as `current`, and return it.
+
+        The search of the fitted region is chosen, if there is one, until such searches have used
+        more evaluations than the main search plus a head start.
+        """
         self.current = self.main
         if self.fitted is not None:
             spent = self._spent_by_former + self.fitted.optimizer.evaluations
@@ -94,10 +103,9 @@ class Regions:
         return self.current
 
     def has_arrived_at(self, cost: float) -> bool:
-        """Return whether a descent has come to rest at this cost or below it.
+        """Return whether one of the searches has converged at this cost or a lower one.
 
-        Only `auto`, in a box, can tell. For other searches it is always true, so that the check
-        alone decides.
+        Only the method `auto`, in a box, can tell. For any other search it is always true.
         """
         if not (self.main.is_auto and isinstance(self.main.variables.space, Box)):
             return True

@@ -84,7 +84,11 @@ class Run(ABC):
     def complete(
         self, workers: Any, callback: Callable[[Result], Any] | None, progress: bool
     ) -> Result:
-        """Run, and return the result. An exception passes through with it as `result`."""
+        """Carry out the whole run with these workers, callback and progress bar; return the result.
+
+        Any exception is raised again, with the result so far attached as its attribute `result`. A
+        callback that is not callable raises `InputError`.
+        """
         if callback is not None and not callable(callback):
             raise InputError(f"callback must be callable, not {callback!r:.80}")
         self._callback = callback
@@ -101,7 +105,11 @@ class Run(ABC):
         return self.concluded(stop)
 
     def interruption(self, deadline: float) -> str:
-        """Report a batch to the user. Return "callback" or "time" if the run must end, or ""."""
+        """Update the progress bar, call the user's callback, and return a reason to end, or "".
+
+        The reason is "callback" if that returns true or raises `StopIteration`, and otherwise
+        "time" if the deadline has passed.
+        """
         self._show_progress(self.found)
         try:
             if self._callback is not None and self._callback(self.so_far()):
@@ -113,7 +121,11 @@ class Run(ABC):
     def search_with(
         self, optimizer: Optimizer, budget: int, deadline: float, reason_to_stop: Callable[[], str]
     ) -> str:
-        """Let an optimiser search until it or a limit gives a reason to stop, and return that."""
+        """Run an optimiser's ask-evaluate-tell loop until it must stop, and return the reason.
+
+        The evaluations are recorded in `found`, and `budget` limits their total. `reason_to_stop`
+        is called after each batch, and ends the loop by returning a non-empty string.
+        """
         self.found.stop = ""
         try:
             drive(
@@ -164,7 +176,10 @@ class Run(ABC):
         return float(constraints.violations(points, tolerant=False).max()) if constraints else 0.0
 
     def so_far(self) -> Result:
-        """Return the result so far, without a verdict."""
+        """Return the best point, its cost, the counts and the population so far, as a `Result`.
+
+        It has no `success` or `message` yet. Before the first evaluation, `x` is all NaN.
+        """
         found, optimizer = self.found, self.latest_optimizer
         population, energies = optimizer.population, optimizer.population_costs
         if not len(population):  # the run ended inside the first population
@@ -187,7 +202,11 @@ class Run(ABC):
         return self.search.optimizer
 
     def concluded(self, stop: str) -> Result:
-        """Return the result with its verdict."""
+        """Return the final result of a run that ended for the reason `stop`.
+
+        It adds `success`, `status` and a `message` to the result so far. A run without a feasible
+        point of finite cost is never a success.
+        """
         if not self.found.is_feasible:
             doubt = INFEASIBLE
         elif self.found.best == np.inf:

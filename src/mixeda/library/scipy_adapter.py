@@ -64,6 +64,7 @@ def scipy_method(
     was_stopped = False
 
     def watch(result: Result) -> bool:
+        """Call SciPy's callback, and return whether `maxiter` generations have been run."""
         nonlocal was_stopped
         was_stopped = True  # unless the callback returns
         if callback and wants_result:
@@ -99,7 +100,10 @@ vars(scipy_method)["lower"] = lambda: "_custom"
 
 
 def _inside(x0: ArrayLike, bounds: AnyBounds) -> ArrayLike:
-    """Move a start that lies outside the bounds onto them, as SciPy's own methods do."""
+    """Return `x0` as an array clipped to the bounds, as SciPy's own methods do.
+
+    It is not clipped if the bounds are None, a `Box` or a `Binary`, or differ from it in length.
+    """
     point = np.array(x0, float, ndmin=1)
     if bounds is None or isinstance(bounds, Box | Binary):
         return point
@@ -108,6 +112,7 @@ def _inside(x0: ArrayLike, bounds: AnyBounds) -> ArrayLike:
 
 
 def _parameters(function: Callable[..., Any]) -> list[str]:
+    """Return the names of a function's parameters, or an empty list if it has no signature."""
     try:
         return list(inspect.signature(function).parameters)
     except ValueError:  # some built-in functions have no signature

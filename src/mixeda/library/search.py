@@ -16,7 +16,7 @@ from mixeda.support.errors import check_options, choice, flag, number
 
 
 def is_auto(method: str) -> bool:
-    """Return whether this is the default method. An unknown name raises `InputError`."""
+    """Return whether the name is that of the method `auto`. An unknown one raises `InputError`."""
     return choice("method", method, METHODS) == "auto"
 
 
@@ -42,7 +42,11 @@ class Recipe:
     is_repaired: bool = False
 
     def set_up(self, variables: Variables, constraints: Constraints, seed: Seed) -> "Search":
-        """Return a new search of these variables under these constraints."""
+        """Validate the options, create the optimiser, and return it as a `Search`.
+
+        It starts from `x0` if there is one. It is wrapped in a `Layer` where there are constraints
+        or transformed variables, or where evaluated points are to be remembered.
+        """
         kind, options = method_class(self.name), self.options
         check_options(self.name, kind, options, KEYWORDS)
         has_whole = bool(variables.whole.any())
@@ -77,11 +81,15 @@ class Search(NamedTuple):
 
     @property
     def is_auto(self) -> bool:
-        """Whether the method is the default one."""
+        """Whether the method is `auto`, the default."""
         return self.recipe.name == "auto"
 
     def elsewhere(self, variables: Variables, **options: Any) -> "Search":
-        """Return a new search like this one, of another region and with these other options."""
+        """Return a new search by the same method over the region of `variables`.
+
+        `options` override the method's present ones. The seed is spawned from this search's
+        generator, and the constraints' scales are measured anew.
+        """
         recipe = replace(self.recipe, options=self.recipe.options | options)
         seed = self.method.rng.spawn(1)[0]
         return recipe.set_up(variables, self.constraints.measured_in(variables), seed)

@@ -31,9 +31,10 @@ class Thresholds(NamedTuple):
 
 
 def _decades_to_skip(exponent: int) -> int:
-    """Return by how many decades to lengthen a step that changed nothing.
+    """Return by how many powers of ten to lengthen a step that left the cost unchanged.
 
-    It is least for steps of about the point's own size.
+    The step is 10 ** `exponent` times the point's magnitude. The result is 1 for steps near that
+    magnitude, and from 2 to 4 for much shorter or longer ones.
     """
     if exponent < NEARBY:
         return 2
@@ -63,11 +64,15 @@ class Side:
     points: dict[int, Points] = field(default_factory=dict)
 
     def begin(self) -> Walk:
-        """Try the first step."""
+        """Yield the exponent of the first step length to try, and nothing more."""
         yield self.first
 
     def grow(self, thresholds: Thresholds) -> Walk:
-        """Lengthen the step until the change in cost is no longer negligible."""
+        """Yield the exponents of ever longer steps, until the change in cost is not negligible.
+
+        The caller evaluates each step, and sends back the change, or None if there is no room for
+        it. After a sudden large rise, the lengths that were skipped are tried too.
+        """
         exponent, change = self.first, self.changes.get(self.first)
         while change is not None and abs(change) <= thresholds.negligible and exponent < self.last:
             gap = 1 if abs(change) > thresholds.rounding else _decades_to_skip(exponent)
@@ -81,10 +86,11 @@ class Side:
             exponent += gap
 
     def refine(self, thresholds: Thresholds) -> Walk:
-        """Shorten a first step that raised the cost, since it may have passed over the minimum.
+        """Yield the exponents of shorter steps, if the first step raised the cost.
 
-        One shorter step is enough if the rise shrinks with it. If it does not, the basin is very
-        narrow or the cost is rough, so both shorter and longer steps are tried.
+        That step may have passed over the minimum. The caller sends back each change in cost. One
+        shorter step is enough if the rise shrinks with it. If it does not, the basin is very narrow
+        or the cost is rough, so both shorter and longer steps are tried.
         """
         first = self.first_rise(thresholds.negligible)
         if first is not None and first > FIRST and first - 2 not in self.changes:
@@ -104,7 +110,10 @@ class Side:
                     break
 
     def follow(self) -> Walk:
-        """Lengthen the best step tenfold for as long as the cost keeps falling."""
+        """Yield the exponents of steps that grow tenfold from the best one, while the cost falls.
+
+        The caller sends back each change in cost. Steps that were tried already are not repeated.
+        """
         exponent = self.best_exponent
         while exponent < self.last:
             change = self.changes.get(exponent + 1)
@@ -135,7 +144,10 @@ class Side:
         return min((k for k in rises if k >= self.first), default=None)
 
     def is_closed(self, thresholds: Thresholds) -> bool:
-        """Return whether the steps on this side met a rise or a bound, rather than a plateau."""
+        """Return whether steps in this direction met a change in cost or a bound, not a plateau.
+
+        A plateau is a cost that stays constant over long steps, for good or until a sudden jump.
+        """
         exponent = self.first_change(thresholds.rounding)
         if exponent is None:
             return max(self.changes, default=FIRST) <= NEARBY

@@ -18,7 +18,10 @@ def in_users_terms(
     constraints: Constraints,
     projected: Callable[[Floats], Floats] | None = None,
 ) -> Points:
-    """Map an optimiser's points to the user's variables, and move them onto the equalities."""
+    """Map an optimiser's points to the user's variables, and onto any equality constraints.
+
+    `projected`, if given, replaces the constraints' own function for moving one point.
+    """
     x = variables.decode(points)
     if not (constraints.equalities and isinstance(variables.outer, Box) and len(x)):
         return x
@@ -28,7 +31,9 @@ def in_users_terms(
 def distinct_images(searched: Floats, points: Floats, variables: Variables, box: Box) -> list[int]:
     """Return the indices of the optima that are still distinct in the user's variables.
 
-    A mirror at a bound, or the move onto an equality, can take several optima to one point.
+    `searched` has the optima in the optimiser's coordinates, and `points` in the user's. Reflection
+    at a bound, or the move onto an equality, can take several to nearly one point. The first of
+    those is kept.
     """
     widths, kept = np.where(box.width > 0, box.width, 1), list[int]()
     images, searched = variables.encode(points) / widths, searched / widths

@@ -13,6 +13,10 @@ NO_BOUND = 1e13  # times `x0`: bounds this wide cannot show its digits, and coun
 
 
 def _numbers(name: str, value: Any, count: int | None = None) -> Floats:
+    """Return `value` as a vector of finite floats, or raise `InputError`.
+
+    Given `count`, it must have that many numbers, or one, which is then repeated.
+    """
     try:
         numbers = np.array(value, float, ndmin=1)
     except (TypeError, ValueError):
@@ -25,6 +29,10 @@ def _numbers(name: str, value: Any, count: int | None = None) -> Floats:
 
 
 def _flags(name: str, value: Any, count: int) -> Flags:
+    """Return `count` booleans from one flag or a list of them, or raise `InputError`.
+
+    None counts as false.
+    """
     numbers = _numbers(name, False if value is None else value, count)
     if not np.isin(numbers, (0, 1)).all():
         raise InputError(f"{name} takes true or false, once or for each variable: {value!r:.80}")
@@ -34,7 +42,8 @@ def _flags(name: str, value: Any, count: int) -> Flags:
 def sides_of(bounds: Any, count: int) -> Floats:
     """Return bounds as (d, 2) pairs, with infinity for an open side.
 
-    A single pair stands for `count` variables.
+    A single pair stands for `count` variables, and None for no bounds at all. Malformed bounds
+    raise `InputError`.
     """
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.c_[tuple(np.broadcast_arrays(np.ravel(bounds.lb), np.ravel(bounds.ub)))]
@@ -127,6 +136,12 @@ class Variables:
         return Box(*np.where(np.isinf(sides), np.sign(sides) * LARGEST, sides)), sides
 
     def _lay_out(self, outer: Box, sides: Floats, sigma0: Any, keeps_wide_bounds: bool) -> None:
+        """Set the searched box `space`, the start point and the first steps from the user's bounds.
+
+        Integer variables get half a unit more on each side, and log-scaled ones are transformed.
+        Where a bound is missing or far too wide, the box is a start region around `x0`.
+        Inconsistent input raises `InputError`.
+        """
         if self.whole.any():
             sides = self._whole_sides(sides)
         limits = sides if outer.hard else np.full_like(sides, np.inf) * [[-1], [1]]
@@ -158,10 +173,10 @@ class Variables:
         self.plain = not (self.log.any() or self.whole.any() or self._mirrors)
 
     def _reach_of_x0(self) -> Floats:
-        """Return how far the start region extends from `x0`: by its own size, or by a decade.
+        """Return how far the start region extends to either side of `x0`, for each variable.
 
-        A variable that starts at 0 has no size. It gets 1 as a first guess, which `minimize` and
-        `find_optima` correct from the points that they find.
+        That is the variable's magnitude (at least 2 for an integer), or a factor of ten on a log
+        scale. A variable that starts at 0 gets 1 as a first guess.
         """
         assert self.x0 is not None
         sizes = np.where(self.x0 == 0, 1, np.abs(self.x0))
@@ -169,12 +184,20 @@ class Variables:
         return np.where(self.log, np.log(10), sizes)
 
     def _whole_sides(self, sides: Floats) -> Floats:
+        """Return the (2, d) bounds, with those of integer variables rounded inwards.
+
+        Raise `InputError` if a variable's bounds hold no integer.
+        """
         sides = np.where(self.whole, [np.ceil(sides[0]), np.floor(sides[1])], sides)
         for index in np.flatnonzero(sides[0] > sides[1]):
             raise InputError(f"the bounds of variable {index} hold no whole number")
         return sides
 
     def _steps(self, x0: Floats, sigma0: Any) -> Floats:
+        """Return `sigma0` for each variable in the searched coordinates, which may be logarithms.
+
+        Raise `InputError` unless it is positive.
+        """
         steps = _numbers("sigma0", sigma0, len(x0)).copy()
         if (steps <= 0).any():
             raise InputError(f"sigma0 must be positive, not {sigma0!r:.80}")
@@ -190,13 +213,16 @@ class Variables:
 
     @property
     def real(self) -> Flags:
-        """The variables that are neither whole nor fixed."""
+        """A mask of the continuous variables: those that are neither integer, binary nor fixed."""
         return np.asarray(
             ~self.whole & (np.ptp(self.limits, axis=0) > 0) & isinstance(self.outer, Box)
         )
 
     def ranges_at(self, x: Points) -> Floats:
-        """Return the widths of the searched box in the user's units, around this point."""
+        """Return each variable's range in the user's units, which is the width of the searched box.
+
+        A log-scaled variable gets its magnitude at `x` instead, and a binary one gets 1.
+        """
         if not isinstance(self.space, Box):
             return np.ones(len(x))
         return np.where(self.log, np.abs(x), self.space.width)
@@ -207,7 +233,7 @@ class Variables:
 
     @property
     def size(self) -> float:
-        """The number of points, which is infinite if a variable is real."""
+        """The number of points in the search space, or infinity if a variable is continuous."""
         if not isinstance(self.outer, Box):
             return 2.0 ** min(self.outer.dimension, 1000)
         widths = np.diff(self._limits, axis=0)[0]
@@ -224,14 +250,22 @@ class Variables:
         return np.asarray(lower + steps)
 
     def encode(self, points: Points) -> Points:
-        """Map points from the user's variables to the searched box."""
+        """Return a copy of the user's points in the searched coordinates.
+
+        It takes the logarithm of the log-scaled variables, and leaves the others as they are.
+        """
         if not self.log.any():
             return points.copy()
         with np.errstate(divide="ignore"):
             return np.where(self.log, np.log(points.clip(0)), points)
 
     def decode(self, points: Points) -> Points:
-        """Map points from the searched box to the user's variables."""
+        """Map points from the searched box to the user's variables.
+
+        It reflects them at any bounds that the search may cross, undoes logarithms, rounds integer
+        variables and clips to the bounds. If no variable is transformed, the same array is
+        returned.
+        """
         if self.plain:
             return points
         x = self._mirrored(points) if self._mirrors else points.copy()
@@ -242,6 +276,7 @@ class Variables:
         return x.clip(*self._limits)
 
     def _mirrored(self, points: Floats) -> Floats:
+        """Return a copy of the points with values beyond a bound reflected back inside."""
         x = points.copy()
         for index, (low, high) in enumerate(self._walls.T):
             column = x[:, index]

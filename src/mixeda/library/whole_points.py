@@ -7,11 +7,12 @@ from mixeda.library.variables import Variables
 from mixeda.support.arrays import Points
 
 Memory = dict[bytes, float]  # the cost that ranks each known point
-MOST_REMEMBERED = 1_000_000  # points; or numbers, of the points that were moved onto equalities
-MOST_PAIRED = 30  # whole variables
+MOST_REMEMBERED = 1_000_000  # points in a memory, or coordinates in the cache of projections
+MOST_PAIRED = 30  # with more integer variables, no steps in pairs of them are tried
 
 
 def _unknown(points: Points, known: Memory) -> Points:
+    """Return the distinct points that are not in `known`, sorted."""
     points = np.unique(points, axis=0)
     return points[[x.tobytes() not in known for x in points]]
 
@@ -40,8 +41,9 @@ def new_in_finite_space(
 ) -> Points:
     """Return random points that are not in `known`, or an empty array if none is found.
 
-    They are feasible if the sample has any that are. Otherwise the least infeasible one is returned
-    or, with `only_feasible`, the sample is added to `known` and another is drawn.
+    It returns one feasible point of a sample, or all of them once a quarter of the space is known.
+    If none is feasible, the least infeasible one is returned or, with `only_feasible`, the sample
+    is added to `known` and another is drawn.
     """
     for _ in range(1000 if variables.size < 100_000 else 10):
         points = rng.permutation(_unknown(variables.any_points(100, rng), known))

@@ -31,6 +31,7 @@ class Portable:
 
 
 def _rebuilt(kind: type[BaseException], args: tuple[Any, ...], state: Any) -> BaseException:
+    """Recreate an exception from its class, arguments and attributes, without its constructor."""
     error = kind.__new__(kind)
     error.args = args
     vars(error).update(state)
@@ -54,6 +55,10 @@ class Failure:
         self.error = error
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the exception in the first way that keeps its message, along with its traceback.
+
+        If no way does, a `RuntimeError` with that message stands in for it.
+        """
         error, trace = self.error, "".join(traceback.format_tb(self.error.__traceback__))
         stand_in = RuntimeError(f"{type(error).__name__}: {error}")
         dumps: Callable[[Any], bytes]
@@ -66,6 +71,10 @@ class Failure:
 
 
 def _arrived(data: bytes, error: BaseException, trace: str) -> Failure:
+    """Unpickle a worker's exception, add its traceback as a note, and wrap it in a `Failure`.
+
+    `error` is used instead if `data` cannot be unpickled.
+    """
     with contextlib.suppress(Exception):
         error = pickle.loads(data)
     error.add_note(f"In a worker:\n{trace}")
@@ -82,7 +91,11 @@ class Answer(NamedTuple):
 
 
 def answer(objective: Objective | Portable, start: int, points: Points) -> Answer:
-    """Evaluate part of a batch, and return the costs together with any exception."""
+    """Evaluate part of a batch, and return its costs and which of them are finished.
+
+    An exception of the objective is returned in the answer, not raised. `start`, the part's
+    position in the batch, is passed through.
+    """
     result = Answer(start, np.empty(len(points)), np.zeros(len(points), bool))
     try:
         objective.fill(points, result.costs, result.done)

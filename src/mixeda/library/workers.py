@@ -19,9 +19,9 @@ from mixeda.support.processes import allowed_cores, end_all, end_with_parent, en
 
 # Writes the costs of the points, and which are done. It starts no more after the deadline.
 Fill = Callable[[Points, Floats, Flags, float], None]
-TASK_SECONDS = 0.05  # of work that is worth a message
+TASK_SECONDS = 0.05  # the work that one task should hold, to be worth sending
 UNGUARDED = 87  # the exit code of a worker in which the user's script has begun again
-MOST_KEPT = 4  # objectives that a worker of the user's keeps
+MOST_KEPT = 4  # objectives that a worker behind the user's `map` keeps loaded
 
 
 class Evaluator(NamedTuple):
@@ -36,13 +36,17 @@ def _is_past(deadline: float) -> bool:
 
 
 def worker_count(workers: Any) -> int:
-    """Return the number of worker processes. A `map`-like callable counts as one."""
+    """Return the number of worker processes, which for -1 is the number of allowed cores.
+
+    A `map`-like callable counts as one. An invalid number raises `InputError`.
+    """
     if callable(workers):
         return 1
     return allowed_cores() if workers == -1 else whole("workers", workers, 1, 4096)
 
 
 def _take(result: Answer, costs: Floats, done: Flags) -> None:
+    """Copy a worker's results into the batch's `costs` and `done`, then raise any error it met."""
     part = slice(result.start, result.start + len(result.costs))
     costs[part], done[part] = result.costs, result.done
     if result.failure:
@@ -50,7 +54,11 @@ def _take(result: Answer, costs: Floats, done: Flags) -> None:
 
 
 def _serve(objective: Portable | None, pipe: Any) -> None:
-    """Answer tasks in a worker until told to end. A spawned worker first receives the objective."""
+    """Run a worker's loop: evaluate the points that arrive on `pipe`, and send back the costs.
+
+    It ends on receiving None, or when the parent or the pipe is gone, and ignores Ctrl-C. If
+    `objective` is None, it is first read from the pipe.
+    """
     end_with_parent()
     signal.signal(signal.SIGINT, lambda *_: None)  # the parent ends it; programs that it runs end
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -71,6 +79,10 @@ class _Processes:
         self.point_seconds = TASK_SECONDS
 
     def start(self, count: int) -> None:
+        """Start `count` worker processes, and give each the objective.
+
+        If this process is itself a worker that is re-running the user's script, it exits instead.
+        """
         if getattr(multiprocessing.current_process(), "_inheriting", False):
             os._exit(UNGUARDED)
         # A fork server runs an unguarded script itself, and then dies without a word. Spawned
@@ -92,6 +104,10 @@ class _Processes:
                     pipe.send(objective)
 
     def fill(self, points: Points, costs: Floats, done: Flags, deadline: float) -> None:
+        """Evaluate points on the workers into `costs`, and mark each finished one in `done`.
+
+        After the deadline no further task is sent. A worker's exception is raised here.
+        """
         size, start, sent = -(-len(points) // len(self.processes)), 0, {}
         while self.busy or (start < len(points) and not (start and _is_past(deadline))):
             for pipe in self.processes.keys() - self.busy:
@@ -108,6 +124,7 @@ class _Processes:
                 _take(result, costs, done)
 
     def _receive(self, pipe: Any) -> Answer:
+        """Return a worker's answer and mark it as idle, or raise an error if it has died."""
         try:
             result: Answer = pipe.recv()
         except (EOFError, OSError):
@@ -122,6 +139,7 @@ class _Processes:
         return result
 
     def close(self) -> None:
+        """End all workers: busy ones at once with their descendants, and idle ones by a message."""
         for pipe, process in self.processes.items():
             if pipe in self.busy:
                 end_all(process.pid, 0)
@@ -167,10 +185,14 @@ class _Mapped:
         self.objective, self.mapper = objective, mapper
         self.token, self.payloads = uuid.uuid4().hex, dict[Any, bytes]()
         self.forms: list[Any] = [None, pickle.dumps, by_value]
-        self.misses = 0  # batches in a row that no worker knew: they are new for each task
+        self.misses = 0  # batches in a row for which no worker had kept the objective
         self.point_seconds = TASK_SECONDS
 
     def _task(self, form: Any) -> _Task:
+        """Return a task that carries the objective as serialised by the function `form`.
+
+        The bytes are cached. They are empty if `form` is None, or if plain pickling fails.
+        """
         if form and form not in self.payloads:
             errors = (pickle.PicklingError, AttributeError, TypeError) * (form is not by_value)
             self.payloads[form] = b""
@@ -179,17 +201,27 @@ class _Mapped:
         return _Task(self.token, self.payloads.get(form, b""))
 
     def fill(self, points: Points, costs: Floats, done: Flags, deadline: float) -> None:
+        """Evaluate points through the user's `map` into `costs`, and mark them in `done`."""
         size = -(-len(points) // (4 * allowed_cores())) if self.objective.vectorized else 1
         self._fill(points, costs, done, deadline, size)
 
     def fill_as_one_task(self, points: Points, costs: Floats, done: Flags, deadline: float) -> None:
-        """Evaluate, in a single task, as many points as should fit before the deadline."""
+        """Evaluate, in a single task, as many points as should fit before the deadline.
+
+        At least one is evaluated. It fills `costs` and `done`, and updates the estimated time for a
+        point.
+        """
         start = time.monotonic()
         count = int(min(len(points), max((deadline - start) / self.point_seconds, 1)))
         self._fill(points[:count], costs[:count], done[:count], deadline, count)
         self.point_seconds = (time.monotonic() - start) / count + 1e-9
 
     def _fill(self, points: Points, costs: Floats, done: Flags, deadline: float, size: int) -> None:
+        """Evaluate points through the user's `map`, in tasks of `size`, into `costs` and `done`.
+
+        Tasks whose worker lacks the objective are sent again with it. It raises a worker's
+        exception, or `InputError` if tasks go unanswered before the deadline.
+        """
         waiting = list(range(0, len(points), size))
         workers_are_new = self.misses > 2  # so none can have kept the objective
         for form in self.forms[1:] if workers_are_new else self.forms:

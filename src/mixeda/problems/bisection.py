@@ -16,7 +16,10 @@ STAR = 7  # nodes in a segment of a caterpillar
 
 
 def _cut_cost(x: Floats, edges: Integers) -> Floats:
-    """Return the cut minus the number of nodes; infinite for halves of unequal size."""
+    """Return each partition's number of cut edges minus the number of nodes.
+
+    A row of `x` gives each node's side as a bit. Sides of unequal size cost infinity.
+    """
     bits = x.astype(bool)
     cut = (bits[:, edges[:, 0]] != bits[:, edges[:, 1]]).sum(axis=1)
     return np.where(2 * bits.sum(axis=1) == x.shape[1], cut - x.shape[1], np.inf)
@@ -30,7 +33,12 @@ def balance(points: Points, rng: np.random.Generator) -> Points:
 
 
 def bisection(*, edges: Any, nodes: int | None = None) -> Problem:
-    """Return the problem of bisecting a graph, given as pairs of nodes that are numbered from 0."""
+    """Return the problem of splitting a graph into equal halves with the fewest edges between.
+
+    `edges` are pairs of nodes, numbered from 0, and `nodes` defaults to the highest number plus
+    one. The problem repairs unbalanced points. Bad edges or an odd number of nodes raise
+    `InputError`.
+    """
     try:
         pairs = np.array([[whole("a node", a, 0), whole("a node", b, 0)] for a, b in edges])
     except (TypeError, ValueError, OverflowError) as error:
@@ -57,12 +65,16 @@ def grid_edges(side: int) -> Edges:
 
 
 def caterpillar_edges(nodes: int) -> Edges:
-    """Return the edges of a chain of stars that are joined at their hubs."""
+    """Return the edges of a caterpillar graph: stars of seven nodes whose hubs form a chain."""
     legs = [(node - node % STAR, node) for node in range(nodes) if node % STAR]
     return legs + [(hub, hub + STAR) for hub in range(0, nodes - STAR, STAR)]
 
 
 def _halved(edges: Edges) -> Problem:
+    """Return the graph's bisection problem, with the split at the middle node as known optimum.
+
+    The two optima put the first half of the nodes on one side or the other.
+    """
     problem = bisection(edges=edges)
     half = np.repeat([0.0, 1.0], problem.dimension // 2)
     optima = np.array([half, 1 - half])

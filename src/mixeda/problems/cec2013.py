@@ -15,6 +15,7 @@ from mixeda.support.errors import whole
 
 
 def _trap(x: Floats) -> Floats:
+    """Return the negated five-uneven-peak trap, a piecewise linear function of one variable."""
     knots = [0, 2.5, 5, 7.5, 12.5, 17.5, 22.5, 27.5, 30]
     return -np.interp(x[:, 0], knots, [200, 0, 160, 0, 140, 0, 160, 0, 200])
 
@@ -78,6 +79,7 @@ class Entry(NamedTuple):
 
 
 def _composed(number: int, dimension: int) -> Entry:
+    """Return the benchmark's entry for a composition function in this dimension."""
     box = [-5.0] * dimension, [5.0] * dimension
     budget = 200_000 if dimension == 2 else 400_000
     return Entry(f"Composition {number}", number, *box, 6 if number % 2 else 8, 0, 0.01, budget)
@@ -101,7 +103,10 @@ ENTRIES = (
 
 
 def cec2013(*, number: int) -> Problem:
-    """Return the benchmark's problem of this number, from 1 to 20."""
+    """Return problem `number`, from 1 to 20, of the CEC 2013 niching benchmark, for minimising.
+
+    It comes with its optimal cost, number of global optima, niche radius and budget.
+    """
     entry = ENTRIES[whole("number", number, 1, len(ENTRIES)) - 1]
     space, optimum = Box(entry.lower, entry.upper), 0.0 - entry.height
     facts = entry.optima, entry.radius, entry.budget

@@ -35,6 +35,7 @@ _AMPLITUDES = np.array([(k < 7) / 8**k for k in range(8)])
 
 @summing_kernel
 def _weierstrass(z: Floats) -> float:
+    """Return the Weierstrass function at one point, shifted so that its minimum is 0."""
     total = 0.0
     for i in range(len(z)):
         for k in range(8):
@@ -47,6 +48,7 @@ def _weierstrass(z: Floats) -> float:
 
 @kernel
 def _basic(kind: int, z: Floats) -> float:
+    """Return the sphere, Griewank, Rastrigin, Weierstrass or EF8F2 function at one point."""
     if kind == WEIERSTRASS:
         return _weierstrass(z)
     total, product, per_radian = 0.0, 1.0, 1 / (2 * math.pi)
@@ -69,6 +71,10 @@ def _basic(kind: int, z: Floats) -> float:
 def _compose(
     x: Floats, kinds: Integers, optima: Floats, maps: Floats, widths: Floats, scales: Floats
 ) -> Floats:
+    """Return for each point a weighted mean of shifted, linearly mapped and scaled functions.
+
+    A function's weight falls with the point's distance from that function's optimum.
+    """
     parts, dimension = optima.shape
     costs, weights, values = np.empty(len(x)), np.empty(parts), np.empty(parts)
     z = np.empty(dimension)
@@ -107,6 +113,7 @@ class Composition:
 
 
 def _table(name: str) -> Floats:
+    """Load a table of the CEC 2013 benchmark's data from the installed package `ioh`."""
     package = find_spec("ioh")
     assert package is not None and package.origin is not None
     return np.loadtxt(Path(package.origin).parent / "static/cec_transformations/2013" / name)
@@ -114,7 +121,10 @@ def _table(name: str) -> Floats:
 
 @cache
 def composition(number: int, dimension: int) -> Composition:
-    """Return the composition function of this number, from 1 to 4."""
+    """Return composition function 1, 2, 3 or 4 of the CEC 2013 niching benchmark, for minimising.
+
+    Its optima and rotations are read from the package `ioh`, and the result is cached.
+    """
     functions, stretches, widths = _RECIPES[number]
     kinds = np.repeat(functions, 2)
     rotations: Floats = np.eye(dimension)

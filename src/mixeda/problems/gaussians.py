@@ -15,11 +15,15 @@ from mixeda.support.products import product, squared_distances
 
 LARGEST_ALPHA = 0.3  # at 0.5 two neighbouring peaks would merge
 _BLOCK = 128  # points evaluated together: they stay in the first-level cache
-_UNIT_HEIGHT = 1 / np.sqrt(2 * np.pi)  # the deviation of a peak of height 1, in any dimension
+_UNIT_HEIGHT = 1 / np.sqrt(2 * np.pi)  # the standard deviation of a Gaussian of height 1
 
 
 @kernel
 def _negated_sum(x: Floats, means: Floats, log_heights: Floats, curvatures: Floats) -> Floats:
+    """Return at each point the negated sum of exp(log_height - curvature * squared distance).
+
+    The sum runs over the Gaussians, and each distance is to that Gaussian's mean.
+    """
     size, dimension = x.shape
     costs, columns, squared = np.zeros(size), np.empty((dimension, _BLOCK)), np.empty(_BLOCK)
     for start in range(0, size, _BLOCK):
@@ -81,7 +85,11 @@ def _spread_means(dimension: int, peaks: int, rng: np.random.Generator) -> Float
 
 @lru_cache(maxsize=1024)
 def random_peaks(dimension: int, peaks: int, instance: int) -> Peaks:
-    """Return the random sum of Gaussians that has this instance number."""
+    """Return a negated sum of `peaks` well-separated random Gaussians, seeded by the arguments.
+
+    Each Gaussian's width is about proportional to the distance to its nearest neighbour. The result
+    is cached.
+    """
     rng = np.random.default_rng([dimension, peaks, instance])
     means = _spread_means(dimension, peaks, rng)
     distances = np.linalg.norm(means[:, None] - means, axis=2)
@@ -95,7 +103,11 @@ def random_peaks(dimension: int, peaks: int, instance: int) -> Peaks:
 def sum_of_gaussians(
     *, dimension: int, peaks: int, instance: int = 0, low: float = -1, high: float = 1
 ) -> Problem:
-    """Return a random sum of Gaussians in [-1, 1]^d. `low` and `high` give the start region."""
+    """Return the problem of minimising a negated sum of `peaks` random Gaussians in [-1, 1]^d.
+
+    `instance` selects the random function, whose global optimum is computed. `low` and `high` give
+    the start region, and do not bound the search.
+    """
     space = cube(low, high, dimension, hard=False)
     count = whole("peaks", peaks, 2, 1000)
     function = random_peaks(space.dimension, count, whole("instance", instance, 0))

@@ -11,9 +11,11 @@ NEAR = 0.05  # of the box's diagonal, and of the optimal cost (of 1 where that i
 
 
 def count_peaks(problem: Problem, points: Points, costs: Floats) -> list[int]:
-    """Return how many global optima the points have found by the CEC'2013 rule, at each accuracy.
+    """Return how many distinct global optima the points have found, at each of `ACCURACIES`.
 
-    The counts are in the order of `ACCURACIES`.
+    By the rule of the CEC 2013 niching benchmark, a point counts if its cost is within the accuracy
+    of the optimum, and no better point that counts lies within the niche radius. No count exceeds
+    the problem's number of optima.
     """
     assert problem.optimum is not None and problem.niche_radius and problem.optima_count
     order = costs.argsort(kind="stable")
@@ -29,7 +31,8 @@ def count_peaks(problem: Problem, points: Points, costs: Floats) -> list[int]:
 def points_at_optima(problem: Problem, points: Points) -> list[int]:
     """Evaluate the points, and return how many of them lie at each global optimum.
 
-    Bits must match exactly. A continuous point must be within `NEAR` in both place and cost.
+    Bits must match exactly. A continuous point must be within 5% of the box's diagonal from the
+    optimum, and within 5% of the optimal cost.
     """
     assert problem.optima is not None and problem.optimum is not None
     space = problem.space

@@ -129,7 +129,10 @@ def rows_of(bounds: Any) -> list[Any]:
 
 
 def as_space(bounds: Any) -> Space:
-    """Return the space that (low, high) pairs, a `scipy.optimize.Bounds` or a space describe."""
+    """Return a `Box` for (low, high) pairs or a `scipy.optimize.Bounds`, or raise `InputError`.
+
+    A `Box` or a `Binary` is returned as it is.
+    """
     if isinstance(bounds, Box | Binary):
         return bounds
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):

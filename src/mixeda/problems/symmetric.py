@@ -16,39 +16,53 @@ def _negated(height: Floats, drop: float) -> Floats:
 
 
 def _bit_twomax(x: Floats, drop: float) -> Floats:
+    """Return negated binary Two-max: how far the number of ones is from half of the bits.
+
+    Distances above `drop` are lowered by `drop`, which adds local optima.
+    """
     return _negated(np.abs(x.shape[1] / 2 - x.sum(axis=1)), drop)  # equations 4.7 and 4.8
 
 
 def _real_twomax(x: Floats, drop: float) -> Floats:
+    """Return negated continuous Two-max: the absolute sum of each point's variables.
+
+    Sums above `drop` are lowered by `drop`, which adds local optima.
+    """
     return _negated(np.abs(x.sum(axis=1)), drop)  # equations 4.9 and 4.10
 
 
 def _two_normals(x: Floats, variance: float) -> Floats:
+    """Return the negated density of an equal mixture of Gaussians at all -1 and at all +1."""
     peaks = [exp_of(-0.5 * ((x - centre) ** 2).sum(axis=1) / variance) for centre in (-1, 1)]
     return -0.5 * (peaks[0] + peaks[1]) / power_of(2 * np.pi * variance, x.shape[1] / 2)
 
 
 def _shekel(x: Floats, centres: Floats) -> Floats:
+    """Return Shekel's function, negated, with an equally deep well at each centre."""
     return -(1 / (((x[:, None] - centres) ** 2).sum(axis=2) + 0.001)).sum(axis=1)
 
 
 def _diagonal(values: list[float], dimension: int) -> Floats:
+    """Return a point for each value, with that value in every variable."""
     return np.outer(values, np.ones(dimension))
 
 
 def _bits(dimension: int, drop: float) -> Problem:
+    """Return the binary Two-max problem, which has added local optima if `drop` is positive."""
     space, function = Binary(dimension), partial(_bit_twomax, drop=drop)
     optima = _diagonal([0, 1], space.dimension)
     return Problem(function, space, float(function(optima)[0]), optima, 2)
 
 
 def _reals(dimension: int, limit: float, drop: float) -> Problem:
+    """Return continuous Two-max on [-limit, limit]^d, with local optima if `drop` is positive."""
     space, function = cube(-limit, limit, dimension), partial(_real_twomax, drop=drop)
     optima = _diagonal([-limit, limit], space.dimension)
     return Problem(function, space, float(function(optima)[0]), optima, 2)
 
 
 def _mix(variance: float) -> Problem:
+    """Return the problem of two Gaussian peaks in 10 variables, with both optima computed."""
     place = 1.0
     for _ in range(500):  # the gradient vanishes on the diagonal at this fixed point
         place = 1 - 2 / (exp(20 * place / variance) + 1)  # tanh(10 place / variance)
@@ -57,6 +71,7 @@ def _mix(variance: float) -> Problem:
 
 
 def _foxholes(places: list[float], high: float) -> Problem:
+    """Return Shekel's problem on [0, high]^5, with an optimum at each place on the diagonal."""
     centres = _diagonal(places, 5)
     function = partial(_shekel, centres=centres)
     return Problem(function, cube(0, high, 5), float(function(centres).min()), centres, len(places))
@@ -83,17 +98,17 @@ def continuous_twomax2() -> Problem:
 
 
 def mix1() -> Problem:
-    """Return the mixture of two Gaussians with variance 1."""
+    """Return the 10-variable problem whose cost is a negated mix of two Gaussians of variance 1."""
     return _mix(variance=1)
 
 
 def mix2() -> Problem:
-    """Return the mixture of two Gaussians with variance 4."""
+    """Return the 10-variable problem whose cost is a negated mix of two Gaussians of variance 4."""
     return _mix(variance=4)
 
 
 def mix3() -> Problem:
-    """Return the mixture of two Gaussians with variance 9."""
+    """Return the 10-variable problem whose cost is a negated mix of two Gaussians of variance 9."""
     return _mix(variance=9)
 
 

@@ -49,10 +49,11 @@ def _numpy_version() -> tuple[int, ...]:
 
 
 def fix_arithmetic() -> None:
-    """Set one thread and the fixed instruction set, for this process and its children.
+    """Set environment variables so that NumPy and numba compute alike on different machines.
 
-    It does nothing once NumPy is loaded. On other processors, or with MIXEDA_ARITHMETIC=native, it
-    sets only the thread count, and removes any inherited settings of the fixed instruction set.
+    They select one thread and the instruction set x86-64-v3, for this process and its children. It
+    does nothing once NumPy is loaded. On other processors, or with MIXEDA_ARITHMETIC=native, it
+    sets only the thread count, and removes any inherited settings of that instruction set.
     """
     if "numpy" in sys.modules:
         return
@@ -68,7 +69,7 @@ def fix_arithmetic() -> None:
 
 
 def arithmetic() -> str:
-    """Return "x86-64-v3" if numba and NumPy report the fixed arithmetic, and else "native"."""
+    """Return "x86-64-v3" if numba and NumPy are limited to that instruction set, else "native"."""
     from numba.core.registry import cpu_target
     from numpy.lib.introspect import opt_func_info
 

@@ -22,12 +22,15 @@ register("numba:compile", CompileListener())
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function so that its operations keep their order, though multiply-adds may fuse."""
+    """Compile a function with numba, cached on disk, keeping the order of its operations.
+
+    A multiplication and an addition may still be fused.
+    """
     return _compile(function, fastmath={"contract"})
 
 
 def summing_kernel(function: Function) -> Function:
-    """Compile a function whose sums may be reordered, so that they vectorise.
+    """Compile a function with numba, cached on disk, letting sums be reordered to vectorise.
 
     NaN and infinity still work. The function is always merged into a calling kernel. Left apart
     it would be optimised twice, and the process that compiles it would sum in another order than
@@ -37,17 +40,23 @@ def summing_kernel(function: Function) -> Function:
 
 
 def exact_kernel(function: Function) -> Function:
-    """Compile a function with every operation rounded, so that all callers get one result."""
+    """Compile a function with numba, cached on disk, with strict floating-point arithmetic.
+
+    No operations are fused or reordered, so all callers get one result. It is inlined into them.
+    """
     return _compile(function, fastmath=False, forceinline=True)
 
 
 def inlined(function: Function) -> Function:
-    """Compile a function into each of its callers, so that the caller's loop can vectorise."""
+    """Compile a function with numba so that it is inlined, and its callers' loops can vectorise."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    """Compile a function with these options, and cache it in our folder instead of numba's."""
+    """Wrap a function for compilation by numba with these options, cached in mixeda's folder.
+
+    The cache is written under a file lock.
+    """
     previous = _config.CACHE_DIR
     _config.CACHE_DIR = str(_cache_folder(function.__module__))
     try:
@@ -60,7 +69,11 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 def _save_alone(save: Callable[..., None], *arguments: Any) -> None:
-    """Save a kernel under a lock. Two processes could otherwise give two signatures one file."""
+    """Call `save`, which writes a compiled function to the cache, under an exclusive file lock.
+
+    If no lock can be had, it saves anyway. Without the lock, two processes could give two
+    signatures one file.
+    """
     with ExitStack() as stack:
         with suppress(OSError, ImportError):
             import fcntl
@@ -71,7 +84,10 @@ def _save_alone(save: Callable[..., None], *arguments: Any) -> None:
 
 @cache
 def _cache_folder(module: str) -> Path:
-    """Return the folder for a module's kernels, named by a hash of all the code that it imports."""
+    """Return the cache folder for a module's compiled code.
+
+    It is named by a hash of the module's source and of all the mixeda modules that it imports.
+    """
     # numba watches only a kernel's own file; this key also covers the kernels that it calls.
     text = "".join(source(name) for name in dependencies(module))
     return cache_root() / hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -22,7 +22,10 @@ class CompileListener(Listener):
         self._was_collecting = False
 
     def on_start(self, event: Event) -> None:
-        """Note that numba has begun to compile a function."""
+        """Pause garbage collection when numba begins to compile a function of mixeda.
+
+        It also tracks the nesting and the time spent, which may print a notice about the wait.
+        """
         if _is_ours(event):
             self._count_time()
             if not self._depth:
@@ -31,7 +34,10 @@ class CompileListener(Listener):
             self._depth += 1
 
     def on_end(self, event: Event) -> None:
-        """Note that numba has finished compiling a function, or has failed to."""
+        """Restore garbage collection when numba leaves the outermost compilation of mixeda's code.
+
+        It also tracks the nesting and the time spent, which may print a notice about the wait.
+        """
         if _is_ours(event):
             self._count_time()
             self._depth -= 1
@@ -39,7 +45,10 @@ class CompileListener(Listener):
                 gc.enable()
 
     def _count_time(self) -> None:
-        """Add up the time spent compiling, and print the notice when it passes the limit."""
+        """Add up the time spent compiling, and print a notice once, when it passes two seconds.
+
+        The notice goes to the error stream, and only if that is a terminal.
+        """
         before, now = self._seconds, time.monotonic()
         if self._depth:
             self._seconds += now - self._last_event
@@ -49,4 +58,5 @@ class CompileListener(Listener):
 
 
 def _is_ours(event: Event) -> bool:
+    """Return whether a compilation event concerns a function of the package mixeda."""
     return str(event.data["dispatcher"].py_func.__module__).startswith("mixeda.")

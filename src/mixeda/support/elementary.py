@@ -43,7 +43,7 @@ bits_of = _reinterpreting(types.float64, types.int64)
 
 @inlined
 def _exp_parts(x: float) -> tuple[float, Any]:
-    """Return exp(x) as a factor near 1, from Taylor's series, and the exponent of a power of 2."""
+    """Return a factor near 1 and an integer k such that exp(x) = factor * 2 ** k."""
     exponent = np.rint(x * (1 / LN2))
     r = x - exponent * _LN2_HIGH - exponent * _LN2_LOW
     c, r2 = _EXP, r * r
@@ -109,18 +109,21 @@ def cos_turns(turns: float) -> float:
 
 @kernel
 def _exps(values: Floats) -> None:
+    """Replace each value by its exponential, in place."""
     for k in range(len(values)):
         values[k] = exp(values[k])
 
 
 @kernel
 def _logs(values: Floats) -> None:
+    """Replace each value by its natural logarithm, in place."""
     for k in range(len(values)):
         values[k] = log(values[k])
 
 
 @kernel
 def _cosines(values: Floats) -> None:
+    """Replace each value v by cos(2 pi v), in place."""
     for k in range(len(values)):
         values[k] = cos_turns(values[k])
 

@@ -38,9 +38,10 @@ _SYNONYMS = {word: ours for ours, words in _OURS.items() for word in words.split
 def unknown(
     kind: str, name: object, choices: Iterable[str], also: Iterable[str] = ()
 ) -> InputError:
-    """Return the error for a name that is not among the choices, with the likely intended one.
+    """Return, without raising it, an `InputError` for a name that is not among the choices.
 
-    `also` has names that may be suggested, but are not choices of this kind.
+    Its message lists the choices, and suggests a similar name or a synonym if there is one. `also`
+    has names that may be suggested, but are not choices of this kind.
     """
     valid, typed = sorted(choices), str(name).lower()[:80]
     names = [*valid, *also]
@@ -97,7 +98,11 @@ def flag(name: str, value: object) -> bool:
 @cache
 @lru_cache(maxsize=128)  # a grid asks for each of its configurations
 def keyword_defaults(function: Callable[..., Any]) -> dict[str, Any]:
-    """Return the keyword-only parameters of a method or a problem, with their defaults."""
+    """Return the keyword-only parameters of a function or a class, mapped to their defaults.
+
+    A required one maps to `inspect.Parameter.empty`. A class that takes `**kwargs` also gets those
+    of its base class. The result is cached, so do not change it.
+    """
     parameters = inspect.signature(function).parameters.values()
     own = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
     if isinstance(function, type) and any(p.kind is p.VAR_KEYWORD for p in parameters):

@@ -24,7 +24,10 @@ _LOCAL_FILE_SYSTEMS = {
 
 @contextmanager
 def before_replacing(guard: Callable[[Path, Path], None]) -> Iterator[None]:
-    """Make `replacing` call `guard(path, new)` before it moves a file, within a `with` block."""
+    """Register a hook that runs before each atomic file write, for the length of a `with` block.
+
+    `replacing` calls `guard(path, temporary)` just before the temporary file replaces `path`.
+    """
     _GUARDS.append(guard)
     try:
         yield
@@ -36,7 +39,8 @@ def before_replacing(guard: Callable[[Path, Path], None]) -> Iterator[None]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, which replaces `path` once the block has succeeded.
 
-    So the file appears whole or not at all. A symbolic link stays, and its target is written.
+    So the file appears whole or not at all. Missing folders are created, and the hooks of
+    `before_replacing` run before the move. A symbolic link stays, and its target is written.
     """
     target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -66,7 +70,8 @@ def read_json(path: Path) -> Any:
 def lock(descriptor: int, shared: bool = False, wait: bool = False) -> bool | None:
     """Lock an open file until it is closed, and return whether that succeeded.
 
-    Return None on a file system without locks.
+    The lock is exclusive unless `shared`. If another holds it, return False at once unless `wait`
+    is true. Return None on a file system without locks.
     """
     import fcntl  # not above: the library also runs on Windows
 

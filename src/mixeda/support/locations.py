@@ -13,18 +13,21 @@ NEXT = "next"  # a paper's folder of runs that will replace its recorded ones, o
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Return the run files in a folder of recorded runs, with `runs.parquet` first.
+    """Return the files `runs*.parquet` in a folder, sorted by name with `runs.parquet` first.
 
-    That file has the reference scale, and the others add to it.
+    That file has the runs of the scale "reference", and the others add to it.
     """
     return sorted(folder.glob("runs*.parquet"), key=lambda path: path.stem)
 
 
 def run_files(name: str) -> list[Path]:
-    """Return the files of recorded runs behind a paper's tables. A new paper has none."""
+    """Return the Parquet files of the named paper's recorded runs. A new paper has none."""
     return files_in(RECORDED / name)
 
 
 def newest_files(name: str) -> list[Path]:
-    """Return the files of a paper's newest recorded runs, even if those are not complete yet."""
+    """Return the Parquet files of a paper's newest recorded runs, even if those are incomplete.
+
+    They are those in its subfolder `next` if that has any, and otherwise its usual ones.
+    """
     return files_in(RECORDED / name / NEXT) or run_files(name)

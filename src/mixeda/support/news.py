@@ -9,7 +9,10 @@ NEWS = "MIXEDA_NEWS"  # set in the environment by the listener; it also starts e
 
 
 def tell(kind: str, **facts: Any) -> None:
-    """Write an event to the error stream if `mixeda reproduce` is listening there."""
+    """Write an event to the error stream as a line of JSON, for `mixeda reproduce` to read.
+
+    It does nothing unless the environment variable MIXEDA_NEWS is set. That name starts the line.
+    """
     if os.environ.get(NEWS):
         line = json.dumps({"kind": kind} | facts, default=str)
         sys.stderr.write(f"{NEWS} {line}\n")  # in one call, since threads share the stream

@@ -38,7 +38,7 @@ _WIDTHS, _HEIGHTS = _layers()
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
-    """Return a new stream, seeded from a NumPy generator.
+    """Return the four-word state of a new SFC64 random generator, drawn from a NumPy generator.
 
     Any state will do, because the counter among its words gives a period of at least 2^64.
     """
@@ -61,7 +61,7 @@ def _step(a: np.uint64, b: np.uint64, c: np.uint64, count: np.uint64) -> tuple[n
 
 @kernel
 def _uniform(stream: Stream) -> float:
-    """Return a uniform random number in (0, 1]."""
+    """Return a uniform random number in (0, 1], and advance the generator's state `stream`."""
     word, stream[0], stream[1], stream[2], stream[3] = _step(
         stream[0], stream[1], stream[2], stream[3]
     )
@@ -70,9 +70,10 @@ def _uniform(stream: Stream) -> float:
 
 @kernel
 def _on_the_edge(stream: Stream, layer: np.uint64, x: float) -> float:
-    """Return a Gaussian number for a ziggurat draw that may lie above the curve, or NaN to reject.
+    """Finish a ziggurat draw `x` that may lie above the Gaussian curve, advancing `stream`.
 
-    In the lowest layer the result is a new draw from the tail, and in the others it is `x` itself.
+    In the lowest layer, return a new draw from the tail with the sign of `x`. In the others, return
+    `x` if a rejection test accepts it, and otherwise NaN.
     """
     if layer:
         height = _HEIGHTS[layer] + _uniform(stream) * (
@@ -87,7 +88,7 @@ def _on_the_edge(stream: Stream, layer: np.uint64, x: float) -> float:
 
 @kernel
 def fill_normal(stream: Stream, out: Floats) -> None:
-    """Fill a one-dimensional array with standard normal numbers."""
+    """Fill the vector `out` with standard normal numbers, and advance the generator `stream`."""
     a, b, c, count = stream[0], stream[1], stream[2], stream[3]
     filled, size = np.uint64(0), np.uint64(len(out))
     while filled < size:

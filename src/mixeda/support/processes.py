@@ -17,6 +17,7 @@ def allowed_cores() -> int:
 
 
 def _prctl(option: int, value: int) -> None:
+    """Set an attribute of this process by Linux's `prctl`. On other systems it does nothing."""
     with contextlib.suppress(OSError, AttributeError, TypeError):  # other systems lack it
         ctypes.CDLL(None).prctl(option, int(value))
 
@@ -32,7 +33,11 @@ def adopt_orphans() -> None:
 
 
 def become_owner() -> None:
-    """Mark this process so that the jobs that it starts on this machine end if it is killed."""
+    """Mark this process so that the jobs that it starts on this machine end if it is killed.
+
+    It appends its host and process id to the environment variable MIXEDA_OWNERS, which the jobs
+    inherit and use to watch it.
+    """
     os.environ[OWNERS] = f"{os.environ.get(OWNERS, '')} {platform.node()}:{os.getpid()}".strip()
 
 
@@ -50,12 +55,13 @@ class Owners:
         ]
 
     def check(self) -> None:
-        """Raise `KeyboardInterrupt` if one of the owners has ended."""
+        """Raise `KeyboardInterrupt` if an ancestor that this job must not outlive has ended."""
         if not all(map(_is_alive, self._processes)):
             raise KeyboardInterrupt
 
 
 def _is_alive(process: Any) -> bool:
+    """Return whether a `psutil` process is running and is not a zombie."""
     import psutil
 
     with contextlib.suppress(psutil.Error):
@@ -97,5 +103,5 @@ def end_all(pid: int, seconds: float, with_itself: bool = True) -> None:
 
 
 def end_descendants() -> None:
-    """End all processes that this process has started, directly or not."""
+    """Terminate all descendants of this process, and kill those left after half a second."""
     end_all(os.getpid(), 0.5, with_itself=False)

@@ -11,7 +11,10 @@ _FEW = 96  # values that are quicker ranked by comparing all pairs, which vector
 
 @kernel
 def _rank_by_pairs(keys: Integers, places: Integers, middle: float, ranks: Floats) -> None:
-    """Write the ranks of a few keys into `ranks`, centred on `middle`, by comparing all pairs."""
+    """Rank a few keys by comparing all pairs, and write the rank of key k to `ranks[places[k]]`.
+
+    The ranks are shifted so that their mean is `middle`, and ties share their average rank.
+    """
     for k in range(len(keys)):
         key, lead = keys[k], np.int64(0)
         for other in range(len(keys)):

@@ -30,9 +30,9 @@ def dependencies(module: str) -> tuple[str, ...]:
 
 
 def outline(node: Any) -> Any:
-    """Return a syntax tree as plain lists without docstrings, alike in every version of Python.
+    """Return a syntax tree as nested lists and dictionaries, without docstrings or empty fields.
 
-    `ast.dump` and `ast.unparse` differ, as versions add empty fields and quote differently.
+    The result is alike in every version of Python, unlike those of `ast.dump` and `ast.unparse`.
     """
     if isinstance(node, list):
         return [outline(item) for item in node]
