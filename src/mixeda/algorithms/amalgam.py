@@ -27,9 +27,10 @@ MOST_POPULATIONS = 32
 
 
 def restart_schedule(start: int, first_size: int) -> tuple[int, int]:
-    """Return the number of populations of a restart, and their size.
+    """Return the number of populations in start number `start`, counted from 0, and their size.
 
-    The sequence is 1 x n, 1 x 2n, 2 x 2n, 1 x 4n, 4 x 3n, 1 x 8n, and so on.
+    With n = `first_size`, the sequence is 1 x n, 1 x 2n, 2 x 2n, 1 x 4n, 4 x 3n, 1 x 8n, and so on.
+    Beyond `MOST_POPULATIONS`, the populations grow in size and not in number.
     """
     if start % 2:
         return 1, first_size << ((start + 1) // 2)

@@ -29,12 +29,15 @@ MULTIPLIER, STRETCH, OLD_MEAN = 0, 1, 2
 
 
 def recommended_population(dimension: int) -> int:
-    """Return the population size that AMaLGaM's authors recommend."""
+    """Return the population size that AMaLGaM's authors recommend: 17 + 3 d^1.5, rounded down."""
     return int(17 + 3 * dimension * np.sqrt(dimension))
 
 
 def first_parameters(old_mean: Floats, count: int) -> Floats:
-    """Return the starting parameters of `count` clusters, with one row for each."""
+    """Return `count` equal rows of starting parameters for AMaLGaM, one for each cluster.
+
+    A row holds the variance multiplier 1, the no-improvement stretch 0, and then `old_mean`.
+    """
     return np.concatenate(([1.0, 0.0], old_mean))[None].repeat(count, axis=0)
 
 
@@ -67,11 +70,13 @@ def sample_step(
     stream: Stream | None = None,
     step: Step | None = None,
 ) -> Step:
-    """Fit a Gaussian to each cluster's selection, and sample its offspring.
+    """Fit a Gaussian to each cluster's selection, and return a `Step` with them and the offspring.
 
-    With `recentre`, a cluster whose multiplier is below 1 samples around its best point.
-
-    An earlier `step` with the same borders is overwritten.
+    `edges` delimits the clusters in `points`, and `borders` in the offspring, some of which get the
+    anticipated mean shift. Points outside a hard box are clipped with `clip`, and otherwise
+    redrawn, uniformly as a last resort. With `recentre`, a cluster whose variance multiplier is
+    below 1 samples around its best point. A given `step` must have the same borders, and is
+    overwritten.
     """
     stream = new_stream(rng) if stream is None else stream
     step = step or Step.blank(borders, points.shape[1])
@@ -113,9 +118,11 @@ def _generation(
     recentre: bool,
     stream: Stream,
 ) -> int:
-    """Fit, sample and shift every cluster, filling in the output arrays.
+    """Fit each cluster's Gaussian, sample its offspring, and apply the anticipated mean shift.
 
-    Return the number of points that are still out of bounds, or 0 without `redraw`.
+    It fills `means`, the Cholesky `factors` and `offspring`. With `redraw`, it resamples points
+    that are out of bounds, counts those draws in `redrawn`, and returns how many points are still
+    outside. Otherwise it returns 0.
     """
     _estimate(points, edges, parameters, recentre, means, factors)
     for c in range(len(means)):
@@ -136,7 +143,11 @@ def _estimate(
     means: Floats,
     factors: Floats,
 ) -> None:
-    """Fill in each cluster's mean, and the Cholesky factor of its scaled covariance."""
+    """Fill `means` and `factors` with each cluster's mean and scaled covariance's Cholesky factor.
+
+    The scale is the cluster's variance multiplier. If that is below 1 and `recentre` is set, the
+    cluster's best point serves as its mean. Of a singular covariance, only the diagonal is used.
+    """
     clusters, dimension = means.shape
     for c in range(clusters):
         selection, multiplier = points[edges[c] : edges[c + 1]], parameters[c, MULTIPLIER]
@@ -209,9 +220,10 @@ def _shift(
     upper: Floats,
     bounded: bool,
 ) -> None:
-    """Move some offspring by the anticipated mean shift, halving it until they stay in bounds.
+    """Move each cluster's first offspring in place by AMaLGaM's anticipated mean shift.
 
-    NaN marks a cluster that has no previous mean.
+    The shift follows the last move of the cluster's mean. If `bounded`, it is halved until the
+    point stays in bounds. A cluster whose previous mean is NaN is skipped.
     """
     for c in range(len(means)):
         if np.isnan(parameters[c, OLD_MEAN]):
@@ -239,7 +251,12 @@ def adapt(
     factors: Floats,
     redrawn: Integers,
 ) -> None:
-    """Update each cluster's parameters in place from where its improvements fell."""
+    """Update each cluster's variance multiplier, no-improvement stretch and old mean in place.
+
+    The multiplier grows if the offspring that beat the cluster's entry in `elite_costs` lie on
+    average over one standard deviation from its mean. Without an improvement it shrinks, but below
+    1 only after a long stretch. It is halved first if over 90% of the draws were out of bounds.
+    """
     dimension = offspring.shape[1]
     longest_stretch = 25 + dimension
     for c in range(len(parameters)):

@@ -42,7 +42,7 @@ class Optimizer(ABC):
     _known: tuple[Points, Floats] | None = None  # what was told before the first ask
     _parts: Parts | None = None  # of the last ask, as far as they have been told
     _given_up: Collection[bytes] = ()
-    _drawn: Any = None  # what `_normals` needs of the last ask, unless that was a first population
+    _drawn: Any = None  # the model behind the last ask, or None if that was a first population
 
     def __init__(self, space: Space, seed: Any = None) -> None:
         self.space = self.free = space
@@ -68,7 +68,8 @@ class Optimizer(ABC):
     def ask(self) -> Points:
         """Return the next (n, d) points to evaluate. They stay the same until any of them is told.
 
-        Those of the last `ask` that are still untold then count as failed.
+        If the last batch was told only in part, its other points count as failed evaluations, and
+        the optimiser learns from that batch before it proposes a new one.
         """
         if self._parts is not None:
             self._give_up_the_rest()
@@ -77,10 +78,13 @@ class Optimizer(ABC):
         return self._asked.copy() if self._varying is None else self.expand(self._asked)
 
     def tell(self, points: ArrayLike, costs: ArrayLike) -> None:
-        """Give the costs of (n, d) points of the last `ask`: all at once, or as they arrive.
+        """Report the costs of (n, d) points of the last `ask`: all at once, or as they arrive.
 
-        They may come in any order, and may have been repaired. A point of an earlier `ask` is
-        refused. Before the first `ask`, give any earlier evaluations: the search starts from them.
+        The best point is updated at once, and the search advances when the whole batch is told.
+        Points may come in any order, and may have been repaired. A cost that is not finite marks a
+        failed evaluation. Before the first `ask`, give any earlier evaluations: the search starts
+        from them. Wrong shapes, points out of bounds and points that are recognised as late or told
+        twice raise `InputError`.
         """
         try:
             convert = np.asarray if self.ranks_in_place else np.array
@@ -122,7 +126,11 @@ class Optimizer(ABC):
         self._given_up = dict.fromkeys([*self._given_up, *given_up][-MOST_GIVEN_UP:])
 
     def _take_parts(self) -> list[bytes]:
-        """Finish a batch that was told in parts, and return the keys of its untold points."""
+        """Learn from the batch that was told in parts, and return the keys of its untold points.
+
+        An untold point counts as a failed evaluation, and its key is its bytes in single precision.
+        This completes the generation and clears the record of the parts.
+        """
         assert self._parts is not None
         parts, self._parts = self._parts, None
         self.best_x, self.best_cost = parts.best_before  # so that their order decides no tie
@@ -146,7 +154,11 @@ class Optimizer(ABC):
             self.stop = "diverged"
 
     def _checked(self, x: Points, costs: Floats, asked: Points | None) -> Points:
-        """Return told points with shape (n, d), or raise an error if they cannot be accepted."""
+        """Return told points with shape (n, d), or raise `InputError` if they cannot be accepted.
+
+        They are refused if a run has begun and no `ask` is pending, if their shape does not match
+        the costs, if they outnumber the untold points, or if they lie outside the bounds.
+        """
         if asked is None and self.generation:
             raise InputError("tell() needs an ask() before it")
         if not x.size or (x.shape == (self._dimension,) and len(costs) == 1):
@@ -170,8 +182,11 @@ class Optimizer(ABC):
         return isinstance(box, Box) and np.allclose(x, x.clip(box.lower, box.upper), 1e-7, 0)
 
     def _start_warm(self, points: Points, costs: Floats) -> None:
-        """Start from earlier evaluations: from their best point, with their spread as the first
-        step.
+        """Record evaluations told before the first `ask`, and start the search at their best point.
+
+        All count as evaluations. Those with finite costs join any that were told before, and set
+        `best_x` and `best_cost`. In a box, the spread of the best tenth around the best point gives
+        the first standard deviations.
         """
         self.evaluations += len(costs)
         if self._known:
@@ -188,7 +203,10 @@ class Optimizer(ABC):
         self.start_from(box.confine(points[0].copy()) if isinstance(box, Box) else points[0], steps)
 
     def start_from(self, x0: ArrayLike, steps: Floats | None = None) -> None:
-        """Make `x0` the first point to be evaluated, and `steps` the first deviations from it."""
+        """Set the start point `x0` and, if given, the first standard deviations `steps` around it.
+
+        Raise `InputError` if `x0` is not numeric, has the wrong shape or lies outside the bounds.
+        """
         try:
             point = np.array(x0, float, ndmin=1)
         except (TypeError, ValueError):
@@ -202,7 +220,11 @@ class Optimizer(ABC):
             self.first_steps = steps if self._varying is None else steps[self._varying]
 
     def steps_from_start(self) -> Floats:
-        """Return the first standard deviations around `x0`, as shares of the box."""
+        """Return the first standard deviations around `x0`, as fractions of each variable's range.
+
+        They are `first_steps` if those were given, and otherwise a thousandth of the range, or less
+        for a variable whose start value is small. None exceeds 0.5.
+        """
         assert isinstance(self.free, Box) and self._start is not None
         sizes = np.where(self._start == 0, np.inf, np.abs(self._start))
         reach = np.minimum(self.free.width, 50 * sizes)
@@ -228,17 +250,22 @@ class Optimizer(ABC):
         return self.costs.argsort(kind="stable") if self.ranks_in_place else slice(None)
 
     def candidates(self) -> tuple[Points, Floats]:
-        """Return the points that the method puts forward as optima, and their costs."""
+        """Return the candidate optima and their costs, which by default are the population."""
         return self.population, self.population_costs
 
     def may_still_descend(self) -> bool:
-        """Return whether the best cost may yet fall, though the best points almost tie."""
+        """Return False, meaning that the method expects no further gain once its best points tie.
+
+        A subclass overrides this if its best cost may still fall after that.
+        """
         return False
 
     def estimate(self) -> Points:
-        """Return an estimate of the minimiser for noisy costs.
+        """Return an estimate of the minimiser for noisy costs, averaged from the population.
 
-        It is the mean of the good points nearest to the best.
+        It takes the better half of the population, and averages the half of those that lie nearest
+        to the best point. The mean is clipped to hard bounds, or rounded to bits. Before any `tell`
+        it raises `InputError`.
         """
         points = self.population[self.population_costs.argsort(kind="stable")]
         if not len(points):
@@ -253,7 +280,8 @@ class Optimizer(ABC):
 
         The result has `weights` (k,), `means` (k, d) and `covariances` (k, d, d), before any bounds
         are applied. A cluster that is not Gaussian, such as the first population, gives its mean
-        and covariance. Calling this does not change the run.
+        and covariance. Calling this does not change the run. It raises `InputError` before the
+        first `ask`, for binary variables, and for a method without such a model, such as `auto`.
         """
         from mixeda.models.drawn import Mixture, of_points
 
@@ -269,15 +297,18 @@ class Optimizer(ABC):
         return Mixture(weights, self.expand(means), covariances)
 
     def _normals(self) -> "Mixture":
-        """Return the Gaussians behind `_drawn`, in the variables that are not fixed."""
+        """Return the Gaussians from which the last points were drawn, without the fixed variables.
+
+        A subclass that has such a model overrides this. Here it raises `NotImplementedError`.
+        """
         raise NotImplementedError
 
     def status(self) -> dict[str, float]:
-        """Return numbers that describe the latest generation."""
+        """Return named statistics of the latest generation: none, unless a subclass adds some."""
         return {}
 
     def idle_options(self) -> set[str]:
-        """Return the options that have no effect, given the space and the other options.
+        """Return the names of the options that have no effect: none, unless a subclass lists some.
 
         The replication leaves them out, so that configurations which differ only in them share
         their runs.
@@ -299,8 +330,9 @@ class Optimizer(ABC):
     def first_points(self, count: int) -> Points:
         """Return a first population of `count` uniform points, or fewer if the budget is smaller.
 
-        In the first generation, `x0` is the first point if it was given. If first steps were given
-        too, the others are Gaussian around it. It also forgets the model that `mixture` reports.
+        In the first generation, `x0` is the first point if it was given. If `first_steps` are set
+        too, the others are Gaussian around it. It also forgets the model that `mixture` reports,
+        and raises `InputError` if the points would take over 4 GB.
         """
         self._drawn = None
         if self.budget is not None and not self.generation:
@@ -330,7 +362,10 @@ class Optimizer(ABC):
 
     @abstractmethod
     def _learn(self, points: Points, costs: Floats) -> None:
-        """Take in evaluated points. A failed evaluation has cost infinity."""
+        """Update the search from evaluated points, which come without the fixed variables.
+
+        Each subclass implements this. A failed evaluation has cost infinity.
+        """
 
 
 def _unmasked(costs: ArrayLike) -> Floats:
@@ -351,5 +386,8 @@ def _generator(seed: Any) -> np.random.Generator:
 
 
 def population_size(given: Any, default: int, least: int = 4) -> int:
-    """Return the given population size after checking it, or else the default."""
+    """Return the `given` population size, or `default` if that is None.
+
+    Raise `InputError` unless a given size is a whole number from `least` to `MOST_POINTS`.
+    """
     return default if given is None else whole("population", given, least, MOST_POINTS)

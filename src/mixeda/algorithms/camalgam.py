@@ -112,7 +112,7 @@ class Camalgam(Optimizer):
             *population, origins, self._parameters, order, labels, *corners, points, costs
         )
         self._selection = points, costs
-        if running < len(self._parameters):  # section 4.3
+        if running < len(self._parameters):  # archive the converged clusters (section 4.3)
             self._archive += [(points[k].copy(), costs[k]) for k in self._edges[running:-1]]
             self._edges, self._parameters = self._edges[: running + 1], self._parameters[:running]
 

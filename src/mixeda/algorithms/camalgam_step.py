@@ -45,11 +45,11 @@ def select(
     lower: Floats,
     upper: Floats,
 ) -> tuple[Floats, Floats]:
-    """Select the best points overall or in each cluster (Section 4.2).
+    """Return the best points, divided by the box's widths, and their costs, best first.
 
-    Return them in units of the box, with their costs.
-
-    `order` has the best point first. The selected ones move to its front.
+    It selects the fraction `TAU`, and at least two, of the whole population or, with `local`, of
+    each cluster in `origins`. `order` ranks the points best first, and its front is overwritten
+    with the indices of the selected ones.
     """
     room, count = np.zeros(len(origins), np.int64), 0
     for origin in origins:
@@ -81,9 +81,12 @@ def regroup(
     selection: Floats,
     selection_costs: Floats,
 ) -> tuple[Integers, Floats, int]:
-    """Fill in the selection, cluster by cluster, with those that have converged last.
+    """Write the `chosen` points and costs into `selection` and `selection_costs`, by cluster.
 
-    Returns the clusters' edges and parameters, and the number that go on.
+    `labels` gives their new clusters, and is renumbered in place so that converged clusters come
+    last. Return the clusters' boundaries in `selection`, their parameters, and the number that have
+    not converged. A cluster's parameters are the mean over its points of the `parameters` of their
+    old clusters, `origins`.
     """
     for _ in range(2):
         order, edges = group(labels)

@@ -76,10 +76,11 @@ class CmaEs(Optimizer):
         self._strategy: Any = None
 
     def _opening(self) -> tuple[Floats, float, Floats | None]:
-        """Return the next search's start, its first step, and each variable's share of that step.
+        """Return the next CMA-ES run's start point, step size, and step factor for each variable.
 
-        The shares are None for a wide search. It also sets `_scouting`, which marks a search of the
-        basin of `x0` that a wide search will follow.
+        The factors are None for a run over the whole box, which starts at a random point or at
+        `x0`. The first run from `x0` is local. Unless first steps were given, it sets `_scouting`,
+        which makes the next run a wide one from `x0`.
         """
         start, scouted, self._scouting = self.first_points(1)[0], self._scouting, False
         if self._start is None or (self.generation and not scouted):
@@ -134,7 +135,11 @@ class CmaEs(Optimizer):
         return self.box.confine(points)
 
     def _engines_normal(self) -> tuple[Floats, Floats | float, Floats]:
-        """Return the Gaussian's centre, steps and factor, in the engine's own units."""
+        """Return a copy of the current Gaussian's mean, step sizes and covariance factor A.
+
+        The covariance before the step sizes are applied is A A^T. All are in the internal
+        coordinates of pycma or of the compiled strategy, whichever is in use.
+        """
         if self.compiled:
             normal = self._strategy.normal
             return normal.mean.copy(), normal.step, normal.factor.copy()
@@ -143,7 +148,11 @@ class CmaEs(Optimizer):
         return engine.mean.copy(), steps, engine.sm.B * engine.sm.D
 
     def _normals(self) -> Mixture:
-        """Return the Gaussian of the last points, estimated by sampling as bounds fold them."""
+        """Return the Gaussian behind the last points, in the problem's units, as a mixture of one.
+
+        Its moments are estimated from a sample with a fixed seed, which is folded into the box if
+        the bounds are hard.
+        """
         (centre, steps, factor), box = self._drawn, self.box
         noise = np.random.default_rng(0).standard_normal((SAMPLE, len(centre)))
         points = (centre + noise @ (steps * factor).T)[:, : box.dimension]

@@ -59,13 +59,19 @@ class CompiledStrategy:
         self.best, self.unimproved, self.flat = math.inf, 0, 0
 
     def ask(self, stream: Stream) -> Floats:
-        """Sample the next generation."""
+        """Sample and return the next generation's points, folded into the box if it is hard.
+
+        The Gaussian keeps the noise that it drew, for the next `tell`.
+        """
         normal, box = self.normal, self.box
         points = normal.sample_from(normal_rows(stream, normal.size, len(normal.mean)))
         return box.lower + box.width * fold(points) if box.hard else points
 
     def tell(self, costs: Floats) -> str | None:
-        """Update the Gaussian from a generation's costs, and return the reason to stop, if any."""
+        """Update the Gaussian and the history of costs from the costs of the last generation.
+
+        Return the name that pycma gives to a stopping criterion that is met, or None to go on.
+        """
         order, size = costs.argsort(), len(costs)
         if self.normal.widest:
             self.normal.update(order)
@@ -95,8 +101,10 @@ class CompiledStrategy:
         return "tolx" if normal.widest < self.smallest_step else None
 
     def _stagnates(self) -> bool:
-        """Return whether neither the best nor the median costs are lower than in the stretch
-        before.
+        """Return whether the generations' best and median costs have both stopped falling.
+
+        For each, it compares the median over a recent window with that over the window before. It
+        is false until there are over `SHORTEST_STAGNATION` generations and two full windows.
         """
         stretch = max(self.stall, len(self.leaders) // 10)
         return len(self.leaders) > max(SHORTEST_STAGNATION, 2 * stretch) and all(

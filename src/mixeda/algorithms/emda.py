@@ -19,7 +19,7 @@ WEIGHTS = ("equal", "size", "fitness", "inverse_size", "inverse_fitness")
 class Emda(TruncationEda):
     """An EDA whose model is a mixture of clusters that share one tree of dependencies.
 
-    clusters: the values of that variable.
+    clusters: the number of clusters in the mixture.
     em_starts: random starts of EM in each generation, of which the best goes on.
     weights: how the clusters share the offspring (section 4.1). The chapter runs "equal", and
         proposes the others. A cluster's fitness is how far its mean cost lies below that of the
@@ -67,10 +67,12 @@ class Emda(TruncationEda):
         return of_networks(counts, means, slopes[:, :, None] * arcs, variances)
 
     def _odds(self, shares: Floats) -> Floats:
-        """Return the weights by which the clusters share the offspring, equal where undefined.
+        """Return unnormalised weights by which the clusters share the offspring.
 
-        `shares` has each cluster's share of each selected point. The first call records the
-        population's mean cost, from which fitness is measured.
+        By the option `weights`, they are the clusters' sizes, their fitness, or the inverse of
+        either, and all 1 where that is undefined. `shares` has each cluster's responsibility for
+        each selected point. The first call records the population's mean cost, and fitness is how
+        far a cluster's mean cost lies below that.
         """
         if self._first_mean_cost is None:
             self._first_mean_cost = mean_of_finite(self.costs)

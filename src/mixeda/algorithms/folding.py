@@ -10,7 +10,11 @@ MARGIN = 0.02  # of the cube, in which a bound bends the coordinate
 
 @kernel
 def fold(points: Floats) -> Floats:
-    """Mirror all of space into the cube, smoothly, so that an optimum on a bound is a minimum."""
+    """Return a copy of the points that is mirrored into the unit cube at its faces.
+
+    Within `MARGIN` of a face the map is quadratic, so that an optimum on a bound becomes a smooth
+    minimum. Coordinates further inside stay as they are.
+    """
     folded, period = np.empty(points.shape), 2 + 4 * MARGIN
     for k in range(len(points)):
         for i in range(points.shape[1]):

@@ -23,7 +23,10 @@ class State:
     stop: str = ""
 
     def add(self, points: Points, costs: Floats) -> None:
-        """Take in an evaluated batch. Costs that are not finite become infinity."""
+        """Record an evaluated batch as the latest, and update the best point and the counters.
+
+        If any cost is NaN or minus infinity, it is stored as infinity.
+        """
         index = costs.argmin()
         if not math.isfinite(least := costs.item(index)):
             costs = np.where(np.isfinite(costs), costs, np.inf)
@@ -49,10 +52,12 @@ def drive(
     repair: Callable[[Points], Points] | None = None,
     state: State | None = None,
 ) -> State:
-    """Run until the target, the budget, the optimiser or `watch` gives a reason to stop.
+    """Ask, evaluate and tell until there is a reason to stop, and return the state of the run.
 
-    A last batch that the budget or `evaluate` cuts short counts towards the best, but is not told.
-    The run is recorded in `state`, whose `stop` is the reason.
+    Its `stop` is "target", "budget", or a reason from the optimiser or from `watch`, which sees the
+    state after each batch. A given `state` is continued in place, and `optimizer.budget` is set.
+    `repair` changes the points before they are evaluated. A batch that the budget or `evaluate`
+    cuts short counts towards the best, but is not told.
     """
     optimizer.budget = budget
     state = state or State.fresh()

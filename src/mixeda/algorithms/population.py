@@ -48,7 +48,7 @@ def _swap(points: Floats, costs: Floats, a: int, b: int) -> None:
 
 @inlined
 def _extreme(costs: Floats, start: int, end: int, sign: float) -> int:
-    """Return the index of the first least cost in a range, or with a negative sign the greatest."""
+    """Return the index of the first least cost in `start:end`, or the greatest if `sign` is -1."""
     place, least = start, sign * costs[start]
     for k in range(np.uint64(start), np.uint64(end)):
         place = _signed(k) if sign * costs[k] < least else place
@@ -60,9 +60,10 @@ def _extreme(costs: Floats, start: int, end: int, sign: float) -> int:
 def replace_worst(
     points: Floats, costs: Floats, selected: int, offspring: Floats, offspring_costs: Floats
 ) -> tuple[float, float]:
-    """Replace the worst points by the offspring, and rank the population again.
+    """Overwrite the last rows of the population with the offspring, and partly sort it in place.
 
-    Return its best and its worst cost.
+    Afterwards the best `selected` points come first, with the best at their start and the worst of
+    them at their end, and the worst of all is last. Return the best and the worst cost.
     """
     size, kept = len(costs), len(costs) - len(offspring_costs)
     tail, new = points[kept:].reshape(-1), offspring.reshape(-1)

@@ -29,7 +29,7 @@ KEYWORDS = (
 
 
 def method_class(method: str) -> "type[Optimizer]":
-    """Import and return the class of the method with this name."""
+    """Import and return the optimiser class of this name. An unknown name raises `InputError`."""
     module, name = METHODS[choice("method", method, METHODS)]
     found: type[Optimizer] = getattr(import_module(module), name)
     return found
@@ -38,7 +38,11 @@ def method_class(method: str) -> "type[Optimizer]":
 def optimizer(
     method: str, bounds: Any, seed: Any = None, *, x0: Any = None, **options: Any
 ) -> "Optimizer":
-    """Return an ask-and-tell optimiser. `x0`, if given, is the first point that it asks for."""
+    """Return a new ask-and-tell optimiser of the named method, for these bounds and options.
+
+    `x0`, if given, is the first point that it asks for. An unknown method or option raises
+    `InputError`.
+    """
     kind = method_class(method)
     check_options(method, kind, options, KEYWORDS)
     made = kind(as_space(bounds), seed, **options)

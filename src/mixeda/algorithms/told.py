@@ -15,7 +15,10 @@ CLEARLY_NEARER = 0.25  # of the squared distances in the given order
 
 @kernel
 def best_if_plain(told: Points, asked: Points, costs: Floats) -> int:
-    """Return the best point's row if all came back as asked with finite costs, and otherwise -1."""
+    """Return the row of the least cost if `told` equals `asked` and all costs are finite.
+
+    Return -1 otherwise, and also if the costs are empty or not one for each point.
+    """
     if told.shape != asked.shape or len(costs) != len(told) or not len(costs):
         return -1
     plain, first, second = True, told.ravel(), asked.ravel()
@@ -48,9 +51,10 @@ class Parts:
         return self.count == len(self.asked)
 
     def add(self, points: Points, costs: Floats, given_up: Collection[bytes]) -> None:
-        """Add told points and their costs.
+        """Store told points and their costs, and add them to the count.
 
-        A point that is late or told twice is refused, because it would pass for a repaired one.
+        Raise `InputError` for a point that was told already, or whose key is in `given_up` because
+        an earlier `ask` left it untold. Either would pass for a repaired point.
         """
         if given_up or len(points) < len(self.asked):
             if self._untold is None:
@@ -92,7 +96,11 @@ def _are_repaired_bits(told: Points, asked: Points) -> bool:
 
 
 def places_of(told: Points, asked: Points) -> Integers:
-    """Return a distinct row of `asked` for each told point, which may be rounded or repaired."""
+    """Return, for each told point, the index of a distinct row of `asked` that it stands for.
+
+    Exact copies are matched first. Rounded or repaired points get the other rows by distance, or in
+    the order given if there are more than `MOST_ASSIGNED` of them.
+    """
     rows: dict[bytes, deque[int]] = defaultdict(deque)
     for place, point in enumerate(asked):
         rows[point.tobytes()].append(place)
@@ -108,9 +116,10 @@ def places_of(told: Points, asked: Points) -> Integers:
 
 
 def _nearest(told: Floats, asked: Floats) -> Integers:
-    """Assign told points to the nearest asked ones, and return those rows.
+    """Return a distinct row of `asked` for each told point, minimising the squared distances.
 
-    A repair may move points far, so the given order stands unless another is much nearer.
+    A repair may move points far. So if both have equally many points, the given order stands unless
+    the best assignment is much nearer.
     """
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist

@@ -60,12 +60,15 @@ class TruncationEda(Optimizer):
         self._total = np.inf
 
     def idle_options(self) -> set[str]:
-        """Return the options that have no effect on binary variables."""
+        """Return the options without effect: `outside` and `start` if binary, and else none."""
         return {"outside", "start"} if self.binary else set()
 
     @property
     def early_limits(self) -> Box | None:
-        """The box if each variable is clipped before its children are sampled, or else None."""
+        """The box to which each variable is clipped before its children are sampled, or None.
+
+        It is None unless the bounds are hard and `outside` is "clip_each".
+        """
         box = self.free
         return box if isinstance(box, Box) and box.hard and self.outside == "clip_each" else None
 

@@ -15,7 +15,7 @@ class VarianceScaling:
     multiplier: float = 1.0
 
     def adapt(self, improved: bool) -> None:
-        """Raise the multiplier after an improvement, and lower it otherwise.
+        """Raise the multiplier after an improvement, up to `LARGEST`, and lower it otherwise.
 
         A multiplier that falls below `SMALLEST` is reset to `LARGEST`.
         """

@@ -37,9 +37,10 @@ def smallest_population(dimension: int) -> int:
 
 @cache
 def weights_and_rates(d: int, size: int, active: bool = True) -> tuple[Floats, Rates]:
-    """Return the recombination weights and the learning rates (Equations 49 to 58).
+    """Return the recombination weights and learning rates of CMA-ES for `size` offspring.
 
-    Only the `active` update gives the worse half weights, which are negative.
+    With `active`, the worse half gets negative weights, and otherwise it is left out. The result is
+    cached. See Equations 49 to 58 of Hansen (2016).
     """
     weights = log_of((size + 1) / 2 / np.arange(1, size + 1))
     good, bad = weights[: size // 2], weights[size // 2 :]
@@ -57,7 +58,7 @@ def weights_and_rates(d: int, size: int, active: bool = True) -> tuple[Floats, R
 
 @kernel
 def _steps(factor: Floats, noise: Floats, which: Integers) -> Floats:
-    """Return the steps y = L z for some rows of the noise, as (d, n) columns (Equation 39)."""
+    """Return L z for each row z of `noise[which]`, as (d, n) columns, where L is `factor`."""
     columns = np.empty((len(factor), len(which)))
     for k in range(len(which)):
         for i in range(len(factor)):
@@ -68,7 +69,7 @@ def _steps(factor: Floats, noise: Floats, which: Integers) -> Floats:
 
 @kernel
 def _sample(mean: Floats, step: float, factor: Floats, noise: Floats) -> Floats:
-    """Return the points m + step L z for each row z of the noise (Equation 40)."""
+    """Return the point `mean` + `step` L z for each row z of `noise`, where L is `factor`."""
     points = np.empty(noise.shape)
     for start in range(0, len(noise), _BLOCK):
         block = points[start : start + _BLOCK]
@@ -97,7 +98,11 @@ def _add_outer_products(covariance: Floats, steps: Floats, weights: Floats) -> N
 def _rank_many_update(
     covariance: Floats, factor: Floats, noise: Floats, order: Integers, weights: Floats, rate: float
 ) -> None:
-    """Add the rank-mu term of Equation 47 to the covariance matrix."""
+    """Add the rank-mu term of CMA-ES to the lower triangle of `covariance`, in place.
+
+    It is `rate` times the weighted outer products of the steps L z, for the rows z of `noise` as
+    `order` ranks them. Negative weights are rescaled to keep the matrix positive definite.
+    """
     for start in range(0, len(weights), _BLOCK):
         shares = rate * weights[start : start + _BLOCK]
         which = order[start : start + len(shares)]
@@ -128,10 +133,10 @@ def _update(
     step_rate: float,
     damping: float,
 ) -> tuple[float, float]:
-    """Adapt the mean, both paths, the covariance matrix and its factor in place to a ranked sample.
+    """Make one CMA-ES update of the mean, evolution paths, covariance and its factor, in place.
 
-    Return the new step size and the largest standard deviation of a variable. The latter is 0 if
-    the covariance matrix is singular.
+    `order` ranks the rows of `noise`, best first. Return the new step size and the largest standard
+    deviation of a variable. The latter is 0 if the covariance matrix is singular.
     """
     d = len(mean)
     mean_noise, shift, squared_length = np.zeros(d), np.zeros(d), 0.0

@@ -27,9 +27,10 @@ def _family(size: int, freedom: int) -> float:
 
 @kernel
 def _gains(rest: Floats, child: int, size: int, parents: int) -> Floats:
-    """Return the gain in score from each further parent.
+    """Return, for each variable, the gain in BGe score from making it a further parent of `child`.
 
-    `rest` is the posterior's scale matrix, given the child's parents.
+    `rest` is the posterior's scale matrix, conditioned on the present parents. `parents` is their
+    number, and `size` is the number of points.
     """
     freedom = parents + 3  # of the prior, for the child given its parents
     constant = _family(size, freedom + 1) - _family(size, freedom)
@@ -54,7 +55,10 @@ class BgeScore:
         self.posterior.flat[:: dimension + 1] += PRIOR_SCALE
 
     def gains(self, child: int, parents: Variables) -> Floats:
-        """Return the change in log marginal likelihood from each further parent."""
+        """Return, for each variable, the gain in BGe score from adding it to the child's `parents`.
+
+        The entries for the child itself and for its present parents mean nothing.
+        """
         rest = self.posterior
         for parent in parents:
             rest = rest - np.outer(rest[parent], rest[parent]) / rest[parent, parent]

@@ -12,7 +12,7 @@ from mixeda.support.elementary import log
 
 
 def _states(bits: Integers, parents: Variables | Integers) -> Integers:
-    """Return each point's values of the parents, as one number."""
+    """Return each point's bits at `parents` as one integer, with the first as the lowest bit."""
     return bits[:, parents] @ (1 << np.arange(len(parents)))
 
 
@@ -45,7 +45,10 @@ def _likelihood_gains(bits: Integers, child: int, states: Integers, state_count:
 
 
 def bic_gains(bits: Integers, child: int, parents: Variables) -> Floats:
-    """Return the change in BIC from each further parent, which doubles the child's parameters."""
+    """Return, for each variable, the gain in BIC from adding it to the `parents` of `child`.
+
+    That is the gain in log-likelihood, minus the penalty for doubling the child's parameters.
+    """
     state_count = 1 << len(parents)
     gains = _likelihood_gains(bits, child, _states(bits, parents), state_count)
     return gains - 0.5 * log(float(len(bits))) * state_count

@@ -73,7 +73,11 @@ def correlate(factor: Floats, columns: Floats) -> None:
 
 @kernel
 def squared_mahalanobis(columns: Floats, factor: Floats) -> Floats:
-    """Return the squared Mahalanobis lengths of centred (d, n) columns, which it overwrites."""
+    """Return the squared Mahalanobis lengths of centred (d, n) columns, which it overwrites.
+
+    `factor` is the covariance's lower Cholesky factor. A variable with 0 on its diagonal is
+    ignored.
+    """
     dimension, size = columns.shape
     squared = np.zeros(size)
     for i in range(dimension):

@@ -50,7 +50,11 @@ class Model(Protocol):
 
 
 def as_mixture(model: Model, counts: Integers, scale: float) -> Mixture:
-    """Return a model as one Gaussian for each cluster, estimated from a sample if necessary."""
+    """Return a model as a mixture of one Gaussian for each cluster, weighted by `counts`.
+
+    The model's covariances are multiplied by `scale`. The moments of a model that is not Gaussian
+    are estimated from a sample with a fixed seed.
+    """
     if isinstance(model, Normals):
         return model.as_mixture(counts, scale)
     sample = model.sample(np.full(len(counts), SAMPLE), np.random.default_rng(0), scale)
@@ -98,7 +102,7 @@ class Density:
     growing_price: bool = True
     epsilon: float | None = None  # of EM, in the variables' units; None is relative
     bic_lambda: float = 0.5  # a parameter costs this times ln(n), equation 21
-    slip: bool = False  # see `triangle_inverse`
+    slip: bool = False  # use the deliberately faulty `triangle_inverse`
     wide_start: bool = False  # of EM
     kernels: float | None = None  # their deviation, as a share of the cluster's range
 
@@ -108,9 +112,9 @@ class Density:
 
     @property
     def can_slip(self) -> bool:
-        """Whether the conjectured bug of `triangle_inverse` can be emulated in this model.
+        """Whether this model can be fitted with the deliberately faulty inverse `triangle_inverse`.
 
-        It is defined only for a single Gaussian with dependencies, under AIC or BIC.
+        That holds only for a single Gaussian with dependencies, under AIC or BIC.
         """
         return self._search is not None and self.factorization != "univariate"
 

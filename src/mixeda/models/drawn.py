@@ -26,9 +26,10 @@ def of_points(*clusters: Floats) -> Mixture:
 
 
 def of_networks(counts: Integers, means: Floats, slopes: Floats, variances: Floats) -> Mixture:
-    """Return the Gaussians that linear networks describe, one for each cluster.
+    """Return the mixture of Gaussians, with full covariances, that linear networks describe.
 
-    Each variable is its mean, plus `slopes[c, i]` times the others' offsets, plus noise.
+    In cluster c, variable i is its mean, plus `slopes[c, i]` times the others' offsets from their
+    means, plus noise of variance `variances[c, i]`. The weights are proportional to `counts`.
     """
     mixing = np.linalg.inv(np.eye(means.shape[1]) - slopes)
     covariances = mixing * variances[:, None] @ mixing.transpose(0, 2, 1)

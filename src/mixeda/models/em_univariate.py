@@ -95,9 +95,10 @@ def _expect(x: Floats, weights: Floats, means: Floats, deviations: Floats, work:
 
 @summing_kernel
 def em_step(x: Floats, weights: Floats, means: Floats, deviations: Floats, work: Floats) -> float:
-    """Make one EM iteration in place, and return the largest change of a parameter.
+    """Update a univariate Gaussian mixture in place by one EM iteration on the values `x`.
 
-    `work` is scratch space of shape (components + 2, n).
+    Return the largest change of a weight, a mean or a standard deviation. No standard deviation
+    falls below `NARROWEST`. `work` is scratch space of shape (components + 2, n).
     """
     _expect(x, weights, means, deviations, work)
     inverse, change = work[len(weights) + 1], 0.0

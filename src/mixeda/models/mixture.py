@@ -47,7 +47,10 @@ class NormalMixture:
         return joint - np.logaddexp.reduce(self.component_log_densities(points[:, :given]))
 
     def sample(self, given: Floats, rng: np.random.Generator, scale: float = 1.0) -> Floats:
-        """Draw the later variables, given (n, k) values of the first k. k may be 0."""
+        """Return a draw of the remaining variables for each row of the first k values, `given`.
+
+        k may be 0. The conditional covariances are multiplied by `scale`.
+        """
         size, count = given.shape
         # Equations 46-48: each component counts by its density at the given values.
         odds = self.component_log_densities(given)
@@ -62,9 +65,10 @@ class NormalMixture:
 
 
 def em_step(mixture: NormalMixture, points: Floats) -> NormalMixture:
-    """Return the mixture after one EM iteration (Equations 49 to 51).
+    """Return the Gaussian mixture that one EM iteration on the points makes of `mixture`.
 
-    Clipping the eigenvalues is the exact M-step under a floor on them.
+    The covariances' eigenvalues are raised to at least `THINNEST`, which is the exact M-step under
+    that constraint.
     """
     terms = mixture.component_log_densities(points)
     shares = np.exp(np.maximum(terms - np.logaddexp.reduce(terms), -300))

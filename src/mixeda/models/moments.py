@@ -62,7 +62,7 @@ def mean_and_covariance(points: Floats) -> tuple[Floats, Floats]:
 def standardise(points: Floats) -> tuple[Floats, Floats]:
     """Return a copy of the points with mean 0 and variance 1, and each variable's scale factor.
 
-    A constant variable has the factor 1.
+    The factor is one over the standard deviation, or 1 for a constant variable.
     """
     size, dimension = points.shape
     mean, weights, scaled = average(points), np.zeros(dimension), np.empty((size, dimension))

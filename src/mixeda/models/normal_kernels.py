@@ -21,14 +21,18 @@ class NormalKernels:
         return self._conditional(points, given, leave_out=False)
 
     def held_out_log_density(self, given: int = 0) -> Floats:
-        """Return the log-density of each centre under the other kernels.
+        """Return each centre's leave-one-out log-density, conditional on its first `given` values.
 
-        Its own kernel would reward every dependency.
+        A centre's own kernel is left out, because it would reward every dependency.
         """
         return self._conditional(self.centres, given, leave_out=True)
 
     def sample(self, given: Floats, rng: np.random.Generator, scale: float = 1.0) -> Floats:
-        """Draw the later variables, given (n, k) values of the first k. k may be 0."""
+        """Return a draw of the remaining variables for each row of the first k values, `given`.
+
+        k may be 0. A kernel is chosen by its density at those values, and its variances are
+        multiplied by `scale`.
+        """
         size, count = given.shape
         chosen = _choose(*self._scaled(given), rng.random((size,)))
         noise = rng.standard_normal((size, len(self.deviations) - count))
@@ -41,7 +45,11 @@ class NormalKernels:
         return joint - marginal - np.log(np.sqrt(2 * np.pi) * later[later > 0]).sum()
 
     def _scaled(self, points: Floats) -> tuple[Floats, Floats]:
-        """Return the points, and the centres as columns, in units of the deviations."""
+        """Return the points, and the centres as columns, in standard deviations from centre 0.
+
+        Only the leading variables that `points` has are kept, without those whose standard
+        deviation is 0.
+        """
         varying = np.flatnonzero(self.deviations[: points.shape[1]])
         origin, unit = self.centres[0, varying], self.deviations[varying]
         centres = (self.centres[:, varying] - origin) / unit
@@ -78,7 +86,11 @@ def _log_mean_heights(points: Floats, columns: Floats, leave_out: bool) -> Float
 
 @kernel
 def _choose(points: Floats, columns: Floats, draws: Floats) -> Integers:
-    """Choose a kernel for each point, with odds by its height there (Equations 46 to 48)."""
+    """Return a kernel's index for each point, drawn in proportion to its density at that point.
+
+    `columns` has the centres of the unit Gaussian kernels, and `draws` has a uniform number for
+    each point.
+    """
     chosen, heights = np.zeros(len(points), np.int64), np.empty(columns.shape[1])
     for k in range(len(points)):
         _heights(points[k], columns, -1, heights)

@@ -36,7 +36,11 @@ def ancestral_order(parents: Flags) -> Integers:
 
 @kernel
 def regress(covariance: Floats, parents: Flags, slopes: Floats, deviations: Floats) -> None:
-    """Fill in each variable's least-squares slopes on its parents and its residual deviation."""
+    """Fill `slopes` and `deviations` with each variable's linear regression on its parents.
+
+    `slopes[i, j]` is the coefficient of parent j of variable i, and 0 without that arc.
+    `deviations[i]` is the residual standard deviation, with a tiny relative floor.
+    """
     dimension = len(covariance)
     family, factor = np.empty(dimension, np.int64), np.empty((dimension, dimension))
     for child in range(dimension):
@@ -71,7 +75,10 @@ def sample_network(
     stream: Stream,
     points: Floats,
 ) -> None:
-    """Fill the (n, d) `points` with samples whose standard deviations are scaled by `spread`."""
+    """Fill the (n, d) `points` with samples of a Gaussian network, drawn in ancestral `order`.
+
+    The conditional standard deviations are multiplied by `spread`.
+    """
     size, dimension = points.shape
     work = np.empty(dimension * min(size, _BLOCK))
     for start in range(0, size, _BLOCK):
@@ -95,7 +102,10 @@ def sample_network(
 
 @kernel
 def network_log_density(points: Floats, mean: Floats, slopes: Floats, deviations: Floats) -> Floats:
-    """Return the log-density of each point, over the variables that vary."""
+    """Return each point's log-density under a Gaussian network.
+
+    Variables whose conditional standard deviation is 0 are left out.
+    """
     size, dimension = points.shape
     columns = centred_columns(points, mean)
     result, residual = np.zeros(size), np.empty(size)

@@ -43,11 +43,12 @@ def connect(reaches: Flags, parent: int, child: int) -> None:
 
 @kernel
 def greedy_arcs(covariance: Floats, size: int, penalty: float, growing_price: bool) -> Integers:
-    """Return the arcs found by adding the one that improves the metric most, until none does.
+    """Learn a Gaussian network by greedily adding arcs under AIC or BIC, and return its arcs.
 
     Entry [child, parent] numbers a child's parents from 1 in the order that they were added, and is
-    0 without an arc. With `growing_price` a child's arcs cost 3, 4, 5, ... parameters, the growth
-    of the joint Gaussian over it and its parents (section 3.2.3). Otherwise each costs one.
+    0 without an arc. `size` is the number of points, and `penalty` the log-likelihood that a
+    parameter must gain. With `growing_price` a child's arcs cost 3, 4, 5, ... parameters, the
+    growth of the joint Gaussian over it and its parents. Otherwise each costs one.
     """
     dimension = len(covariance)
     correlation = correlations(covariance)
@@ -130,9 +131,11 @@ def _log_determinant(correlation: Floats, groups: Integers, first: int, second: 
 
 @kernel
 def greedy_groups(covariance: Floats, size: int, penalty: float) -> Flags:
-    """Group the variables by merging the two groups that improve the metric most, until none do.
+    """Group the variables into joint Gaussians, by greedy merging under AIC or BIC.
 
     Return a parent matrix in which each variable depends on all earlier members of its group.
+    `penalty` is the log-likelihood that a parameter must gain. A group has fewer variables than
+    `size`, the number of points.
     """
     dimension = len(covariance)
     correlation = correlations(covariance)

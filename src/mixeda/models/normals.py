@@ -52,7 +52,10 @@ class Normals:
         return points
 
     def sample_clipped(self, count: int, rng: np.random.Generator, box: Box) -> Floats:
-        """Draw from the first cluster, clipping each variable before its children are drawn."""
+        """Return `count` points from the first cluster's Gaussian, clipped to the box.
+
+        Each variable is clipped before the variables that depend on it are drawn.
+        """
         table = self.tables[0]
         offsets = table[DEVIATIONS] * normal_rows(new_stream(rng), count, table.shape[1])
         lowest, highest = box.lower - table[MEAN], box.upper - table[MEAN]
@@ -63,7 +66,10 @@ class Normals:
         return table[MEAN] + offsets
 
     def as_mixture(self, counts: Integers, scale: float = 1.0) -> Mixture:
-        """Return the Gaussians as weights, means and covariance matrices."""
+        """Return the Gaussians as a mixture, with weights proportional to `counts`.
+
+        The covariance matrices are multiplied by `scale`.
+        """
         variances = scale * self.tables[:, DEVIATIONS] ** 2
         return of_networks(counts, self.tables[:, MEAN], self.tables[:, SLOPES:], variances)
 
@@ -76,7 +82,12 @@ class Normals:
 def search_settings(
     factorization: str, metric: str, growing_price: bool, bic_lambda: float, slip: bool
 ) -> Search:
-    """Return the options of the factorization search in the form that the kernels take."""
+    """Return the options of the factorization search as the tuple that the compiled fit takes.
+
+    It holds the factorization's index, `bic_lambda` (or `AIC` for another metric), `growing_price`,
+    whether the factorization is unconditional, and `slip`, which emulates a faulty matrix inverse.
+    The last two are True or None.
+    """
     kind = FACTORIZATIONS.index(factorization)
     return (
         kind,
@@ -101,9 +112,11 @@ def fit_normals(
     bic_lambda: float = 0.5,
     slip: bool = False,
 ) -> Normals:
-    """Return a Gaussian for each cluster, fitted under the factorization that a search finds.
+    """Return a Gaussian for each cluster, fitted under a factorization of the given kind.
 
-    Cluster c is `points[edges[c]:edges[c + 1]]`. `slip` emulates the bug of `triangle_inverse`.
+    Cluster c is `points[edges[c]:edges[c + 1]]`. A conditional or unconditional factorization is
+    found greedily under AIC or BIC; with `growing_price`, each further parent is penalised more.
+    `slip` fits the regressions with the deliberately faulty inverse `triangle_inverse`.
     """
     search = search_settings(factorization, metric, growing_price, bic_lambda, slip)
     tables = blank_tables(len(edges) - 1, points.shape[1])
@@ -217,7 +230,9 @@ def fit_and_sample(
 ) -> None:
     """Fit a Gaussian to each cluster into `tables`, and sample from them into `offspring`.
 
-    Returning new arrays would cost a tenth of the call.
+    Cluster c is `points[edges[c]:edges[c + 1]]`, and gets `counts[c]` offspring, with its
+    covariance multiplied by `scale`. The arguments from `kind` to `slip` choose the factorization,
+    and come from `search_settings`.
     """
     _fit(points, edges, kind, bic_lambda, growing_price, by_groups, slip, tables)
     _sample(tables, counts, scale, stream, offspring)

@@ -20,9 +20,10 @@ SIGNIFICANCE = 0.05
 
 
 def algorithm_b(dimension: int, gains: Callable[[int, Variables], Floats]) -> list[Arc]:
-    """Learn a network by Buntine's greedy search, and return its arcs in the order found.
+    """Learn a network by Buntine's greedy search, and return its (parent, child) arcs in order.
 
-    `gains(child, parents)` scores each further parent, as (d,).
+    It adds the arc of greatest gain that closes no cycle, until no gain is positive. `gains(child,
+    parents)` returns the gain from each variable as a further parent, as (d,).
     """
     parents, arcs = np.zeros((dimension, dimension), bool), list[Arc]()
     reaches = np.eye(dimension, dtype=bool)
@@ -44,9 +45,10 @@ def parent_matrix(arcs: list[Arc], dimension: int) -> Flags:
 
 
 def order_by_insertion(arcs: list[Arc], dimension: int) -> list[int]:
-    """Return an ancestral order that is built arc by arc, starting from the index order.
+    """Return an order of the variables in which parents precede their children.
 
-    An arc that breaks it moves the parent and its ancestors ahead of the child.
+    It starts from the index order and takes the (parent, child) arcs one by one. An arc that breaks
+    the order moves the parent and its ancestors ahead of the child.
     """
     order, reaches = list(range(dimension)), np.eye(dimension, dtype=bool)
     for parent, child in arcs:
@@ -126,7 +128,11 @@ class FactorSearch:
         return float(self._improvement(old, new).sum()) - self.penalty * added
 
     def _significant(self, old: list[Factor], new: Factor) -> bool:
-        """Return whether a new factor raises the log-likelihoods, by a one-sided t-test."""
+        """Return whether replacing the `old` factors by `new` significantly improves the fit.
+
+        It compares the points' log-densities before and after, by a one-sided two-sample t-test at
+        the level `SIGNIFICANCE`.
+        """
         from scipy.special import stdtr
 
         before = np.sum([self.log_density(*factor) for factor in self.factors], axis=0)

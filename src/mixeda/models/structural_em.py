@@ -17,7 +17,10 @@ SETTLED = 1e-4  # gain in log-likelihood per point at which EM ends
 
 @kernel
 def best_forest(gains: Floats) -> Integers:
-    """Return each node's parent in the forest of greatest total gain (Prim); a root is its own."""
+    """Return each node's parent in the forest of greatest total gain, by Prim's algorithm.
+
+    Only edges with a positive gain are used, and a root is its own parent.
+    """
     size = len(gains)
     parent, best = np.arange(size), np.zeros(size)  # -1 once a node is in the forest
     for _ in range(size):
@@ -33,10 +36,10 @@ def best_forest(gains: Floats) -> Integers:
 
 @summing_kernel
 def _expect(terms: Floats, shares: Floats) -> float:
-    """Overwrite each cluster's share of each point, and return the log-likelihood per point.
+    """Make the E-step of EM, and return the mean log-likelihood of the points.
 
-    `terms` has the points' log-densities in each cluster. The old shares give the clusters'
-    weights.
+    `shares` is overwritten with each cluster's responsibility for each point, and its old values
+    give the mixing weights. `terms` has the points' log-densities in each cluster.
     """
     clusters, size = shares.shape
     peak, total = np.empty(size), np.zeros(size)

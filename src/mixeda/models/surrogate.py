@@ -51,7 +51,11 @@ def _squared_lengths(columns: Floats) -> Floats:
 
 @inlined
 def _covariance(inner: float, left: float, right: float, shape: tuple[float, ...]) -> float:
-    """Return the covariance of two points, from their inner product and their squared lengths."""
+    """Return the Gaussian process's covariance of two points: Matérn 5/2 plus quadratic terms.
+
+    `inner` is their inner product, and `left` and `right` are their squared lengths. `shape` holds
+    the length scale, and the weights of the polynomial term and of `left` times `right`.
+    """
     length, trend, bowl = shape
     r = math.sqrt(5 * max(left + right - 2 * inner, 0.0)) / length
     matern = (1 + r + r * r / 3) * exp_negative(-r)  # equation 4.17, for 5/2
@@ -60,7 +64,10 @@ def _covariance(inner: float, left: float, right: float, shape: tuple[float, ...
 
 @kernel
 def _covariances(new: Floats, known: Floats, lower: bool, shape: tuple[float, ...]) -> Floats:
-    """Return the covariances between two sets of columns, or with `lower` their lower triangle."""
+    """Return the Gaussian process's covariances between the points of `new` and of `known`.
+
+    The points are columns. With `lower`, only the lower triangle is computed, and the rest is 0.
+    """
     matrix = np.zeros((new.shape[1], known.shape[1]))
     left, right = _squared_lengths(new), _squared_lengths(known)
     for a in range(len(matrix)):
@@ -84,10 +91,10 @@ def _dot(left: Floats, right: Floats, count: int) -> float:
 
 @kernel
 def _solve(matrix: Floats, values: Floats, nugget: float) -> Floats:
-    """Return the solution w of `matrix` w = `values`, and overwrite `matrix` with its factor.
+    """Return the solution w of `matrix` w = `values`, by Cholesky decomposition.
 
-    Only the lower triangle is used, and its diagonal is raised by the share `nugget`. This is lines
-    2 and 3 of Algorithm 2.1.
+    Only the lower triangle is read, and it is overwritten with the factor. For stability, the
+    diagonal is raised by the fraction `nugget`.
     """
     weights = values.copy()
     for i in range(len(values)):
@@ -135,7 +142,7 @@ class Surrogate(NamedTuple):
         return cls(mean.copy(), radius * factor, columns, weights, least)
 
     def predict(self, points: Floats) -> Floats:
-        """Return the predicted costs of points (Equation 2.25)."""
+        """Return the predicted cost of each point: the Gaussian process's posterior mean."""
         new = _whitened(points, self.mean, self.factor)
         matrix = _covariances(new, self.columns, False, (LENGTH, TREND, BOWL))
         predicted: Floats = self.level + (matrix * self.weights).sum(axis=1)

@@ -35,7 +35,10 @@ class BitTrees:
         self.cells = np.ascontiguousarray(np.hstack(cells))
 
     def fit(self, shares: Floats, smoothing: float) -> None:
-        """Estimate each cluster's probabilities from the points, weighted by their shares in it."""
+        """Estimate and store each cluster's conditional probabilities, from weighted counts.
+
+        `shares[c, k]` is the weight of point k in cluster c. `smoothing` is added to every count.
+        """
         counts = product(shares, self.cells).reshape(len(shares), 2, 2, -1) + max(smoothing, _TINY)
         self.chances = counts / counts.sum(axis=2, keepdims=True)  # [cluster, parent, own, i]
 
@@ -46,7 +49,7 @@ class BitTrees:
     def sample(
         self, clusters: Integers, rng: np.random.Generator, box: Box | None = None
     ) -> Points:
-        """Draw one point from each of the listed clusters."""
+        """Return one bit string drawn from each of the listed clusters. `box` is ignored."""
         bits = np.zeros((len(clusters), len(self.parent)), np.int64)
         for i in _order(self.parent):
             chance = self.chances[clusters, bits[:, self.parent[i]], 1, i]
@@ -55,9 +58,9 @@ class BitTrees:
 
     @staticmethod
     def edge_gains(bits: Floats) -> Floats:
-        """Return the gain in log marginal likelihood of each edge in one cluster.
+        """Return the (d, d) gains in log marginal likelihood from joining each pair of variables.
 
-        The score is BDeu with an equivalent sample size of 1.
+        `bits` has the points of one cluster. The score is BDeu with an equivalent sample size of 1.
         """
         columns = bits.T.copy()
         size, ones, both = len(bits), bits.sum(axis=0), row_products(columns, columns)
@@ -76,9 +79,11 @@ def _log_rising(start: float, most: int) -> Floats:
 def _regress_on_parents(
     columns: Floats, parent: Integers, shares: Floats, floor: Floats
 ) -> tuple[Floats, Floats]:
-    """Fit Equation 4.6 by weighted least squares.
+    """Regress each variable on its parent in each cluster, by least squares weighted by `shares`.
 
-    Returns each cluster's means, slopes and variances, and each point's log-density in it.
+    Return the means, slopes and residual variances as one (3, clusters, d) array, and the points'
+    log-densities as (clusters, n). The points are the `columns`, a root is its own parent, and
+    `floor` is added to the variances that are divided by.
     """
     (dimension, size), clusters = columns.shape, len(shares)
     fitted, densities = np.zeros((3, clusters, dimension)), np.zeros((clusters, size))
@@ -145,7 +150,10 @@ class GaussianTrees:
         self.floor = np.maximum(np.spacing(np.abs(points).max(axis=0)) ** 2, 1e-300)
 
     def fit(self, shares: Floats, smoothing: float) -> None:
-        """Estimate each cluster's parameters from the points, weighted by their shares in it."""
+        """Estimate and store each cluster's parameters, and the points' log-densities under them.
+
+        `shares[c, k]` is the weight of point k in cluster c. `smoothing` is ignored.
+        """
         self.fitted, self._densities = _regress_on_parents(
             self.columns, self.parent, shares, self.floor
         )
@@ -155,7 +163,7 @@ class GaussianTrees:
     variances = property(lambda self: self.fitted[2])
 
     def log_densities(self) -> Floats:
-        """Return the log-density of each point in each cluster."""
+        """Return the (clusters, n) log-densities of the points, as the last `fit` computed them."""
         return self._densities
 
     def sample(
@@ -173,6 +181,6 @@ class GaussianTrees:
 
     @staticmethod
     def edge_gains(points: Floats) -> Floats:
-        """Return the gain in the BGe score of each edge in one cluster."""
+        """Return the (d, d) gains in BGe score from joining each pair of variables by an arc."""
         score = BgeScore(points)
         return np.array([score.gains(child, ()) for child in range(points.shape[1])])

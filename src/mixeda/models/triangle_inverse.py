@@ -14,9 +14,11 @@ INVERSES = ("exact", "triangle")
 
 @kernel
 def triangle_inverse(matrix: Floats, size: int, inverse: Floats) -> bool:
-    """Fill `inverse` with the inverse of a matrix's leading block, under the conjectured bug.
+    """Fill `inverse` with a deliberately faulty inverse of the leading `size` rows and columns.
 
-    Return whether the result is finite. It uses Gauss-Jordan elimination, and overwrites the block.
+    Its Gauss-Jordan elimination updates only the upper triangle, a bug that the program of Bosman
+    and Thierens (2000) may have had. It overwrites that block of `matrix`, and returns whether the
+    result is finite.
     """
     for row in range(size):
         for column in range(size):
@@ -25,7 +27,7 @@ def triangle_inverse(matrix: Floats, size: int, inverse: Floats) -> bool:
         reciprocal = 1 / matrix[pivot, pivot]
         for row in range(pivot + 1, size):
             factor = matrix[row, pivot] * reciprocal
-            # The slip: entries left of the diagonal go stale, and later factors read them.
+            # The bug: entries left of the diagonal go stale, and later factors read them.
             for column in range(row, size):
                 matrix[row, column] -= factor * matrix[pivot, column]
             for column in range(pivot + 1):
@@ -46,11 +48,11 @@ def triangle_inverse(matrix: Floats, size: int, inverse: Floats) -> bool:
 def regress_with_slip(
     covariance: Floats, arcs: Integers, slopes: Floats, deviations: Floats
 ) -> None:
-    """Overwrite `slopes` and `deviations` with the regressions that `triangle_inverse` gives.
+    """Overwrite `slopes` and `deviations` with regressions by a deliberately faulty inverse.
 
-    Each variable is regressed on its parents (Equation 42). `arcs[child, parent]` numbers them from
-    1 in the order that they were added. Where the inverse is not finite, the slopes and the
-    deviation stay as they are.
+    Each variable is regressed on its parents, using `triangle_inverse` of their joint covariance.
+    `arcs[child, parent]` numbers the parents from 1 in the order that they were added. Where the
+    inverse is not finite, the slopes and the residual standard deviation stay as they are.
     """
     dimension = len(covariance)
     family, work = np.empty(dimension, np.int64), np.empty((2, dimension, dimension))

@@ -18,7 +18,7 @@ from mixeda.clustering.hill_valley import same_basin
 from mixeda.support.arrays import Floats
 
 SHARES = {"survey": 0.2, "explore": 0.2, "deepen": 0.45, "recombine": 0.05, "extrapolate": 0.1}
-LEAST_CHARGE = 100  # evaluations, so that a way with nothing to do passes its turn
+LEAST_CHARGE = 100  # evaluations, the least charged to a strategy, so that an idle one gives way
 AROUND_START = 0.05  # of the cube: the deviation of a second look at the user's start
 
 FIRST_SAMPLE, LARGEST_SAMPLE = 32, 20_000  # points for each variable, and in all; it doubles
@@ -56,7 +56,13 @@ class AllOptima(Collecting):
     """The search of `find_optima`, which shares the budget among ways to start a descent."""
 
     def run(self, start: Floats | None, steps: Floats | None = None) -> Search[None]:
-        """Start descents without end, by the strategy furthest behind its share of the budget."""
+        """Search for all global optima without end, yielding points and receiving their costs.
+
+        It opens with a descent from a uniform sample, and around `start` if given. Then it always
+        runs the strategy for starting descents that is furthest behind its share of the
+        evaluations, and prunes the archive. `skim` joins the strategies once many optima are known,
+        and `radiate` once they seem crowded.
+        """
         self._sample_size = 0
         self._skimmed = deque[Floats](maxlen=REMEMBERED_STARTS)
         self._starts: list[tuple[Point, Floats]] = []  # each with the better points of its sample
@@ -70,7 +76,7 @@ class AllOptima(Collecting):
             way = min(shares, key=lambda way: spent[way] / shares[way])
             before, known = self.evaluations, len(self.elites)
             yield from getattr(self, way)()
-            # A way that finds a global optimum goes on for free, unless skimming still finds them.
+            # A strategy that finds a global optimum is not charged, unless `skim` still finds them.
             if len(self.elites) <= known or (way != "skim" and shares.get("skim", 0) > 0.5):
                 spent[way] += max(self.evaluations - before, LEAST_CHARGE)
             self.basins.forget_worst(self.level)
@@ -82,9 +88,10 @@ class AllOptima(Collecting):
                 shares["radiate"], spent["radiate"], self.same_within = 1.0, 0, RAY.item(0)
 
     def survey(self) -> Search[None]:
-        """Descend from the next good point of a uniform sample that lies in a basin of its own.
+        """Run one descent from the best unused point of a uniform sample, and archive its end.
 
-        A new, larger sample is evaluated when the last one is used up.
+        Points that a hill-valley test puts in the basin of a better neighbour are discarded, so
+        there may be no descent. A new, larger sample is evaluated first if the last is used up.
         """
         if not self._starts:
             yield from self._sample()
@@ -115,7 +122,10 @@ class AllOptima(Collecting):
         self._starts = [(Point(points[k], costs.item(k)), points[:k]) for k in ranks]
 
     def explore(self) -> Search[None]:
-        """Descend from a random point far from the known global optima, and keep away from them."""
+        """Run a Gaussian descent from a random point far from the known global optima.
+
+        Costs near those optima are penalised, to keep it away from them. A new optimum is archived.
+        """
         tries, elites = self.rng.random((EXPLORE_TRIES, self.dimension)), self.elites
         distances = np.linalg.norm(tries[:, None] - elites, axis=2)
         room = distances.min(axis=1, initial=self.diagonal / 2)
@@ -125,9 +135,11 @@ class AllOptima(Collecting):
         yield from self.follow(descent)
 
     def deepen(self) -> Search[None]:
-        """Search around a promising local optimum, with more points each time that it fails.
+        """Run a Gaussian descent from a promising optimum that is not global, and archive its end.
 
-        If there is no local optimum, call `explore` instead.
+        The attempt is added to that optimum's count of failures, with which the population size
+        grows, and a new optimum inherits the count. If all known optima are global, it calls
+        `explore` instead.
         """
         basins = self.basins
         choice = basins.most_promising(self.best.cost, self.level, basins.failures)
@@ -145,7 +157,8 @@ class AllOptima(Collecting):
     def extrapolate(self) -> Search[None]:
         """Run differential evolution on a promising local optimum and its worse neighbours.
 
-        If that finds a clearly better point, descend from it.
+        The attempt is counted against that optimum. If it finds a clearly better point, a Gaussian
+        descent follows, whose end is archived. It does nothing if all known optima are global.
         """
         basins = self.basins
         choice = basins.most_promising(self.best.cost, self.level, basins.leaps)
@@ -160,9 +173,11 @@ class AllOptima(Collecting):
             yield from self.settle(end.x, deviation, LANDING_SIZE * self.smallest)
 
     def recombine(self) -> Search[None]:
-        """Evaluate mixes of the global optima's coordinates, and descend from a promising one.
+        """Evaluate random mixes of the global optima's coordinates, and descend from the best mix.
 
-        Where the variables are independent, such a mix is another global optimum.
+        Mixes close to a known global optimum are left out. The descent, whose end is archived, runs
+        only if the best mix costs nearly as little as the best point. It does nothing with fewer
+        than two global optima or variables.
         """
         elites = self.elites
         if len(elites) < 2 or self.dimension < 2:
@@ -178,13 +193,15 @@ class AllOptima(Collecting):
                 yield from self.settle(mixed[k], MIX_STEP * gaps[k], self.smallest)
 
     def skim(self) -> Search[None]:
-        """Start a quasi-Newton descent in the largest gap between the known optima.
+        """Run a quasi-Newton descent from a random point far from known optima and earlier starts.
 
-        Where basins are many and smooth, that takes a tenth of a Gaussian descent's evaluations.
+        Most starts are drawn beside a global optimum. The end is archived if the descent converged,
+        or if it ended on smooth ground at a cost that is not optimal. Where basins are many and
+        smooth, that takes a tenth of a Gaussian descent's evaluations.
         """
         tries, elites = self.rng.random((SKIM_TRIES, self.dimension)), self.elites
         spacing = np.ones(SKIM_TRIES)
-        if len(elites) > 1 and self.rng.random() < BESIDE:  # optima tend to keep company
+        if len(elites) > 1 and self.rng.random() < BESIDE:  # optima often lie near others
             gaps = cdist(near := elites[self.rng.integers(len(elites), size=SKIM_TRIES)], elites)
             spacing = np.partition(gaps, 1, axis=1)[:, 1]
             directions = self.rng.standard_normal(tries.shape)
@@ -212,9 +229,10 @@ class AllOptima(Collecting):
         return bool(np.ptp(self.basins.points, axis=0).max() < CROWDED)
 
     def radiate(self) -> Search[None]:
-        """Evaluate points on a ray from a known optimum, and descend from each dip in their costs.
+        """Evaluate a random ray from a global optimum, and descend from its first dips in cost.
 
-        The cost falls again where the ray passes a basin, at any scale.
+        The distances grow geometrically, so that neighbouring basins are found at any scale. The
+        descents' ends are archived. If no global optimum is known, it calls `explore` instead.
         """
         if not len(elites := self.elites):
             yield from self.explore()

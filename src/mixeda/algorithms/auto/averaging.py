@@ -25,7 +25,11 @@ class Averaging(UnitSearch):
     """The search for a noisy objective in a box."""
 
     def run(self, start: Floats | None, steps: Floats | None = None) -> Search[None]:
-        """Follow one Gaussian after another without end, doubling the population size each time."""
+        """Run noise-tolerant Gaussian descents without end, doubling the population size each time.
+
+        The first uses `start` and `steps` if given, and the others start at random near the centre.
+        The averaged mean of the descent with the lowest median cost is kept for `estimate`.
+        """
         # Of the present descent, and the best of the earlier ones; each with a median cost.
         self.present = self.former = Point(self.best.x if start is None else start, np.inf)
         size = FIRST_SIZE * self.smallest

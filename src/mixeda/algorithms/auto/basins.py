@@ -27,7 +27,7 @@ class Basins:
     def __init__(self, dimension: int) -> None:
         self.points, self.costs = np.empty((0, dimension)), np.empty(0)
         self.failures = np.empty(0, np.int64)  # searches from here that found nothing better
-        self.leaps = np.empty(0, np.int64)  # that have started here
+        self.leaps = np.empty(0, np.int64)  # runs of differential evolution from here
 
     def nearest(
         self, x: Floats, ceiling: float, among: Flags | bool = True
@@ -65,8 +65,9 @@ class Basins:
         return int(local[choice]), float(isolation[choice])
 
     def worse_neighbours(self, index: int, count: int) -> Integers:
-        """Return the indices of an optimum and its nearest neighbours that are no better, best
-        first.
+        """Return the indices of the `count` optima nearest to optimum `index` that are no better.
+
+        They include that optimum itself, and are sorted best first.
         """
         worse = np.flatnonzero(self.costs >= self.costs[index])
         distances = np.linalg.norm(self.points[worse] - self.points[index], axis=1)
@@ -81,7 +82,7 @@ class Basins:
         self.leaps = np.append(self.leaps, 0)
 
     def forget_worst(self, level: float) -> None:
-        """Drop the worst optima if there are too many that cost more than `level`."""
+        """Drop the worst `MOST_LOCAL` / 4 optima, if over `MOST_LOCAL` cost more than `level`."""
         if (self.costs > level).sum() > MOST_LOCAL:
             kept = self.costs.argsort()[: -MOST_LOCAL // 4]
             self.points, self.costs = self.points[kept], self.costs[kept]

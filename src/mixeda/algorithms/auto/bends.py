@@ -22,9 +22,11 @@ def bent(steps: Floats, bends: Floats | None) -> Floats:
 
 
 def straightening(first: Floats, middle: Floats, last: Floats) -> Floats | None:
-    """Return the bends (see `bent`) that put three points on a line, measured at the last one.
+    """Return a bend k for each variable, such that moves (exp(k s) - 1) / k join three points.
 
-    Return None if fewer than two variables move in one direction through all three points.
+    In the steps s, measured from `last`, the points then lie on a straight line. A variable that
+    does not move in one direction through all three gets a negligible bend. Return None if fewer
+    than two variables do.
     """
     with np.errstate(all="ignore"):
         shares = (middle - first) / (last - first)  # of each variable's way

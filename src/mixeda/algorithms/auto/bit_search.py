@@ -31,7 +31,10 @@ class BitSearch:
         return points.reshape(-1, self.space.n), np.array([cost for _, cost in found])
 
     def note(self, points: Points, costs: Floats) -> None:
-        """Record the distinct bit strings whose costs count as optimal, and drop outdated ones."""
+        """Update the best cost, and record the distinct bit strings whose costs count as optimal.
+
+        Recorded strings that no longer count are dropped, and at most `MOST_OPTIMA` are kept.
+        """
         if costs.min() < self.best:
             self.best = float(costs.min())
             level = self.level_of(self.best)
@@ -41,9 +44,10 @@ class BitSearch:
                 self._found[points[k].astype(np.uint8).tobytes()] = float(costs[k])
 
     def run(self, told: list[Points]) -> Search[None]:
-        """Run ever larger EDAs without end, and improve each one's result by flipping single bits.
+        """Run ever larger UMDAs and EBNAs without end, each followed by a bit-flip hill climber.
 
-        `told[0]` is the latest batch as it was evaluated, which a repair may have changed.
+        It yields batches of bit strings and is sent their costs. `told[0]` must hold the latest
+        batch as it was evaluated, which a repair may have changed.
         """
         for start in count():
             networks = start % 3 != 0 and self.space.n <= MOST_BITS_FOR_NETWORKS

@@ -56,7 +56,11 @@ class Collecting(UnitSearch):
 
     @property
     def tolerance(self) -> float:
-        """The difference in cost within which the search treats two costs as equal."""
+        """The difference in cost within which the search treats two costs as equal.
+
+        It is `TOLERANCE`, less if the costs span little, and more if rounding demands it. A
+        tolerance given by the user caps it. It is 0 until a finite cost is known.
+        """
         given = self._given_tolerance
         if self.best.cost == np.inf:
             return 0.0
@@ -67,7 +71,10 @@ class Collecting(UnitSearch):
 
     @property
     def level(self) -> float:
-        """The highest cost at which an optimum counts as global."""
+        """The highest cost at which an optimum counts as global.
+
+        It is the target once that has been reached, and otherwise the best cost plus the tolerance.
+        """
         if self._target is not None and self.best.cost <= self._target:
             return self._target
         given = self._given_tolerance
@@ -79,7 +86,10 @@ class Collecting(UnitSearch):
         return self.basins.points[self.basins.at_most(self.level)]
 
     def optima(self) -> tuple[Floats, Floats]:
-        """Return the global optima and their costs, or the best point if there is none yet."""
+        """Return the global optima, in the box's coordinates, and their costs, best first.
+
+        If the archive has none yet, return the best point evaluated.
+        """
         found = self.basins.at_most(self.level)
         if not len(found):
             return self.to_box(self.best.x[None]), np.array([self.best.cost])
@@ -95,18 +105,26 @@ class Collecting(UnitSearch):
         return (points, costs) if len(found) else super().findings()
 
     def inherit(self, findings: Findings) -> None:
-        """Add the optima that an earlier search found to the archive."""
+        """Take over an earlier search's best point, and archive its optima of finite cost."""
         super().inherit(findings)
         for x, cost in zip(*findings, strict=True):
             if cost < np.inf:
                 self.basins.add(Point(x, float(cost)))
 
     def settle(self, start: Floats, deviation: float | Floats, size: int) -> Search[bool]:
-        """Run a Gaussian descent from `start`, archive its end, and return whether that is new."""
+        """Return a search that runs a Gaussian descent from `start` and archives where it ends.
+
+        `deviation` is the first standard deviation, and `size` the population size. The search's
+        result is whether it found a new basin.
+        """
         return self.follow(NormalDescent(self, start, deviation, size))
 
     def aim(self) -> None:
-        """Count the next descent, and set the precision that it must reach."""
+        """Prepare for a descent: count it, and set `precision`, the least gain worth following.
+
+        If costs well above the best still count as globally optimal, it also sets `slack`, by which
+        a descent may trail the best cost and go on.
+        """
         self.descents += 1
         self.precision = PRECISION * self.tolerance
         if self._target is not None:
@@ -118,8 +136,10 @@ class Collecting(UnitSearch):
     def follow(self, descent: NormalDescent) -> Search[bool]:
         """Run a descent, archive its end, and return whether that lies in a new basin.
 
-        Nothing is archived if it heads for a known global optimum, finds no finite cost, or is
-        stopped by a taboo region at a cost that is not optimal.
+        Nothing is archived if it heads for a known global optimum or finds no finite cost. One that
+        ends in or at a taboo region is dropped too, unless its cost is optimal: then a descent
+        without taboo regions goes on from there. It also counts the descents since the last new
+        basin.
         """
         self.aim()
         self.fruitless += 1
@@ -144,9 +164,10 @@ class Collecting(UnitSearch):
         return self.basins.nearest(x, ceiling, (parts[1:] == parts[0]).all(axis=1))
 
     def _measure_blur(self, end: Point) -> Search[None]:
-        """Evaluate points beside an optimum, and set `blur` from how rounding changes the cost.
+        """Evaluate points right beside an optimum, and set `blur`, the rounding noise in the cost.
 
         It steps by a few last digits in double precision or, if that changes nothing, in single.
+        Changes too large to be rounding are ignored. It records the cost at which it measured.
         """
         self._blurred_cost = end.cost
         for steps in (DOUBLE_STEP, SINGLE_STEP * np.maximum(self.sizes(end.x), 1e-3)):
@@ -161,7 +182,9 @@ class Collecting(UnitSearch):
     def file(self, end: Point) -> Search[bool]:
         """Archive the end of a descent, and return whether it lies in a new basin.
 
-        It may evaluate points to decide that. In a known basin, only the better point is kept.
+        A hill-valley test against the nearest archived optimum decides that, and may evaluate
+        points. In a known basin, only the better point is kept; a new basin resets `fruitless`. At
+        a new best cost it first measures the rounding noise, which also takes evaluations.
         """
         basins = self.basins
         if end.cost < self._blurred_cost - self.tolerance and end.cost <= self.level:

@@ -29,8 +29,11 @@ class Descending(UnitSearch):
     zooms_left = MOST_ZOOMS
 
     def descend(self, descent: NormalDescent) -> Search[Point]:
-        """Run a Gaussian descent, hand it over to quasi-Newton in a smooth bowl, and return its
-        end.
+        """Run a Gaussian descent, finish it by quasi-Newton where it can, and return the end point.
+
+        Quasi-Newton takes over in a smooth bowl, and its end is polished; if the bottom proves
+        rough, the Gaussian descent resumes. One that holds the best cost and has run out of digits
+        is refined by `zoom`, which does not change the point returned.
         """
         if (yield from descent.run(is_in_bowl)):
             slid = yield from self.glide(QuasiNewton(self, descent.best, descent.axes))
@@ -58,8 +61,10 @@ class Descending(UnitSearch):
         return descent
 
     def slide(self, descent: QuasiNewton) -> Search[Point]:
-        """Run a quasi-Newton descent, polish its end if that is the best so far, and return the
-        end.
+        """Run a quasi-Newton descent, and return the point at which it ends.
+
+        If it beat the best cost so far or started from it, a Gaussian descent refines its end, and
+        the better point is returned.
         """
         record = self.best
         end = (yield from self.glide(descent)).point
@@ -68,10 +73,11 @@ class Descending(UnitSearch):
         return end
 
     def polish(self, slid: QuasiNewton) -> Search[Point]:
-        """Continue a quasi-Newton descent with a Gaussian one, and return the better end.
+        """Refine the end of a quasi-Newton descent with a Gaussian one, and return the best end.
 
-        The descent may have stopped short at a kink, a step or the cube's last digit. If it does
-        not hold the best cost so far, its end is returned without further search.
+        While the Gaussian descent is slow, it alternates with further quasi-Newton ones, and `zoom`
+        may follow for more digits. If `slid` does not hold the best cost so far, or found no finite
+        cost, its end is returned without further search.
         """
         if slid.lowest > self.best.cost or slid.lowest == np.inf:
             return slid.point
@@ -93,7 +99,12 @@ class Descending(UnitSearch):
         return NormalDescent(self, slid.point.x, deviation, self.smallest)
 
     def zoom(self) -> Search[None]:
-        """Descend again in a small box around the best point, if this box limits its digits."""
+        """Run a separate descent in a small box around the best point, to gain digits of precision.
+
+        It does nothing unless some variable is tiny compared with its range and `zooms_left` is
+        positive. The points are yielded for evaluation, but `best` stays as it is: only `floor`,
+        the record of convergence, is updated.
+        """
         x, box = self.to_box(self.best.x), self.box
         coarse = box.width > COARSE * np.abs(x)
         if not (coarse.any() and self.zooms_left):

@@ -8,9 +8,11 @@ from mixeda.algorithms.auto.unit_search import Search
 def take_turns(
     searches: Mapping[str, Search[None]], share: Callable[[str], float], turn: int
 ) -> Search[None]:
-    """Run searches in turns of `turn` evaluations, always the one furthest behind its share.
+    """Interleave endless searches, always running the one furthest behind its share of the budget.
 
-    The searches never end, and their shares may change at any time.
+    It yields the chosen search's batches and passes their costs back, until that search has used at
+    least `turn` evaluations. Those are charged to it, divided by its current `share(name)`, and the
+    search with the least charge runs next.
     """
     asked = {}
     spent = dict.fromkeys(searches, 0.0)

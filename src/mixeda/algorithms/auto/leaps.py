@@ -26,7 +26,11 @@ def _distinct(points: Floats, radius: float) -> Integers:
 
 
 def _trials(search: UnitSearch, points: Floats) -> Floats:
-    """Return trial points a + b - c inside the cube, for a good point a and any points b and c."""
+    """Return random trial points a + b - c of differential evolution, from points sorted by cost.
+
+    The base a is biased towards the best. Trials in which c is a or b, and those outside hard
+    bounds, are dropped, so the result may be empty.
+    """
     count = search.in_batches(TRIALS * (search.dimension + 1))
     a = (len(points) * search.rng.random(count) ** GREED).astype(int)
     b, c = search.rng.integers(len(points), size=(2, count))
@@ -36,7 +40,7 @@ def _trials(search: UnitSearch, points: Floats) -> Floats:
 
 
 def has_gained(before: float, after: float, best: float) -> bool:
-    """Return whether a cost has closed a worthwhile share of its gap to the best cost."""
+    """Return whether going from `before` to `after` closes over `GAIN` of the gap to `best`."""
     return before - after > GAIN * (before - best)
 
 

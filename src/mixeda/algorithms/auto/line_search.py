@@ -52,9 +52,11 @@ def line_search(
     length: float,
     bends: Floats | None = None,
 ) -> Search[tuple[float, Point]]:
-    """Return the best step length along a direction, and the point that it leads to.
+    """Search along a direction by parabolic interpolation, and return the best length and point.
 
-    The length is 0 if no step is better. A step is clipped to the bounds.
+    It yields trial points through `search`, beginning at `length`; `slope` is the derivative at
+    `start`. Steps are curved by `bends`, if given, and clipped to hard bounds. If no step is
+    better, it returns 0 and `start`.
     """
     trials, found = [(0.0, start.cost)], (0.0, start)
     # Workers that would be idle try longer and shorter steps.

@@ -20,7 +20,8 @@ from mixeda.problems.spaces import Binary, Box, Space, cube
 from mixeda.support.arrays import Floats, Points
 from mixeda.support.errors import InputError, choice, flag, number, whole
 
-# Raise one when that search of a box changes: older optimisers then do not repeat theirs.
+# Versions of the searches for one and for all optima in a box. Raise a version when its search
+# changes: an optimiser that was pickled with a lower one then starts anew and is not replayed.
 RULES_FOR_ONE, RULES_FOR_ALL = 4, 4
 
 
@@ -77,9 +78,11 @@ class Auto(Optimizer):
         return RULES_FOR_ALL if self.all_optima else RULES_FOR_ONE
 
     def inherit(self, points: Floats, costs: Floats, cost_range: float) -> None:
-        """Start from the optima of another search, best first. Call it before the first `ask`.
+        """Store the optima of another search, best first, for this search to start from.
 
-        The default tolerance is then taken from a range of the costs of at most `cost_range`.
+        Call it before the first `ask`, which then returns the best of them. The points are confined
+        to the box. The default tolerance is taken from a range of the costs of at most
+        `cost_range`.
         """
         self._cost_range = cost_range
         assert isinstance(self.free, Box)
@@ -129,7 +132,11 @@ class Auto(Optimizer):
         yield from search
 
     def _in_whole_batches(self, search: Search[None], rng: np.random.Generator) -> Search[None]:
-        """Run a search, and pad its requests with uniform points to a multiple of `batch`."""
+        """Yield each batch of `search`, padded with uniform points to a multiple of `self.batch`.
+
+        The padding is removed from the costs that `search` is sent, and from the record of the told
+        points.
+        """
         points = next(search)
         while True:
             costs = yield np.vstack([points, self.free.sample(-len(points) % self.batch, rng)])
@@ -159,16 +166,20 @@ class Auto(Optimizer):
         self._next = self._script.send(costs)
 
     def highest_counted(self, best: float) -> float:
-        """Return the highest cost that counts as optimal in a finite space."""
+        """Return the highest cost that counts as optimal, given the `best` cost so far.
+
+        It is `counts_up_to` if that is set and `best` has reached it. Otherwise it is `best` plus
+        the tolerance or, without one, plus an allowance for rounding.
+        """
         if self.counts_up_to is not None and best <= self.counts_up_to:
             return self.counts_up_to
         rounding = COST_DIGITS * max(self._typical_size, abs(best))
         return best + (rounding if self.tolerance is None else self.tolerance)
 
     def may_still_descend(self) -> bool:
-        """Return whether no descent has yet come to rest at the best cost.
+        """Return True unless a local search has converged at the best cost so far.
 
-        It is false before the first `ask`, and for binary variables without noise.
+        It is always false before the first `ask`, and for binary variables without noise.
         """
         searcher = self.__dict__.get("_searcher")
         return isinstance(searcher, UnitSearch) and not searcher.has_settled
@@ -190,17 +201,28 @@ class Auto(Optimizer):
 
     @property
     def blur(self) -> float:
-        """How much rounding changes the costs near the best point, or 0 if it was not measured."""
+        """The difference in cost that a search of a box for all optima puts down to rounding.
+
+        It is the larger of the noise measured near the best optimum and the value given to
+        `ignore_gains_below`. It is 0 for any other search.
+        """
         searcher = self.__dict__.get("_searcher")
         return max(searcher.blur, searcher.negligible) if isinstance(searcher, AllOptima) else 0.0
 
     def ignore_gains_below(self, negligible: float) -> None:
-        """Let a running search for all optima treat costs this close as equal."""
+        """Make a running search of a box for all optima treat costs this close as equal.
+
+        It does nothing to any other search, or before the first `ask`.
+        """
         if isinstance(searcher := self.__dict__.get("_searcher"), AllOptima):
             searcher.negligible = negligible
 
     def estimate(self) -> Points:
-        """Return the estimate of the minimiser of a noisy objective."""
+        """Return an estimate of the minimiser of a noisy objective.
+
+        A search with `noisy` gives its running average of a Gaussian's means. Any other gives the
+        mean of good points near the best of its latest batch, as `Optimizer.estimate` does.
+        """
         if isinstance(searcher := self.__dict__.get("_searcher"), Averaging):
             return self.expand(searcher.estimate[None]).reshape(-1)
         return super().estimate()
@@ -244,11 +266,11 @@ class Auto(Optimizer):
         self._begin()
 
     def _first_releases_findings(self, due: Points) -> Findings | None:
-        """Return the optima of a search pickled by the first release, or None if it has none.
+        """Return the optima, in the unit cube, and costs of a search pickled in storage format 1.
 
-        That release stored none, so a search for all optima is restarted and replayed by its own
-        rules. For one optimum, or if the replay does not lead to `due`, only the best point is
-        returned.
+        That format holds no optima, so a search for all optima is restarted and replayed, which
+        replaces the running search. For one optimum, or if the replay does not end by asking for
+        the points `due`, only the best point is returned. Return None if no cost was finite.
         """
         assert isinstance(self.free, Box)
         if self.best_x is None or self.best_cost == np.inf:

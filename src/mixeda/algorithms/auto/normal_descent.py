@@ -46,12 +46,12 @@ class NormalDescent:
         self.best = Point(start, np.inf)
         self.median = self.least_median = np.inf
         self.generations = self.stalled = 0
-        self.has_rival = True  # the best cost so far, which it must be able to catch up with
+        self.has_rival = True  # it ends if it is too slow to catch up with the best cost so far
         self.widest_ever, self.drift_when_close = widest, 0.0
 
     @property
     def end(self) -> Point:
-        """The point that ranks best, with its own cost."""
+        """The best point that the descent has evaluated, with its cost."""
         return self.best
 
     @property
@@ -60,10 +60,12 @@ class NormalDescent:
         return self.normal.step * self.normal.factor.T
 
     def run(self, check: Check | None = None, windows: float = np.inf) -> Search[bool]:
-        """Run generations until the descent ends, and return whether it was cut short.
+        """Run generations until the descent ends, and return whether it was interrupted instead.
 
-        It is cut short after `windows` windows of generations, or when `check`, which is asked once
-        in each window, returns true.
+        It ends when it converges, stagnates, cannot catch up with the best cost, or grows too wide.
+        It is interrupted after `windows` times `self.window` generations, or when `check`, which
+        runs once in every `self.window` generations, returns true. Convergence is reported to the
+        search.
         """
         while LAST_DIGIT < self.normal.widest < (WIDEST if self.hard else LARGEST):
             yield from self.generation()
@@ -81,7 +83,11 @@ class NormalDescent:
         return False
 
     def _note_arrival(self) -> None:
-        """Tell the search that the descent has converged, if its costs or its steps are at rest."""
+        """Report convergence to the search if the recent best costs, or the steps, are negligible.
+
+        It also updates the scales by which it judges that: the largest standard deviation so far,
+        and the spread of the costs when the Gaussian first became narrow.
+        """
         search, normal, (x, cost) = self.search, self.normal, self.end
         self.widest_ever = max(self.widest_ever, normal.widest)
         if not (drift := max(self.leaders) - min(self.leaders)) < LARGEST_COST:
@@ -110,7 +116,7 @@ class NormalDescent:
         return costs
 
     def generation(self) -> Search[None]:
-        """Sample and evaluate one generation, and update the Gaussian."""
+        """Sample and evaluate one generation, update the Gaussian, and record the progress."""
         points = self.in_cube(self.normal.sample(self.search.rng))
         costs = self.judged(points, (yield from self.search.evaluate(points)))
         order = costs.argsort()
@@ -118,7 +124,10 @@ class NormalDescent:
         self.note(Point(points[order[0]], costs.item(order[0])), costs.item(order[self.size // 2]))
 
     def note(self, leader: Point, median: float) -> None:
-        """Record a generation's best point and median cost, and count stalled generations."""
+        """Record a generation's best point and median cost, and update the descent's best point.
+
+        It counts the generations, and those in a row that improve neither the best nor the median.
+        """
         self.generations += 1
         self.leaders.append(leader.cost)
         improved = median < self.least_median or leader.cost < self.best.cost

@@ -36,7 +36,7 @@ SHARES = {
     "kick": 0.15,
     "scale": 0.05,
 }
-TURN = 50  # evaluations for each variable
+TURN = 50  # evaluations for each variable, before another kind of restart may run
 LEADER_BOOST = 3.0  # of the share of the kind that last lowered the best cost
 BOOST = 4.0  # by which others gain or lose, as they do better or worse than wide normal descents
 SAME_OPTIMUM = 1e-3  # of the variables' sizes: a shorter move only refines an optimum
@@ -65,7 +65,11 @@ class OneOptimum(Descending):
         return bool((np.abs(point.x - other.x) > SAME_OPTIMUM * self.sizes(other.x)).any())
 
     def run(self, start: Floats | None, steps: Floats | None = None) -> Search[None]:
-        """Run the opening descents, and then let the kinds of restart take turns without end."""
+        """Search for one global optimum without end, yielding points and receiving their costs.
+
+        The opening descents begin at an inherited best point, or else at `start` if given. Then the
+        restart strategies in `SHARES` are interleaved, each with its share of the evaluations.
+        """
         self.size, self.grid_points = self.smallest, FIRST_GRID
         self.leader: str | None = None
         self.reached = dict.fromkeys(SHARES, Point(self.best.x, np.inf))  # each kind's best end
@@ -77,9 +81,12 @@ class OneOptimum(Descending):
         yield from take_turns(searches, self.share, TURN * self.dimension)
 
     def open(self, start: Floats | None, steps: Floats | None) -> Search[None]:
-        """Run the opening descents: quasi-Newton for smooth functions, and Gaussian for the others.
+        """Run the first local searches: a quasi-Newton descent, and then Gaussian descents.
 
-        If the first does not converge, its end is evaluated again to set `is_noisy`.
+        They begin at `start` with the step sizes `steps`, or else at the best of some random
+        central points. If quasi-Newton does not converge, its end is evaluated again to set
+        `is_noisy`. A wide, surrogate-assisted descent follows, and then the quasi-Newton end is
+        polished. The ends are recorded in `reached`.
         """
         if start is None or steps is None:
             points = np.array([self.central() for _ in range(self.in_batches(self.smallest))])
@@ -102,10 +109,11 @@ class OneOptimum(Descending):
         yield from self.polish(first)
 
     def share(self, kind: str) -> float:
-        """Return the share of the budget for a kind of restart, after one of its turns.
+        """Return the weight in the budget of the restart strategy `kind`, which has just run.
 
-        If that turn lowered the best cost, the kind is recorded as `leader`, which raises its
-        share.
+        If the best cost fell since the last call, `kind` is recorded as `leader`, which raises its
+        weight. "scale" gains if the bounds seem far too wide. "roam" and "kick" lose if wide
+        Gaussian descents have found a better optimum than "roam", and otherwise gain.
         """
         if _is_lower(self.best.cost, self.record):
             self.leader = kind
@@ -120,20 +128,25 @@ class OneOptimum(Descending):
         return share / BOOST if is_behind else share * BOOST
 
     def repeat(self, kind: str) -> Search[None]:
-        """Run one kind of restart again and again, and keep its best result."""
+        """Run the restart method named `kind` without end, keeping its best point in `reached`."""
         while True:
             end = yield from getattr(self, kind)()
             self.reached[kind] = min(self.reached[kind], end, key=lambda point: point.cost)
 
     def grow(self) -> Search[Point]:
-        """Restart with a wide Gaussian and a larger population, to see the trend under ripples."""
+        """Enlarge the population size, and return a wide Gaussian descent from near the centre.
+
+        The size grows by the factor `GROWTH`, up to a limit, so that the descent sees the trend
+        under local optima. The descent's result is its end point.
+        """
         self.size = min(int(GROWTH * self.size), LARGEST_POPULATION)
         return self.descend(NormalDescent(self, self.central(), WIDE, self.size))
 
     def scale(self) -> Search[Point]:
-        """Restart from values that are whole decades smaller than the bounds.
+        """Run a quasi-Newton descent from the best of some points near zero, and return its end.
 
-        In bounds that are far too wide, each decade below them is as likely as the others.
+        Each coordinate of a uniform point is shrunk towards zero by a log-uniform factor of up to
+        `DECADES` powers of ten. That helps where the bounds are far too wide.
         """
         origin, count = self.origin.clip(0, 1), self.in_batches(TRIES * self.dimension)
         points, shrinking = self.rng.random((2, count, self.dimension))
@@ -144,16 +157,18 @@ class OneOptimum(Descending):
         return (yield from self.slide(QuasiNewton(self, start, axes)))
 
     def roam(self) -> Search[Point]:
-        """Restart with a quasi-Newton descent from a random point, the cheapest look at a smooth
-        basin.
+        """Run a quasi-Newton descent from a uniform random point, and return its end.
+
+        An end that is the best so far is refined by a Gaussian descent.
         """
         start = self.rng.random(self.dimension)
         return (yield from self.slide((yield from self.prepare(start, WIDE))))
 
     def kick(self) -> Search[Point]:
-        """Restart with a quasi-Newton descent from a random change of the best point.
+        """Run a quasi-Newton descent from a random change of the best point, and return its end.
 
-        This is basin hopping (Wales and Doye 1997): a good optimum often has a better neighbour.
+        The change is either Gaussian noise or a uniform redraw of a few variables. This is basin
+        hopping (Wales and Doye 1997): a good optimum often has a better neighbour.
         """
         if self.rng.random() < 0.5:
             start = self.confined(self.rng.normal(self.best.x, self.log_uniform(*KICK)))
@@ -164,7 +179,12 @@ class OneOptimum(Descending):
         return (yield from self.slide((yield from self.prepare(start, WIDE))))
 
     def sweep(self) -> Search[Point]:
-        """Restart with a search along each variable in turn, which solves separable functions."""
+        """Search a grid along each variable in turn from the best point, and return the end point.
+
+        Each pass makes the grid finer. While a pass moves many variables, another follows, and this
+        strategy becomes `leader`, which raises its share of the budget. A quasi-Newton descent
+        refines any improvement.
+        """
         start = end = self.best
         while True:
             before, spacing = end, 1 / self.grid_points

@@ -56,13 +56,16 @@ class QuasiNewton:
         self.iterations, self.path = 0, list[Floats]()
         self.bends: Floats | None = None
         self.converged = False  # by the quadratic model, nothing is left to gain
-        self.arrived = False  # that, or its steps are at rest; and the model has proved right
+        self.arrived = False  # converged or with negligible steps, and the model proved right
         self.is_crawling = False  # it has run out of iterations
-        self.is_rough = False  # it ended short of that, at noise, a step or a kink
+        self.is_rough = False  # it ended without arriving, at noise, a step or a kink
 
     def run(self, more_iterations: int) -> Search[Point]:
-        """Descend until convergence, failure or the limit on iterations, and return the point
-        reached.
+        """Run BFGS iterations until convergence, failure or their limit, and return the end point.
+
+        The limit is `more_iterations` plus `ITERATIONS_PER_VARIABLE` for each variable. It sets
+        `converged`, `arrived`, `is_crawling` (out of iterations) and `is_rough` (the function is
+        not smooth) to say how it ended, and reports convergence to the search.
         """
         search, failures, foreseen = self.search, 0, False
         self.is_crawling = False
@@ -93,7 +96,11 @@ class QuasiNewton:
         return self.point
 
     def _probes(self, central: bool) -> tuple[Floats, Floats]:
-        """Return two offsets along each axis, in its lengths; near a bound, both on one side."""
+        """Return two arrays of finite-difference offsets, as multiples of each search axis.
+
+        The two offsets of an axis lie on opposite sides of the point or, near a bound, on one side,
+        the second twice as far. With `central` they are longer, except in the first iteration.
+        """
         sizes = np.abs(self.axes).max(axis=1)
         probe = self.probe * CENTRAL_PROBE if central and self.iterations else self.probe
         probes = np.maximum(np.minimum(probe, PROBE * self.reach / sizes), 10 * LAST_DIGIT / sizes)
@@ -103,9 +110,11 @@ class QuasiNewton:
         return near, np.where(np.minimum(ahead, behind) >= probes, -near, 2 * near)
 
     def _measure(self, central: bool) -> Search[bool]:
-        """Measure the slopes at `point`, update the axes, and return whether both are usable.
+        """Estimate the slopes at `point` by finite differences, and update the axes by BFGS.
 
-        With `central`, it evaluates two points along each axis, and also measures the curvatures.
+        With `central`, it evaluates two points along each axis, and rescales the axes by their
+        curvatures. It counts the iteration and updates `lowest`. Return False if the costs are huge
+        or all equal, or the slopes or axes are unusable, and otherwise True.
         """
         x, cost = self.point
         if not abs(cost) < LARGEST_COST:
@@ -148,7 +157,11 @@ class QuasiNewton:
         return least
 
     def _rescale(self, curvatures: Floats, rounding: Floats) -> Floats:
-        """Rescale each axis so that its curvature is about 1, and return the factors."""
+        """Rescale each axis in place so that its curvature is about 1, and return the factors.
+
+        The slopes and the last step are converted to match. Each curvature is first raised to at
+        least `rounding`, and to a floor that limits how much its axis may grow.
+        """
         curvatures = np.maximum(np.abs(curvatures), rounding)
         if self.iterations:
             curvatures = np.maximum(curvatures, MOST_GROWTH**-2)
@@ -163,10 +176,11 @@ class QuasiNewton:
         return factors
 
     def _update(self, step: Floats, change: Floats) -> None:
-        """Update the axes and the slopes by BFGS, for a step s and a change y in the slopes.
+        """Update the axes A and the slopes in place by BFGS, for a step s and a change y in slope.
 
         The update is A <- (I + u s^T) A, with u = s / sqrt(s^T y s^T s) - y / s^T y. It is skipped
-        unless s^T y is positive.
+        unless s^T y is positive. The entries of `change` for variables on a bound are set to 0
+        first, and all axes are enlarged if the function is flatter than the model.
         """
         change[list(self.pinned.values())] = 0
         bend, squared = _inner(step, change), _inner(step, step)
@@ -182,7 +196,11 @@ class QuasiNewton:
         self.slopes += u * _inner(step, self.slopes)
 
     def _pin(self) -> None:
-        """Give each variable on a bound an axis of its own, so that the others can move."""
+        """Rotate the search axes so that each variable on a hard bound moves along one axis only.
+
+        The other variables can then move without it. `pinned` is updated to map those variables to
+        their axes, and a rotation discards the last step.
+        """
         if not self.search.box.hard:
             return
         on_bound = np.flatnonzero((self.point.x == 0) | (self.point.x == 1)).tolist()
@@ -213,9 +231,11 @@ class QuasiNewton:
         return step
 
     def _move(self, downhill: Floats, descent: float) -> Search[bool]:
-        """Move to the best point of a line search along `downhill`, and return whether it gained.
+        """Move to the best point of a line search along `downhill`, and return whether it moved.
 
-        The slope at the start of the line is -`descent`.
+        `downhill` is in multiples of the axes, and the slope at its start is -`descent`. It records
+        the step, adapts the finite-difference step to it or shortens that after a failure, and
+        updates the model of a curved valley. A negligible direction gives False without a search.
         """
         direction = _combination(downhill, self.axes)
         farthest, self.step = float(np.abs(direction).max()), None
@@ -238,7 +258,11 @@ class QuasiNewton:
         return True
 
     def _follow_valley(self, step: Floats) -> None:
-        """Carry the axes along a bent step, and now and then fit the bends to the path."""
+        """Add the current point to the path, and update the model of a curved valley.
+
+        That model, `bends`, makes each variable move exponentially. If it is set, the axes and
+        bends are rescaled for `step`. On a long path, it is refitted every `LEG` steps.
+        """
         if self.bends is not None:
             stretch = np.exp((step * self.bends).clip(-30, 30))
             self.axes *= stretch

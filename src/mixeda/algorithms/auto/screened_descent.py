@@ -34,7 +34,12 @@ class ScreenedDescent(NormalDescent):
         self.error = USELESS_ERROR / 2
 
     def generation(self) -> Search[None]:
-        """Sample a generation, evaluate its most promising points, and update the Gaussian."""
+        """Sample a generation, evaluate the points that the surrogate ranks best, and refit it.
+
+        The larger its recent error, the more are evaluated, and all without a surrogate. The
+        Gaussian is updated from the true costs and the predictions for the other points, and the
+        progress is recorded.
+        """
         sample, search = self.normal.sample(self.search.rng), self.search
         predicted = self.model.predict(sample) if self.model else np.zeros(self.size)
         share = max(self.error / USELESS_ERROR, LEAST_SHARE) if self.model else 1

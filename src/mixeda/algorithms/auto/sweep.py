@@ -15,7 +15,10 @@ class Sweep:
         self.search, self.point, self.grid_points = search, start, grid_points
 
     def run(self) -> Search[Point]:
-        """Search along each variable in a random order, and return the best point."""
+        """Search each variable's whole range on a grid, in random order, and return the best point.
+
+        `point` moves to each improvement, so later variables are searched from there.
+        """
         for variable in self.search.rng.permutation(self.search.dimension):
             yield from self._line(variable)
         return self.point

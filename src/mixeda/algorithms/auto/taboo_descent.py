@@ -52,7 +52,11 @@ class TabooDescent(NormalDescent):
         return radii
 
     def judged(self, points: Floats, costs: Floats) -> Floats:
-        """Return the costs, raised in taboo regions, and update `end` if a point beats it."""
+        """Return the costs with a penalty in the taboo regions around the known optima.
+
+        The penalty multiplies a cost's excess over the best cost known at the start. If a penalised
+        cost is the descent's best so far, `end` becomes that point with its true cost.
+        """
         factors = self._clearance(points).clip(DEEPEST, 1) ** -STEEPNESS
         raised, judged = (factors > 1) & (costs > self.least_cost), costs.copy()
         with np.errstate(over="ignore"):

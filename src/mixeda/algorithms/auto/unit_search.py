@@ -47,13 +47,14 @@ class UnitSearch:
 
     @property
     def has_settled(self) -> bool:
-        """Whether a descent has arrived at the best cost."""
+        """Whether a descent has converged at the best cost so far, within a small margin."""
         return self.floor <= self.best.cost < np.inf
 
     def arrive(self, cost: float, gain: float) -> None:
         """Record that a descent has converged at this cost, which may make `has_settled` true.
 
-        `gain` is the change in cost over its last steps.
+        It lowers `floor` to the cost minus a margin for rounding or for `gain`, the change in cost
+        over the last steps. It does nothing if that value is above the best cost so far.
         """
         digits = SINGLE_DIGITS if is_single(cost) and is_single(self.best.cost) else COST_DIGITS
         floor = cost - 100 * max(gain, digits * abs(cost))
@@ -61,7 +62,10 @@ class UnitSearch:
             self.floor = min(self.floor, floor)
 
     def sizes(self, x: Floats) -> Floats:
-        """Return each variable's magnitude, as a share of its range."""
+        """Return the absolute values in the box of a unit-cube point, divided by the box's widths.
+
+        They are capped at 1.
+        """
         return np.minimum(np.abs(x - self.origin), 1)
 
     def is_at_rest(self, x: Floats, steps: Floats) -> bool:
@@ -93,7 +97,10 @@ class UnitSearch:
         return low * (high / low) ** self.rng.random()
 
     def evaluate(self, points: Floats) -> Search[Floats]:
-        """Ask for the costs of unit-cube points, keep the best point, and return the costs."""
+        """Yield unit-cube points, mapped into the box, for evaluation, and return the costs sent.
+
+        It also counts the evaluations and updates the best point.
+        """
         return self.note(points, (yield self.to_box(points)))
 
     def note(self, points: Floats, costs: Floats) -> Floats:
@@ -104,6 +111,10 @@ class UnitSearch:
         return costs
 
     def least_progress(self, cost: float, has_rival: bool = True) -> float:
-        """Return the recent gain that a descent at this cost needs in order to go on."""
+        """Return the recent gain that a descent at this cost needs in order to go on.
+
+        It is the largest of `precision`, the cost's rounding error and, with `has_rival`, a tenth
+        of the amount by which the cost trails the best one beyond `slack`.
+        """
         behind = cost - self.best.cost - self.slack if has_rival else 0.0
         return max(self.precision, COST_DIGITS * abs(cost), behind / HOPELESS)

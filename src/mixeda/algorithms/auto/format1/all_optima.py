@@ -57,7 +57,12 @@ class AllOptima(UnitSearch):
         return self.to_box(self.basins.points[found]), self.basins.costs[found]
 
     def run(self, start: Floats | None) -> Search[None]:
-        """Start descents without end, by the strategy furthest behind its share of the budget."""
+        """Search for all global optima without end, yielding points and receiving their costs.
+
+        It opens with a descent from a uniform sample, and from `start` if given. Then it always
+        runs whichever of `survey`, `explore`, `deepen` and `recombine` is furthest behind its share
+        of the evaluations, and prunes the archive.
+        """
         yield from self.survey()
         if start is not None:
             yield from self.settle(start, 0.05, self.smallest)
@@ -72,9 +77,10 @@ class AllOptima(UnitSearch):
             self.basins.forget_worst(self.level)
 
     def survey(self) -> Search[None]:
-        """Descend from the next good point of a uniform sample that lies in a basin of its own.
+        """Run one descent from the best unused point of a uniform sample, and archive its end.
 
-        A new, larger sample is evaluated when the last one is used up.
+        Points that a hill-valley test puts in the basin of a better neighbour are discarded, so
+        there may be no descent. A new, larger sample is evaluated first if the last is used up.
         """
         if not self._starts:
             yield from self._sample()
@@ -104,7 +110,10 @@ class AllOptima(UnitSearch):
         self._starts = [(Point(points[k], costs.item(k)), points[:k]) for k in ranks]
 
     def explore(self) -> Search[None]:
-        """Descend from far from all global optima, whatever the cost there."""
+        """Run a descent from the farthest of ten random points from the known global optima.
+
+        Its end is archived.
+        """
         tries = self.rng.random((10, self.dimension))
         distances = np.linalg.norm(tries[:, None] - self.elites, axis=2)
         room = distances.min(axis=1, initial=self._diagonal / 2)
@@ -112,9 +121,11 @@ class AllOptima(UnitSearch):
         yield from self.settle(tries[room.argmax()], deviation, 3 * self.smallest // 2)
 
     def deepen(self) -> Search[None]:
-        """Search around a promising local optimum, with more points each time that it fails.
+        """Run a Gaussian descent from a promising optimum that is not global, and archive its end.
 
-        If there is no local optimum, call `explore` instead.
+        The attempt is added to that optimum's count of failures, with which the population size
+        grows, and a new optimum inherits the count. If all known optima are global, it calls
+        `explore` instead.
         """
         choice = self.basins.most_promising(self.best.cost, self.level)
         if choice is None:
@@ -129,9 +140,11 @@ class AllOptima(UnitSearch):
             self.basins.failures[-1] = failures + (self.basins.costs[-1] >= cost)
 
     def recombine(self) -> Search[None]:
-        """Evaluate mixes of the global optima's coordinates, and descend from a promising one.
+        """Evaluate random mixes of the global optima's coordinates, and descend from the best mix.
 
-        Where the variables are independent, such a mix is another global optimum.
+        Mixes close to a known global optimum are left out. The descent, whose end is archived, runs
+        only if the best mix costs nearly as little as the best point. It does nothing with fewer
+        than two global optima or variables.
         """
         elites = self.elites
         if len(elites) < 2 or self.dimension < 2:
@@ -147,7 +160,11 @@ class AllOptima(UnitSearch):
                 yield from self.settle(mixed[k], 1e-3 * gaps[k], self.smallest)
 
     def settle(self, start: Floats, deviation: float, size: int) -> Search[bool]:
-        """Descend from `start`, archive the end, and return whether it lies in a new basin."""
+        """Descend from `start`, archive the end, and return whether it lies in a new basin.
+
+        A hill-valley test decides that, and in a known basin only the better point is kept. Nothing
+        is archived if the descent heads for a known global optimum or finds no finite cost.
+        """
         end = yield from self.descend(start, deviation, size, 0.03 * self.tolerance, self._is_known)
         if end is None or end.cost == np.inf:
             return False

@@ -42,8 +42,8 @@ class Basins:
     def most_promising(self, best: float, level: float) -> tuple[int, float] | None:
         """Return the index of the local optimum to search around, and its distance to a better one.
 
-        Return None if no optimum costs more than `level`. One that is good and far from any better
-        one is likely the bottom, so far, of a funnel that holds an unknown global optimum.
+        Of the optima that cost more than `level`, it prefers one that is close to `best` in cost,
+        far from any better one, and has had few failed searches. Return None if there is none.
         """
         order = self.costs.argsort(kind="stable")
         first = int((self.costs <= level).sum())
@@ -63,7 +63,7 @@ class Basins:
         self.failures = np.append(self.failures, 0)
 
     def forget_worst(self, level: float) -> None:
-        """Drop the worst optima if there are too many that cost more than `level`."""
+        """Drop the worst `MOST_LOCAL` / 4 optima, if over `MOST_LOCAL` cost more than `level`."""
         if (self.costs > level).sum() > MOST_LOCAL:
             kept = self.costs.argsort()[: -MOST_LOCAL // 4]
             self.points, self.costs = self.points[kept], self.costs[kept]

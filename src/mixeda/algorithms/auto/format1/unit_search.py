@@ -46,7 +46,10 @@ class UnitSearch:
         return low * (high / low) ** self.rng.random()
 
     def evaluate(self, points: Floats) -> Search[Floats]:
-        """Ask for the costs of unit-cube points, keep the best point, and return the costs."""
+        """Yield unit-cube points, mapped into the box, for evaluation, and return the costs sent.
+
+        It also counts the evaluations and updates the best point.
+        """
         costs = yield self.to_box(points)
         self.evaluations += len(costs)
         if costs[index := costs.argmin()] < self.best.cost:
@@ -61,9 +64,11 @@ class UnitSearch:
         precision: float = 0.0,
         is_known: Callable[[Point, float], Search[bool]] | None = None,
     ) -> Search[Point | None]:
-        """Follow one Gaussian until it converges or stalls, and return its best point.
+        """Run covariance matrix adaptation from `start`, and return the best point that it finds.
 
-        Return None if `is_known` reports that it has entered a known basin.
+        It ends when its recent gain is within `precision` or too small to catch up with the best
+        cost, or when it stagnates. Return None if `is_known`, which is called now and then, reports
+        that it has entered a known basin.
         """
         size = min(size, LARGEST_POPULATION)
         normal = AdaptiveNormal(unfold(start) if self.box.hard else start, deviation, size)
