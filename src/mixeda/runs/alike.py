@@ -22,7 +22,11 @@ MEASURES = {"evaluations": "evaluations", "best": "objective values"}
 
 
 def _ranks(values: ArrayLike) -> Floats:
-    """Return ranks from -1/2 to 1/2. Values that differ only by rounding are tied."""
+    """Return the values' ranks, scaled to lie between -1/2 and 1/2.
+
+    Values that agree to nine significant digits are tied, and those within 1e-12 of zero count as
+    zero.
+    """
     rounded = np.array([float(f"{value:.9g}") for value in np.asarray(values, float)])
     rounded[np.abs(rounded) < 1e-12] = 0
     ordered = np.sort(rounded)
@@ -32,9 +36,10 @@ def _ranks(values: ArrayLike) -> Floats:
 
 
 def chance_of(groups: Sequence[ArrayLike]) -> float:
-    """Return the p-value for the hypothesis that each array's first value is a random one of it.
+    """Return a p-value for whether each array's first value is a random draw from that array.
 
-    It is small if the first values rank high, or low, or far out on both sides.
+    This is one Monte Carlo rank test over all the arrays, with a fixed seed. The p-value is small
+    if the first values tend to rank high, low, or at both extremes.
     """
     rng, seen, drawn = np.random.default_rng(0), np.zeros(3), np.zeros((DRAWS, 3))
     for ranks in map(_ranks, groups):
@@ -45,9 +50,10 @@ def chance_of(groups: Sequence[ArrayLike]) -> float:
 
 
 def unlike_methods(new: Iterable[Mapping[str, Any]], stored: "pd.DataFrame") -> list[str]:
-    """Return a sentence for each method whose new runs are distributed unlike its stored ones.
+    """Return a sentence for each method and measure in which new runs differ from stored runs.
 
-    Each run has a `run_id`, a `setting` and the `MEASURES`.
+    The measures are the evaluations and the best objective value. Each new run is ranked among the
+    other stored runs of its setting, and only significant differences are reported.
     """
     settings = stored.drop_duplicates("run_id").groupby("setting", observed=True)
     groups = defaultdict(list)

@@ -45,7 +45,7 @@ class Description:
 
     @classmethod
     def read(cls, path: Path) -> "Description":
-        """Read a description, also one of an earlier release."""
+        """Read a job's description from a JSON file, which an earlier release may have written."""
         stored = json.loads(path.read_text(encoding="utf-8"))
         if stored.get("folder"):  # up to version 0.4.0 the keys for users' code stood at the top
             stored["users_code"] = dict(stored)

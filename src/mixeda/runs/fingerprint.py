@@ -33,7 +33,10 @@ def _module_digest(module: str) -> str:
 
 
 def package_fingerprint(*modules: str, without: Collection[str] = ()) -> str:
-    """Return a hash of some of mixeda's modules and of all those that they import."""
+    """Return a hash of the code of these mixeda modules and of all those that they import.
+
+    The modules in `without` and the registries of methods and problems are left out.
+    """
     used = {name for module in modules for name in dependencies(module)} - _IGNORED - {*without}
     return digest(*map(_module_digest, sorted(used)))[:12]
 
@@ -42,7 +45,8 @@ def package_fingerprint(*modules: str, without: Collection[str] = ()) -> str:
 def built_in_ingredients(method: str, problem: str, *further_modules: str) -> Ingredients:
     """Return a hash of mixeda's own code behind a run, as a dict with one entry.
 
-    A user-defined method or problem adds nothing to it.
+    It covers the runner, the method and the problem if they are built in, `further_modules`, and
+    what all those import. Modules that cannot affect a result are left out.
     """
     modules = ["mixeda.runs.runner", *further_modules]
     if method in METHODS:
@@ -53,7 +57,7 @@ def built_in_ingredients(method: str, problem: str, *further_modules: str) -> In
 
 
 def fingerprint_of(ingredients: Ingredients) -> str:
-    """Return the hash that is stored with every run that this code computes."""
+    """Combine the hashes and versions of a run's code into the one hash stored with the run."""
     return digest(ingredients)[:12]
 
 

@@ -16,16 +16,17 @@ _STORED = sorted(RECORDS.keys() - {"improvements"})
 
 
 def keys_of(cell: Cell) -> list[Key]:
-    """Return the key of each of a configuration's runs: its id, and what it records."""
+    """Return a pair for each run of a configuration: the run's id, and the observers it records."""
     return [(cell.setting.run_id(run), cell.record) for run in range(cell.runs)]
 
 
 def keys_in(*grids: Iterable[Cell]) -> set[Key]:
-    """Return the keys of all the runs in some grids."""
+    """Return the set of (run id, observer names) pairs of all runs of these configurations."""
     return {key for cells in grids for cell in cells for key in keys_of(cell)}
 
 
 def _layout() -> pa.Schema:
+    """Return the Arrow schema of an index: all recorded columns, with long texts stored once."""
     plain, coded = schema(_STORED), pa.dictionary(pa.int32(), pa.string())
     fields = [field.with_type(coded) if field.name in REPEATED else field for field in plain]
     return pa.schema(fields, plain.metadata)
@@ -50,7 +51,7 @@ class RunIndex:
 
     @cached_property
     def keys(self) -> list[Key]:
-        """The key of each row."""
+        """Each row's key: its run id, and the names of the observers whose columns it fills."""
         # Bit k of a row's number says whether it has the k-th record.
         has = [self.table[next(iter(RECORDS[name]))].is_valid().to_numpy() for name in _STORED]
         numbers = (2 ** np.arange(len(has)) @ has).tolist()
@@ -60,7 +61,7 @@ class RunIndex:
 
     @cached_property
     def places(self) -> dict[Key, int]:
-        """The number of the first row that has each key."""
+        """A map from each key (run id and observer names) to the first row that has that key."""
         return dict(zip(reversed(self.keys), reversed(range(len(self.keys))), strict=True))
 
     def has(self, cells: Iterable[Cell]) -> bool:
@@ -72,9 +73,10 @@ class RunIndex:
         return self.table.take(np.array([self.places[key] for key in keys], np.int64))
 
     def labelled(self, cells: list[Cell], **metadata: str) -> pa.Table:
-        """Return the runs of some configurations, with the names that their grid gives them.
+        """Return a table of these configurations' runs, with columns that label each run.
 
-        Raise `KeyError` if one of the runs is not stored.
+        The labels are the configuration's experiment, algorithm, problem, dimension and so on.
+        `metadata` goes into the schema. Raise `KeyError` if one of the runs is not stored.
         """
         table = self.rows(key for cell in cells for key in keys_of(cell))
         layout = schema({name for cell in cells for name in cell.record}, True, False, **metadata)
@@ -91,7 +93,10 @@ def fitted(table: pa.Table, layout: pa.Schema) -> pa.Table:
 
 
 def with_labels(table: pa.Table, cells: list[Cell], layout: pa.Schema) -> pa.Table:
-    """Return a table of runs with the labels of `cells`, which has a configuration per row."""
+    """Return the table with label columns, such as `algorithm`, and then fitted to `layout`.
+
+    `cells` has one configuration for each row, which supplies that row's labels.
+    """
     for name, kind in LABELS.items():
         table = table.append_column(name, pa.array([getattr(cell, name) for cell in cells], kind))
     return fitted(table, layout)

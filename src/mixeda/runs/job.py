@@ -39,6 +39,10 @@ def _stored_rows(paths: list[Path], wanted: dict[str, str], forced_by: str) -> d
 
 
 def _results_in(path: Path) -> list[Row]:
+    """Return each run's id, setting, evaluations, best value and best point from a file.
+
+    The list is empty if the file is missing or damaged.
+    """
     try:
         return list(read(path, ["run_id", "setting", *_RESULT]).to_pylist())
     except DamagedError:
@@ -78,6 +82,7 @@ def _retire(settings: set[str], group: Path, planned: list[str]) -> None:
 
 
 def _log_done(row: Row, how: str, seconds: float = 0) -> None:
+    """Print the log line of a finished run. `how` is "reused" or "computed"."""
     words = f"{row['run_id']} {how} {row['evaluations']} {row['best']:.6g} {seconds:.4f}"
     print(f"done {words}", flush=True)
 
@@ -85,9 +90,12 @@ def _log_done(row: Row, how: str, seconds: float = 0) -> None:
 def run_job(description_file: Path, output: Path, state_file: Path | None = None) -> bool:
     """Write a job's runs to `output`, computing those not stored yet. Return whether none failed.
 
-    Until all runs are done they are saved in a partial file, and an existing output stays. A forced
-    job computes stored runs again too. Where their results change, it deletes the runs of those
-    settings from the files that the current plan does not write.
+    Runs are reused from any Parquet file in the output's folder. Progress is printed, and written
+    to `state_file`. Until all runs are done they are saved in a partial file, and an existing
+    output stays.
+
+    A forced job computes stored runs again too. Where their results change, it deletes the runs of
+    those settings from the files that the current plan does not write.
     """
     from mixeda.runs.supervised import supervised  # here, since it loads the compiler
 
@@ -101,6 +109,10 @@ def run_job(description_file: Path, output: Path, state_file: Path | None = None
     rows = _stored_rows(lenders, keys, job.forced_by)
 
     def save() -> None:
+        """Write the finished runs to `output` if they are complete, or else to the partial file.
+
+        The runner also saves what it has collected about them.
+        """
         runner.save(output.parent)
         layout = schema(job.record, best_x=True, forced_by=job.forced_by)
         table = pa.Table.from_pylist([rows[run_id] for run_id in runs if run_id in rows], layout)

@@ -33,7 +33,11 @@ class StateWriter:
         self._finished_seconds, self._written_at = 0.0, time.monotonic()
 
     def run_is_done(self, seconds: float) -> None:
-        """Count a finished run that was estimated at `seconds`, and write the file if due."""
+        """Count a finished run, and add its estimated time, `seconds`, to the job's progress.
+
+        The file is written if a run was shown as under way, or if `WRITE_EVERY` seconds have passed
+        since the last write.
+        """
         state, was_long = self._state, bool(self._state.current_run)
         self._finished_seconds += seconds
         state.runs_done += 1
@@ -54,7 +58,7 @@ class StateWriter:
         self.write()
 
     def write(self) -> None:
-        """Write the state now."""
+        """Write the state to its JSON file, if there is a path, and note the time of writing."""
         if self._path:
             write_text(self._path, json.dumps(vars(self._state)))
         self._written_at = time.monotonic()

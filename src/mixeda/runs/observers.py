@@ -17,11 +17,11 @@ class Observer:
         self.rows: list[Any] = []
 
     def watch(self, state: State) -> None:
-        """Look at the run after one generation."""
+        """Do nothing. A subclass records what it needs of the run here, after each generation."""
         pass
 
     def finish(self, state: State) -> dict[str, Any]:
-        """Return this observer's columns for the finished run."""
+        """Return the columns to add to the finished run's row. A subclass must implement this."""
         raise NotImplementedError
 
 
@@ -54,7 +54,11 @@ class Trace(Improvements):
     """
 
     def watch(self, state: State) -> None:
-        """Record the best cost if this generation improved it."""
+        """Record the evaluation count and the best cost if this generation improved that cost.
+
+        The previous record is dropped if it came less than 10% of evaluations after the one before
+        it. The run's very first evaluation is recorded too, if its cost is finite.
+        """
         if state.best < self.best:
             if state.generations == 1 and len(state.costs) > 1 and state.costs[0] < np.inf:
                 self.rows.append((1, state.costs.item(0)))
@@ -70,14 +74,20 @@ class Averages(Observer):
     clusters = scaled = 0.0
 
     def watch(self, state: State) -> None:
-        """Add this generation's number of clusters, and whether it was scaled, to the totals."""
+        """Add the optimiser's number of clusters and its flag for variance scaling to the totals.
+
+        The first generation is skipped. A quantity that the optimiser does not report becomes NaN.
+        """
         if state.generations > 1:
             status = self.optimizer.status()
             self.clusters += status.get("clusters", np.nan)
             self.scaled += status.get("scaled", np.nan)
 
     def finish(self, state: State) -> dict[str, Any]:
-        """Return the two averages."""
+        """Return the mean number of clusters and the share of generations with scaled variance.
+
+        The first generation does not count, so both are NaN if there was no other.
+        """
         count = state.generations - 1 or np.nan
         return {"mean_clusters": self.clusters / count, "scaled_share": self.scaled / count}
 
@@ -91,7 +101,11 @@ class History(Observer):
             self.rows.append({"best": state.best, **self.optimizer.status()})
 
     def finish(self, state: State) -> dict[str, Any]:
-        """Return a list of values for each recorded quantity."""
+        """Return a column `history_NAME`, with a value per generation, for each tracked quantity.
+
+        These are the best cost and, if the optimiser reports them, `multiplier`, `scaled` and
+        `clusters`.
+        """
         names = [
             name for name in ("best", "multiplier", "scaled", "clusters") if name in self.rows[0]
         ]
@@ -102,13 +116,16 @@ class Snapshots(Observer):
     """Each point's sum of coordinates, best point first, in the first 100 populations."""
 
     def watch(self, state: State) -> None:
-        """Record each point's sum of coordinates, if this generation is among the first 100."""
+        """Record the sum of coordinates of each point in the population, best point first.
+
+        Generations after the first 100 are not recorded.
+        """
         if state.generations <= 100:
             order = self.optimizer.population_costs.argsort(kind="stable")
             self.rows.append(self.optimizer.population[order].sum(axis=1).astype(float).tolist())
 
     def finish(self, state: State) -> dict[str, Any]:
-        """Return the recorded sums."""
+        """Return the column `population_sums`: each point's sum of coordinates, by generation."""
         return {"population_sums": self.rows}
 
 
@@ -125,7 +142,11 @@ class Peaks(Observer):
     """Global optima found at the accuracies 1e-1 to 1e-5."""
 
     def finish(self, state: State) -> dict[str, Any]:
-        """Return the numbers of global optima found and in all, and whether any was found."""
+        """Return the number of global optima found at each accuracy, their total, and `success`.
+
+        The optimiser's candidates and the run's best point are counted. The run is a success if it
+        found at least one optimum at the finest accuracy.
+        """
         points, costs = self.optimizer.candidates()
         peaks = count_peaks(self.problem, np.vstack([points, state.x]), np.r_[costs, state.best])
         return {"peaks": peaks, "optima": self.problem.optima_count, "success": peaks[-1] > 0}

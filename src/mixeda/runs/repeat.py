@@ -42,14 +42,21 @@ def _again(store: RunIndex, place: int) -> tuple[Row, list[str]]:
 
 
 def differences(store: RunIndex, place: int) -> list[str]:
-    """Compute a stored run again, and describe each value that has changed."""
+    """Compute the run in row `place` again, and return a text for each value that has changed.
+
+    If its setting is now refused, the only text says why.
+    """
     return _again(store, place)[1]
 
 
 def machine_differences(
     stored: str, names: Iterable[str] | None = None, own: str | None = None
 ) -> list[str]:
-    """Return how an `environment`, by default this process's, differs from a stored one."""
+    """Return a phrase for each library version or machine detail that differs from `stored`.
+
+    `stored` and `own` are JSON texts from `environment()`, and `own` defaults to this process's.
+    `names` limits the comparison to those entries.
+    """
     there, here = json.loads(stored), json.loads(own or environment())
     return [
         f"{name} {there.get(name, 'unknown')} there, {here.get(name, 'unknown')} here"
@@ -78,6 +85,7 @@ class Repeated:
     """Some rows of a store, computed again."""
 
     def __init__(self, store: RunIndex, places: Iterable[int]) -> None:
+        """Compute the runs in the rows `places` again, and note each one's first changed value."""
         self.store, self.rows = store, dict[int, Row]()
         self.changed: dict[int, str] = {}
         for place in places:
@@ -86,7 +94,11 @@ class Repeated:
                 self.changed[place] = f"in run {store.keys[place][0]}, {changed[0]}"
 
     def obstacles_at(self, place: int) -> list[str]:
-        """Return why this process may not repeat the run in a row of the store."""
+        """Return the reasons why this machine may not exactly repeat the run in row `place`.
+
+        They are differences in numerical libraries or arithmetic. The list is empty if there are
+        none.
+        """
         return obstacles(self.store.table["environment"][place].as_py())
 
     def faults(self) -> list[str]:
@@ -111,16 +123,22 @@ class Repeated:
 
 
 def kind_of(setting: Setting) -> str:
-    """Return a key that is the same for settings which run the same lines of code."""
+    """Return a key that is the same for settings which run the same lines of code.
+
+    It has the method, the problem and its benchmark number, the names of the method's options, and
+    the values of those that are strings or booleans.
+    """
     switches = {k: v if isinstance(v, str | bool) else 0 for k, v in setting.options.items()}
     problem = setting.problem, setting.problem_options.get("number")
     return canonical([setting.method, switches, *problem])
 
 
 def samples(store: RunIndex) -> dict[tuple[str, str], list[int]]:
-    """Return the numbers of a sample of rows to compute again, for each method and fingerprint.
+    """Choose stored runs to compute again, and return their rows by method and code hash.
 
-    Where the code has changed since, there is a run of every kind of setting.
+    Quick runs are preferred. If the code has changed since, there is a run for each combination of
+    problem and non-numeric options, and otherwise at most `SAME_CODE_SAMPLE` runs. Up to
+    `ALIKE_SAMPLE` are added for a statistical test if this machine cannot repeat them exactly.
     """
     columns = ["setting", "fingerprint", "environment", "cpu_seconds"]
     runs = store.table.select(columns).to_pandas().sample(frac=1, random_state=0)
@@ -128,7 +146,7 @@ def samples(store: RunIndex) -> dict[tuple[str, str], list[int]]:
     settings = {key: Setting.from_key(key) for key in runs.setting.unique()}
     runs["method"] = runs.setting.map({key: own.method for key, own in settings.items()})
     runs["kind"] = runs.setting.map({key: kind_of(own) for key, own in settings.items()})
-    # By its setting's time: a run's own would choose runs of a certain length.
+    # Choose by the setting's mean time, since a run's own time would bias the sample's lengths.
     by_setting = runs.groupby("setting")
     runs["distance"] = (by_setting.cpu_seconds.transform("mean") - SAMPLE_SECONDS).abs()
     runs["turn"] = by_setting.cumcount()

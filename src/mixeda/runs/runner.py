@@ -54,7 +54,10 @@ class RunLog:
         )
 
     def watch(self, state: State) -> None:
-        """Note the first hit of the target, and show the generation to each observer."""
+        """Note the generation count and the first evaluation to reach the target, if any has.
+
+        The state is then passed to each observer and to the `show` callback.
+        """
         self.generations = state.generations
         if self.first_hit is None and self.target is not None and state.best <= self.target:
             later = len(state.costs) - 1 - int((state.costs <= self.target).argmax())
@@ -88,9 +91,10 @@ class RunLog:
 def run_once(
     setting: Setting, run: int, record: tuple[str, ...] = (), show: Show | None = None
 ) -> Row:
-    """Compute one run of a built-in method, and return its row of results.
+    """Compute one run of a built-in method on a built-in problem, and return its row of results.
 
-    The optimiser gets the space, a seed, costs and the budget, and nothing else of the problem.
+    `record` names observers that add columns, and `show` is called after each generation. The
+    optimiser gets the space, a seed, costs and the budget, and nothing else of the problem.
     """
     task = build_problem(setting.problem, setting.problem_options, run)
     searcher = optimizer(setting.method, task.space, setting.seed(run), **setting.options)
@@ -98,6 +102,7 @@ def run_once(
     limit = setting.goal.get("max_seconds", math.inf)
 
     def watch(state: State) -> str:
+        """Log a generation, and return "time" if the time limit has passed, or else ""."""
         log.watch(state)
         return "time" if limit < math.inf and clock.seconds > limit else ""
 

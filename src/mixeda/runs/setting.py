@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 BY_RUN = "run"  # as a problem's `instance`: a new one for every run
-FEWEST_RUNS = 10  # of a cell, for a verdict
+FEWEST_RUNS = 10  # that a configuration needs for a verdict
 
 
 def canonical(value: Any) -> str:
@@ -52,7 +52,10 @@ class Setting:
 
     @cached_property
     def key(self) -> str:
-        """The setting as text. What goes to users' code keeps the order in which it was typed."""
+        """The setting as JSON text, as it is stored with each run.
+
+        Keys are sorted, except that the options and `args` for users' code stay as they were typed.
+        """
         if not self.has_users_code:
             return self._identity
         fields = json.loads(self._identity)
@@ -64,9 +67,9 @@ class Setting:
 
     @cached_property
     def _identity(self) -> str:
-        """The text from which the ids and seeds of the runs are hashed.
+        """The setting as canonical JSON, from which the ids and seeds of its runs are hashed.
 
-        Neither the order of keys nor typing 1.0 for 1 changes it.
+        Keys are sorted, and in the options and `args` for users' code 1.0 is written as 1.
         """
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
         if is_users(self.method):
@@ -103,11 +106,11 @@ class ExternalCode(Protocol):
 
     @property
     def runner(self) -> str:
-        """The class that computes its runs, as module:name."""
+        """The class that computes the runs of this user-defined code, as module:name."""
 
     @property
     def ingredients(self) -> dict[str, str]:
-        """A hash or a version of each file and package that it consists of."""
+        """A hash or a version of each file and package behind this user-defined code, by name."""
 
     @property
     def identity(self) -> tuple[Any, ...]:
@@ -115,17 +118,17 @@ class ExternalCode(Protocol):
 
     @property
     def is_serial(self) -> bool:
-        """Whether it writes files, so that it must not run beside other code that does."""
+        """Whether the code writes files, so that it must not run beside other code that does."""
 
     @property
     def megabytes(self) -> int:
-        """The memory of a process that runs it."""
+        """The memory, in megabytes, that a process needs to run this code."""
 
     def run_seconds(self, setting: Setting) -> float:
         """Estimate the time of one run."""
 
     def as_json(self) -> dict[str, Any]:
-        """Return what its runner needs to know."""
+        """Return the JSON-ready dict that describes this code to the process that runs a job."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,5 +144,5 @@ class Cell:
     setting: Setting
     runs: int
     record: tuple[str, ...]  # the observers
-    reading: str = "corrected"  # under which its grid was expanded
+    reading: str = "corrected"  # the interpretation of the paper that its grid follows
     users_code: ExternalCode | None = None  # if the setting names any

@@ -19,7 +19,7 @@ from mixeda.support.files import replacing
 FORMAT_VERSION = 1
 TAKEN_OVER = "recorded:"  # starts the fingerprint of a run that was copied from the recorded ones
 PARTIAL = "partial"  # in a file's metadata: its scale left out the slow configurations
-FIRST_READING = "best"  # of the runs that were stored before files named their reading
+FIRST_READING = "best"  # the interpretation of a paper that is assumed if a file names none
 _TEXT, _INT, _FLOAT = pa.string(), pa.int64(), pa.float64()
 # The names that a grid gives to a run. A job's file has none, since grids may share it.
 LABELS = {
@@ -49,7 +49,7 @@ RESULTS = {
     "first_hit": _INT,
 }
 REPEATED = ["setting", "environment"]  # long texts that many runs have in common
-# A paper's runs are too many to keep these beyond their jobs' files. Only noisy runs have an error.
+# For a paper, only the jobs' files keep these columns. `best_error` is set only for noisy runs.
 BEST_POINT = {"best_x": pa.list_(_FLOAT), "best_error": _FLOAT}
 _TRACE = {"trace_evaluations": pa.list_(_INT), "trace_best": pa.list_(_FLOAT)}
 RECORDS = {
@@ -72,7 +72,11 @@ class DamagedError(InputError):
 def schema(
     record: Iterable[str], labelled: bool = False, best_x: bool = False, **metadata: str
 ) -> pa.Schema:
-    """Return the Arrow schema of a file of runs that record these extras."""
+    """Return the Arrow schema of a file of runs, with the columns of the observers in `record`.
+
+    `labelled` adds columns such as `experiment` and `algorithm`, and `best_x` adds the best point
+    and the standard error of its value. The format's version and `metadata` become the metadata.
+    """
     columns = {"run_id": _TEXT} | (LABELS if labelled else {}) | RESULTS
     for name in sorted(record):
         columns |= RECORDS[name]
@@ -120,7 +124,11 @@ def write(path: Path, layout: pa.Schema, tables: Iterable[pa.Table], compact: bo
 
 
 def read(path: Path, columns: list[str] | None = None) -> pa.Table:
-    """Read a file of runs, or raise `DamagedError` if it is incomplete or corrupt."""
+    """Read a Parquet file of runs, or only the given columns of it.
+
+    Raise `DamagedError` if the file is missing, incomplete or corrupt, and `InputError` if its
+    format needs a newer mixeda.
+    """
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             stored = int((file.schema_arrow.metadata or {})[b"format_version"])
@@ -133,9 +141,10 @@ def read(path: Path, columns: list[str] | None = None) -> pa.Table:
 
 
 def stored_reading(folder: Path) -> str | None:
-    """Return the reading of the runs in a paper's folder of results, or None if it has no runs.
+    """Return which interpretation of a paper the runs in a folder follow, or None without runs.
 
-    The runs' metadata decides, since the folder without a suffix held `best` up to version 0.4.0.
+    The name comes from the metadata of the first file of runs, and is `FIRST_READING` if that has
+    none. The folder's own name is no guide, since its meaning differs between releases.
     """
     for path in [*folder.glob("runs.parquet"), *sorted(folder.glob("experiments/*.parquet"))]:
         metadata = read(path, ["run"]).schema.metadata

@@ -66,15 +66,18 @@ class Runner:
         self.description = description
 
     def session(self) -> AbstractContextManager[None]:
-        """Return the context in which the job's own process starts its children."""
+        """Return a context that does nothing. A subclass sets up the job's main process here."""
         return contextlib.nullcontext()
 
     def computing(self, clock: RunClock) -> AbstractContextManager[None]:
-        """Return the context in which a process computes runs."""
+        """Return a context that does nothing. A subclass sets up the computing process here."""
         return contextlib.nullcontext()
 
     def compute(self, setting: Setting, run: int, reporter: Reporter, show: Show) -> Report:
-        """Compute one run, and call `show` after each generation."""
+        """Compute one run, and return a report with its row of results and its elapsed time.
+
+        `show` is called after each generation.
+        """
         row = run_once(setting, run, tuple(self.description.record), show)
         return Report(seconds=reporter.clock.seconds, row=row)
 
@@ -86,7 +89,11 @@ class Runner:
 
 
 def _compute_in_child(runs: list[Run], runner: Runner, pipe: Connection, clock: RunClock) -> None:
-    """Compute the runs in turn, and send a report on each."""
+    """Compute the runs in turn in a child process, and send reports on each through `pipe`.
+
+    A run's last report has its row with its CPU time, or else its error, after which the next run
+    starts. The process is set to die with its parent.
+    """
     sending = threading.Lock()
 
     def send(report: Report) -> None:
@@ -130,7 +137,12 @@ def supervised(runs: list[Run], runner: Runner) -> Iterator[tuple[Run, Report]]:
 def _reports_of_one_child(
     runs: list[Run], runner: Runner, owners: Owners
 ) -> Generator[Report, None, None]:
-    """Start a child, and yield its reports until it has finished, crashed or been cut off."""
+    """Compute the runs in one new child process, and yield its reports on them.
+
+    If the child crashes, the last report is an error. If a run passes its time limit and has sent a
+    provisional row, the child is killed and the last report has that row. The child is always ended
+    on exit.
+    """
     context, clock = multiprocessing.get_context("fork"), RunClock()
     ours, theirs = context.Pipe(duplex=False)
     child = context.Process(target=_compute_in_child, args=(runs, runner, theirs, clock))

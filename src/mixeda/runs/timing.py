@@ -21,7 +21,7 @@ class RunClock(Listener):
         self.restart()
 
     def restart(self) -> None:
-        """Set the clock to zero, and remove its limit."""
+        """Set the elapsed time and the count of evaluations to zero, and remove the time limit."""
         self._shared[_LIMIT] = math.inf
         self._shared[_STARTED], self._shared[_PAUSED_AT] = time.monotonic(), 0
         self.evaluations, self.paused_cpu = 0, 0.0
@@ -50,14 +50,14 @@ class RunClock(Listener):
         return bool(self.seconds > self._shared[_LIMIT])
 
     def on_start(self, event: Any = None) -> None:
-        """Pause the clock, because numba has started to compile."""
+        """Pause the clock, as numba does when it starts to compile. Pauses may be nested."""
         if not self._depth:
             self._shared[_PAUSED_AT] = time.monotonic()
             self.paused_cpu -= time.process_time()
         self._depth += 1
 
     def on_end(self, event: Any = None) -> None:
-        """Resume the clock, because numba has finished compiling."""
+        """End one pause, and resume the clock if that was the outermost one."""
         self._depth -= 1
         if not self._depth:
             self._shared[_STARTED] += time.monotonic() - self._shared[_PAUSED_AT]
@@ -67,7 +67,10 @@ class RunClock(Listener):
 
 @contextmanager
 def timed(row: dict[str, Any], clock: RunClock | None = None) -> Iterator[RunClock]:
-    """Time a block, and put its CPU time into `row["cpu_seconds"]`."""
+    """Restart and yield a clock for a block, and then put its CPU time into `row["cpu_seconds"]`.
+
+    A new clock is made if none is given. The time that numba spends compiling does not count.
+    """
     start, clock = time.process_time(), clock or RunClock()
     clock.restart()
     with install_listener("numba:compiler_lock", clock):

@@ -25,7 +25,9 @@ MARKS = {"better": "+", "same": "=", "worse": "\N{MINUS SIGN}"}
 def against(runs: pd.DataFrame, focus: str) -> pd.DataFrame:
     """Test each other algorithm against the algorithm `focus` on each problem, and return a table.
 
-    `effect` is the chance that the other algorithm's run is the better one.
+    A row has a Mann-Whitney `p_value`, its Holm correction `p_holm`, and the other algorithm's
+    `outcome`: better, worse or same. `effect` is the chance that its run is the better one.
+    Problems on which `focus` did not run are left out.
     """
     rows = []
     for key, task in runs.groupby(TASK, sort=False):
@@ -41,7 +43,10 @@ def against(runs: pd.DataFrame, focus: str) -> pd.DataFrame:
 
 
 def digits_that_part(values: ArrayLike, resolution: float = 0) -> int:
-    """Return the significant digits, at least three, that tell different values apart."""
+    """Return the fewest significant digits, at least three, that print different values apart.
+
+    Values that are not finite are ignored, and so are differences within `resolution` or rounding.
+    """
     finite = np.unique(np.asarray(values, float)[np.isfinite(values)])
     gaps = np.diff(finite) > resolution + 1e-9 * np.abs(finite[1:])
     pairs = list(zip(finite[:-1][gaps], finite[1:][gaps], strict=True))
@@ -53,6 +58,7 @@ def digits_that_part(values: ArrayLike, resolution: float = 0) -> int:
 
 
 def _shown(value: float, digits: int) -> str:
+    """Format a value to `digits` significant digits, with thousands separators. NaN gives ""."""
     if not np.isfinite(value):
         return "" if np.isnan(value) else str(value)
     rounded = float(f"{value:.{digits}g}")
@@ -62,7 +68,12 @@ def _shown(value: float, digits: int) -> str:
 
 
 def comparison(study: Study) -> Table:
-    """Return the study's main table, with a row per problem and a column per algorithm."""
+    """Return the study's main table, with a row per problem and a column per algorithm.
+
+    Each entry is a measure that all problems share, with the best in bold. A mark (+, = or a minus)
+    gives the result of a test against the study's `focus` algorithm, or else its first, and a last
+    row counts those marks.
+    """
     runs, summary = study.runs, study.summary
     focus = study.results.metadata.get("focus") or runs.contender.iloc[0]
     (measure, values), tests = shared_measure(runs, summary), against(runs, focus)
@@ -117,7 +128,7 @@ def comparison(study: Study) -> Table:
 
 
 def column_name(algorithm: str) -> str:
-    """Return an algorithm's column name, with a space added if another column has that name."""
+    """Return an algorithm's name, with a space added if it is a reserved column, like `problem`."""
     reserved = (*TASK, "measure", "scale", "borrowed", "changes")
     return f"{algorithm} " if algorithm in reserved else algorithm
 
@@ -132,12 +143,15 @@ class Overall(NamedTuple):
 
     @property
     def rejects(self) -> bool:
-        """Whether the test finds any difference. Only then may pairs be told apart."""
+        """Whether the test over all problems finds a significant difference between algorithms."""
         return bool(self.p_value < LEVEL)
 
     @property
     def caption(self) -> str:
-        """Sentences that state the result of the test."""
+        """A caption's sentences on the test's p-value and the critical difference of mean ranks.
+
+        If there were too few problems or algorithms for a test, they say so.
+        """
         if np.isnan(self.p_value):
             return "There is no overall test, which needs two algorithms on the same two problems."
         test = "The sign test" if len(self.ranks) == 2 else "Friedman's test"
@@ -151,7 +165,8 @@ class Overall(NamedTuple):
 def overall(summary: pd.DataFrame) -> Overall:
     """Return the algorithms' mean ranks on the problems that all have run on, with a test of them.
 
-    The test follows Demšar (2006). Its p-value is NaN with fewer than two problems or algorithms.
+    Following Demšar (2006), the p-value is Friedman's, or the sign test's for two algorithms, and
+    the critical difference is Nemenyi's. Both are NaN with fewer than two problems or algorithms.
     """
     ranks = summary.pivot(index=TASK, columns="algorithm", values="rank")
     ranks = ranks[summary.algorithm.unique()].dropna().rank(axis=1)

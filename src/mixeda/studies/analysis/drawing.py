@@ -35,6 +35,7 @@ def font_warnings(study: Study) -> list[str]:
 
 
 def _rows(study: Study, name: str) -> pd.DataFrame:
+    """Return the data that the figure `name` is drawn from: runs, scores or rows of the summary."""
     if name in ("convergence", "runtime_distribution"):
         return study.runs.assign(algorithm=study.runs.contender)
     if name == "scores":
@@ -46,6 +47,7 @@ def _rows(study: Study, name: str) -> pd.DataFrame:
 
 
 def _by_population(study: Study, view: View) -> Iterator[Plot]:
+    """Yield pages of the success rate against the population size, with a panel per problem."""
     runs = study.all_runs.dropna(subset=["success", "population"])
     runs = runs[runs.groupby([*TASK, "algorithm"]).population.transform("nunique") > 1]
     series = {name: [name] for name in view.algorithms(runs.algorithm)}
@@ -56,6 +58,7 @@ def _by_population(study: Study, view: View) -> Iterator[Plot]:
 
 
 def _by_dimension(study: Study, view: View) -> Iterator[Plot]:
+    """Yield pages of the expected running time against the dimension, with a panel per problem."""
     runs = study.runs.dropna(subset="success")
     runs = runs[runs.groupby("problem").dimension.transform("nunique") > 2]
     everyone = looks(study.runs.contender.unique().tolist())
@@ -73,12 +76,17 @@ FURTHER = {
 
 
 def _with_all_numbers(plots: list[Plot]) -> Iterator[Plot]:
+    """Yield each page of a figure with the data of all its pages in place of its own."""
     data = pd.concat(plot.data for plot in plots)
     return (plot._replace(data=data) for plot in plots)
 
 
 def pages(study: Study, view: View) -> Iterator[Plot]:
-    """Draw the study's figure that the view names, and yield each of its pages."""
+    """Draw the study's figure that `view` names, and yield a plot for each of its pages.
+
+    Only the algorithms and problems that `view` picks are shown. Fonts that the labels need are
+    added to Matplotlib's settings. Raise `InputError` if the study lacks the runs for the figure.
+    """
     font_warnings(study)
     if view.name in FURTHER:
         draw, needs = FURTHER[view.name]

@@ -24,6 +24,10 @@ Looks = dict[str, Look]
 
 
 def _pages(view: View, parts: list[list[Any]]) -> Iterator[tuple[str, list[Any]]]:
+    """Pair each part with its page's name (NAME, NAME-2, ...), or only the page `view` asks for.
+
+    Raise `InputError` if there is no such page.
+    """
     pages = {view.name if k == 1 else f"{view.name}-{k}": part for k, part in enumerate(parts, 1)}
     if view.page not in (None, *pages):
         raise InputError(f"{view.name} has these pages: {', '.join(pages)}")
@@ -31,20 +35,27 @@ def _pages(view: View, parts: list[list[Any]]) -> Iterator[tuple[str, list[Any]]
 
 
 def paged(view: View, panels: list[Any]) -> Iterator[tuple[str, list[Any]]]:
-    """Yield the name of each page of a figure, with the panels that it shows."""
+    """Split a figure's panels evenly into pages, and yield each page's name and panels.
+
+    A page has at most `MOST_PANELS`. If `view` asks for one page, only that is yielded, and an
+    unknown page raises `InputError`.
+    """
     return _pages(view, _split(panels, MOST_PANELS))
 
 
 def _key(figure: Any, looks: Looks, **changes: Any) -> None:
+    """Add a legend with an entry for each algorithm to the figure."""
     figure.key([own.handle(name, **changes) for name, own in looks.items()])
 
 
 def _split(items: list[Any], most: int) -> list[list[Any]]:
+    """Split a list into the fewest consecutive parts of at most `most` items, of similar length."""
     size = math.ceil(len(items) / math.ceil(len(items) / most))
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 def _convergence_panel(axes: Any, curves: list[dict[str, Any]], looks: Looks) -> None:
+    """Draw each algorithm's median curve on one problem, with quartile bands if there are few."""
     gap, lowest = all(own["above_optimum"] for own in curves), min(own["lowest"] for own in curves)
     shown = BANDS if len(looks) <= MANY else ["median"]
     axes.set_ylabel("Gap to optimum" if gap else "Best value")
@@ -73,6 +84,10 @@ def _convergence_panel(axes: Any, curves: list[dict[str, Any]], looks: Looks) ->
 
 
 def _curves(task: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """Yield, for each algorithm on one problem, the quartiles of its best value over evaluations.
+
+    The values are distances above the optimum if that is known.
+    """
     gap, optima = task.optimum.notna().all(), task.optimum.to_numpy(float)
     aim = (task.target.astype(float) - optima).min()
     known = {"above_optimum": gap, "lowest": aim if 0 < aim < 1e-12 else 1e-12}
@@ -88,6 +103,7 @@ def _curves(task: pd.DataFrame) -> Iterator[dict[str, Any]]:
 
 
 def _as_frame(curves: list[dict[str, Any]]) -> pd.DataFrame:
+    """Return convergence curves as one table, with a row for each point of each curve."""
     lengths = [len(own["evaluations"]) for own in curves]
     names = pd.DataFrame(curves, columns=[*TASK, "algorithm", "above_optimum"])
     points = {key: np.concatenate([own[key] for own in curves]) for key in ("evaluations", *BANDS)}
@@ -95,7 +111,11 @@ def _as_frame(curves: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def convergence(view: View, runs: pd.DataFrame, looks: Looks) -> Iterator[Plot]:
-    """Yield the pages that show each algorithm's best value against the evaluations."""
+    """Yield pages that plot each algorithm's median best value so far against the evaluations.
+
+    Each problem and dimension has a panel, which shows the gap to the optimum if that is known.
+    Bands show the quartiles unless there are many algorithms.
+    """
     tasks = {key: list(_curves(task)) for key, task in runs.groupby(TASK, sort=False)}
     data = _as_frame([own for curves in tasks.values() for own in curves])
     caption = "The curves show the median of the best objective value so far."
@@ -113,7 +133,10 @@ def convergence(view: View, runs: pd.DataFrame, looks: Looks) -> Iterator[Plot]:
 
 
 def _tiles(figure: Any, rows: pd.DataFrame, tasks: pd.Series, names: list[str]) -> None:
-    """Draw a heat map, for more algorithms than dots can tell apart."""
+    """Draw a heat map of the scores, with a row per problem and a column per algorithm.
+
+    Median best values are shown as their quantile within the row.
+    """
     measure, shown = rows.measure.iloc[0], tasks.unique()
     table = rows.assign(task=tasks).pivot(index="task", columns="algorithm", values=measure)
     table = table.reindex(index=shown, columns=names).astype(float)
@@ -132,6 +155,7 @@ def _tiles(figure: Any, rows: pd.DataFrame, tasks: pd.Series, names: list[str]) 
 
 
 def _dots(figure: Any, rows: pd.DataFrame, tasks: pd.Series, looks: Looks) -> None:
+    """Draw a row for each problem with a dot for each algorithm's score, and any intervals."""
     measure, shown = rows.measure.iloc[0], tasks.unique()
     places = {task: place for place, task in enumerate(shown)}
     labels, (axes,) = [figure.wrapped(t, 0.35, 0.85) for t in shown], figure.panels([""], 1, 0)
@@ -160,9 +184,11 @@ def _dots(figure: Any, rows: pd.DataFrame, tasks: pd.Series, looks: Looks) -> No
 def dots(
     view: View, data: pd.DataFrame, captions: dict[str, str], looks: Looks, runs: pd.DataFrame
 ) -> Iterator[Plot]:
-    """Yield pages with a row for each problem, and in it a dot for each algorithm.
+    """Yield pages with a row for each problem, and in it a dot for each algorithm's score.
 
-    The column `measure` names the column that a row shows. Each measure has its own pages.
+    With more than `MANY` algorithms a heat map replaces the dots. The column `measure` of `data`
+    names the column that a row shows. Each measure has its own pages, and its caption in
+    `captions`.
     """
     tasks = data.problem + ", d = " + data.dimension.astype(str)
     parts = [
@@ -188,7 +214,10 @@ def dots(
 
 
 def runtime_distribution(view: View, runs: pd.DataFrame, looks: Looks) -> Plot:
-    """Draw the share of the targets that each algorithm has reached, against the evaluations."""
+    """Plot the share of 51 targets that each algorithm has reached, against the evaluations.
+
+    Each dimension has a panel, in which the share is averaged over the runs and the problems.
+    """
     steps = np.unique(np.geomspace(1, runs.budget.max(), 80).round())
     frames, budgets = [], runs.groupby("dimension").budget.max()
     for (_, dimension), task in runs.groupby(TASK, sort=False):

@@ -17,6 +17,7 @@ NOTHING_YET = 1e300  # the format has no word for a cost that is not finite, or 
 
 @cache
 def _bbob(setting: str) -> dict[str, Any] | None:
+    """Return the problem's options if a setting, given as JSON, is on BBOB, and otherwise None."""
     parsed = Setting.from_key(setting)
     return parsed.problem_options if parsed.problem == "bbob" else None
 
@@ -34,11 +35,13 @@ def _records(run: Any) -> list[tuple[int, float]]:
 
 
 def _instance(run: Any) -> int:
+    """Return a run's fixed BBOB instance, or else its run number counted from 1."""
     instance = (_bbob(run.setting) or {"instance": BY_RUN}).get("instance", 1)
     return int(run.run + 1 if instance == BY_RUN else instance or 1)
 
 
 def _scenario(runs: list[Any], path: str) -> tuple[dict[str, Any], str]:
+    """Return IOHprofiler's JSON entry and `.dat` text for one configuration's runs."""
     entries, lines = [], []
     for run in runs:
         records, point = _records(run), getattr(run, "best_x", None)
@@ -53,7 +56,11 @@ def _scenario(runs: list[Any], path: str) -> tuple[dict[str, Any], str]:
 
 
 def _functions(runs: pd.DataFrame) -> dict[str, tuple[int, str]]:
-    """Return each problem's number and name. BBOB's functions have their own."""
+    """Return the function number and name under which to export each problem, by its label.
+
+    BBOB's functions keep their official ones. The others keep their labels and are numbered from 1,
+    or from 25 if there are BBOB functions too.
+    """
     first = runs.drop_duplicates("problem")
     known = {row.problem: _bbob(row.setting) for row in first.itertuples()}
     others = [problem for problem, options in known.items() if not options]

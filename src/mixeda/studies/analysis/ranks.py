@@ -9,11 +9,15 @@ from mixeda.outputs.plots import Plot, View
 from mixeda.outputs.style import INK, shade
 from mixeda.studies.analysis.comparison import Overall
 
-LABELS = 0.3  # of the width, on each side
+LABELS = 0.3  # the share of the figure's width for the labels on each side
 
 
 def groups_of(test: Overall) -> list[tuple[int, int]]:
-    """Return the first and last index of each range of `test.ranks` that is not told apart."""
+    """Return the first and last index of each group of algorithms that do not differ in rank.
+
+    A group is a longest range of two or more in `test.ranks` within the critical difference. If the
+    overall test is not significant, all the algorithms form one group.
+    """
     ranks = test.ranks.to_numpy()
     if not test.rejects:
         return [(0, len(ranks) - 1)] if len(ranks) > 1 else []

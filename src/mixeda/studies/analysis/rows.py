@@ -10,11 +10,14 @@ from mixeda.support.errors import InputError
 
 
 def printed_rows(study: Study) -> Iterator[PrintedRow]:
-    """Yield each row of the study's published table, together with the runs to compare it with."""
+    """Yield each row of the study's published table, together with the runs to compare it with.
+
+    Best values have the user's own sign. Raise `InputError` if the study has no such table.
+    """
     results, runs = study.results, study.all_runs
     if "published" not in results.metadata:
         raise InputError(f"the study {results.name} has no `published` table to compare with")
-    # In the user's own sign. Each contender has one population, so any other can stand in for it.
+    # Values get the user's own sign. A row has one population size, so 0 can stand in for it.
     optimum = runs.optimum.astype(float).where(runs.sign > 0)
     values = runs.assign(best=runs.best * runs.sign, optimum=optimum, population=0)
     cells = runs.groupby(["algorithm", *TASK]).indices

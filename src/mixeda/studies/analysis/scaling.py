@@ -18,9 +18,11 @@ CAPTION = (
 
 
 def running_times(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return one algorithm's expected running time on one problem in each dimension.
+    """Return a table of one algorithm's expected running time on one problem, by dimension.
 
-    Every row also has the fitted exponent of its growth.
+    A row has the counts of runs, successes and evaluations, and the time with its 95% interval. The
+    time is infinite without a success. Every row also has the exponent of a power law fitted to the
+    solved dimensions.
     """
     rows, terms = [], {}
     for dimension, cell in runs.groupby("dimension"):
@@ -37,7 +39,11 @@ def running_times(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _curve(axes: Any, times: pd.DataFrame, look: Look) -> Any:
-    """Draw one algorithm's running times, and return its entry for the legend of exponents."""
+    """Draw one algorithm's expected running times against the dimension, with their intervals.
+
+    A hollow triangle marks the evaluations spent in an unsolved dimension. Return a legend entry
+    that gives the fitted exponent.
+    """
     is_solved = times.successes > 0
     solved, failed, first = times[is_solved], times[~is_solved], times.iloc[0]
     line = look._asdict() | {"markevery": is_solved.tolist()}

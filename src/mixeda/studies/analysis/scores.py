@@ -8,7 +8,10 @@ from mixeda.studies.analysis.summary import TASK, measure_of
 
 
 def _published_peak_ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the published peak ratios of the CEC'2013 problems run on the standard budget."""
+    """Return HillVallEA's and RS-CMSA's published peak ratios on the problems in `runs`.
+
+    Only CEC'2013 niching problems that were run on their standard budget get rows.
+    """
     tasks = runs.drop_duplicates(TASK)
     settings = map(Setting.from_key, tasks.setting)
     pids = [s.problem_options["number"] if s.problem == "cec2013" else 0 for s in settings]
@@ -23,7 +26,11 @@ def _published_peak_ratios(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def scores_of(runs: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
-    """Return each algorithm's score on each problem, by the measure that fits that problem."""
+    """Return each algorithm's score on each problem, by the measure that fits that problem.
+
+    The column `measure` names the column that holds a row's score. On CEC'2013 niching problems,
+    rows are added for the published results of other algorithms.
+    """
     measures = {key: measure_of(task) for key, task in runs.groupby(TASK, sort=False)}
     named = [measures[key] for key in zip(summary.problem, summary.dimension, strict=True)]
     scores = summary[[*TASK, "algorithm", *dict.fromkeys(named)]].assign(measure=named)

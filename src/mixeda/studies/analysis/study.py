@@ -23,18 +23,28 @@ class Study:
 
     @property
     def notes(self) -> str:
-        """Sentences for a caption on how a sweep or noise affects the numbers."""
+        """Caption text on how the population size was picked and how noisy values were judged.
+
+        It is empty if the study has neither a sweep over population sizes nor a noisy problem.
+        """
         swept = " We used half of the runs to pick the population size, and report the other half."
         return (swept if self.is_swept else "") + noise_note(self.runs)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """The reported runs, which after a sweep are those at the chosen population sizes."""
+        """The runs that the tables and figures report, which are normally all of them.
+
+        With a sweep over population sizes, half of the runs pick each algorithm's best size, and
+        only the other half at that size are reported.
+        """
         return chosen_runs(self.all_runs) if self.is_swept else self.all_runs
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """A table with a row for each algorithm on each problem."""
+        """A table of statistics and ranks, with a row for each algorithm on each problem.
+
+        After a sweep over population sizes, it also has the chosen size.
+        """
         summary = summarise(self.runs)
         if self.is_swept:
             sizes = self.runs.groupby([*TASK, "algorithm"]).population.first()
@@ -44,7 +54,11 @@ class Study:
 
     @property
     def further_figures(self) -> list[str]:
-        """The names of the optional figures that this study has the runs for."""
+        """The names of the optional figures that this study has the runs for.
+
+        Among runs with a target, `population` needs an algorithm at several population sizes, and
+        `scaling` needs a problem in three or more dimensions.
+        """
         runs = self.all_runs[self.all_runs.success.notna()]
         fits = {
             "population": runs.groupby([*TASK, "algorithm"]).population.nunique() > 1,

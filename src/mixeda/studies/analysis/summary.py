@@ -31,7 +31,7 @@ def evaluations_spent(runs: pd.DataFrame | dict[str, Floats]) -> Floats:
 def _first_hits(runs: pd.DataFrame) -> pd.Series:
     """Return the evaluation at which each run first hit its target, or NaN if it never did.
 
-    Older files have that only in their traces.
+    Where the column `first_hit` lacks it, it is read from the run's trace of best values.
     """
     hits = runs.first_hit.astype(float) if "first_hit" in runs else pd.Series(np.nan, runs.index)
     reached = (runs.best <= runs.target.astype(float)) & runs.success.eq(True)
@@ -41,7 +41,7 @@ def _first_hits(runs: pd.DataFrame) -> pd.Series:
 
 
 def _with_traces(runs: pd.DataFrame) -> pd.DataFrame:
-    """Give a run that was recorded without a trace one that has only its end."""
+    """Return the runs, with a one-point trace of the final result for each that has no trace."""
     lacking = runs.reindex(columns=["trace_best"]).trace_best.isna()
     if not lacking.any():
         return runs
@@ -89,7 +89,7 @@ def with_contenders(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def noise_note(runs: pd.DataFrame) -> str:
-    """Return a caption's sentence on noisy problems, or an empty string if there are none."""
+    """Return a caption's sentence on how noisy problems are judged, or "" if there are none."""
     noisy = runs.problem[runs.best_error.notna()].unique() if "best_error" in runs else []
     if not len(noisy):
         return ""
@@ -100,20 +100,23 @@ def noise_note(runs: pd.DataFrame) -> str:
 
 
 def success_note(runs: pd.DataFrame) -> str:
-    """Return a caption's sentence on niching problems, or an empty string if there are none."""
+    """Return a caption's sentence that defines success on niching problems, or "" without any."""
     if "peaks" not in runs or runs.peaks.isna().all():
         return ""
     return " On a niching problem a success finds all global optima, each within 1e-5."
 
 
 def _counts_peaks(runs: pd.DataFrame) -> bool:
+    """Return whether every run has counted the global optima it found, as niching runs do."""
     return "peaks" in runs and bool(runs.peaks.notna().all())
 
 
 def _cell(runs: dict[str, NDArray[Any]]) -> dict[str, Any]:
     """Return the statistics of one algorithm's runs on one problem, given as an array per column.
 
-    It takes arrays, since many frames would be slow.
+    They are the number of runs, the median best value, and the success rate with its interval and
+    the expected running time, which are NaN without a target. The peak ratio, or else the median
+    gap and the share of targets reached, is added if `runs` has its column.
     """
     count, success = len(runs["best"]), runs["success"]
     row: dict[str, Any] = {"runs": count, "median_best": runs["sign"][0] * np.median(runs["best"])}
@@ -131,9 +134,11 @@ def _cell(runs: dict[str, NDArray[Any]]) -> dict[str, Any]:
 
 
 def measure_of(task: pd.DataFrame) -> str:
-    """Return the name of the measure that fits one problem's runs.
+    """Return the name of the measure by which to score one problem's runs.
 
-    The targets reached do not fit if runs stop at a coarser target, and so never try for them.
+    It is `peak_ratio` for niching, and `targets_reached` if the optimum is known and no run has a
+    target coarser than the finest of those. Otherwise it is `success_rate` if the runs have a
+    target, and `median_best` if not.
     """
     if _counts_peaks(task):
         return "peak_ratio"
@@ -158,6 +163,7 @@ def ranks_of(runs: pd.DataFrame) -> pd.Series:
 
 
 def _leader(means: pd.Series) -> str:
+    """Return the name with the lowest mean rank, or "tie: A; B" for some, or "tie" for all."""
     leaders = list(means.index[means == means.min()])
     if len(leaders) == 1:
         return str(leaders[0])
@@ -165,15 +171,20 @@ def _leader(means: pd.Series) -> str:
 
 
 def places_of(task: pd.DataFrame) -> dict[str, Integers]:
-    """Return the row positions of each name in the column `contender`, in the study's order."""
+    """Return the row positions of each algorithm's runs, by its name in the column `contender`.
+
+    The names are in the order of their first rows.
+    """
     codes, names = pd.factorize(task.contender)
     return {name: np.flatnonzero(codes == code) for code, name in enumerate(names)}
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each problem and algorithm, with a rank test against the best-ranked one.
+    """Return a table of statistics, such as the success rate, for each algorithm on each problem.
 
-    An algorithm that is compared at several population sizes has a row for each.
+    A row also has the algorithm's rank, the problem's leader, and the p-value of a Mann-Whitney
+    test against the leader, with and without Holm's correction. An algorithm that is compared at
+    several population sizes has a row for each.
     """
     rows, numbers = [], ("best", "sign", "success", "first_hit", "evaluations", "optimum")
     for (problem, dimension), task in runs.groupby(TASK, sort=False):
@@ -196,7 +207,12 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def shared_measure(runs: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, pd.Series]:
-    """Return a measure that every problem has, and its value in each row of the summary."""
+    """Choose one measure for all problems, and return its name and its value in each summary row.
+
+    It is the peak ratio if all are niching problems, or the expected running time if all have a
+    target and at least half are solved. Otherwise it is the median gap to the optimum, or the
+    median best value if an optimum is unknown, with no credit for passing the target.
+    """
     if "peak_ratio" in summary and summary.peak_ratio.notna().all():
         return "peak_ratio", summary.peak_ratio
     solved = np.isfinite(summary.ert).groupby([summary.problem, summary.dimension]).any()
@@ -212,7 +228,10 @@ def shared_measure(runs: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, pd.S
 
 
 def ranking(summary: pd.DataFrame) -> pd.DataFrame:
-    """Return each algorithm's mean rank over the problems, best first."""
+    """Return a table of each algorithm's mean rank over the problems, best first.
+
+    It also counts the problems that the algorithm ran on, and those that it leads alone.
+    """
     ranks = summary.groupby("algorithm", sort=False)["rank"]
     table = ranks.agg(mean_rank="mean", problems="size", leads=lambda own: int((own == 1).sum()))
     return table.sort_values("mean_rank", kind="stable").reset_index()

@@ -34,7 +34,7 @@ def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """Return the second half of each algorithm's runs at its best population size on each problem.
 
     The first half of the runs chooses that size. An algorithm with only one population size keeps
-    all its runs.
+    all its runs. The column `contender` is reset to the algorithm's plain name.
     """
     is_first_half = runs.run < runs.groupby([*TASK, "contender"]).run.transform("size") // 2
     is_swept = runs.groupby(ROW).population.transform("nunique") > 1

@@ -11,14 +11,21 @@ FAILURE_JUMP = 1e6  # values that lie this many times above all the others stand
 
 
 def _has_own_units(task: pd.DataFrame) -> bool:
-    """Return whether a problem's targets must follow its values, and not those of BBOB."""
+    """Return whether a problem is user-defined or has no known optimum.
+
+    Its targets are then scaled to its values, where other problems use those of BBOB.
+    """
     return not task.optimum.notna().all() or is_users(
         Setting.from_key(task.setting.iloc[0]).problem
     )
 
 
 def _baseline(task: pd.DataFrame) -> Floats:
-    """Return what each run's targets lie above: the optimum, the target or the best value found."""
+    """Return, for each run on one problem, the value above which its 51 targets are placed.
+
+    It is the run's optimum if that is known. Otherwise it is the lowest target, or else the best
+    value that any run found, or 0 if that is not finite.
+    """
     if task.optimum.notna().all():
         return np.asarray(task.optimum, float)
     lowest = task.target.min() if task.target.notna().all() else task.best.min()
@@ -40,9 +47,11 @@ def _typical_first_gap(gaps: list[Floats]) -> float:
 
 
 def precisions_of(task: pd.DataFrame) -> Floats:
-    """Return the targets' distances above the baseline, which span ten powers of ten.
+    """Return the distances of one problem's 51 targets above its optimum, largest first.
 
-    In a problem's own units, they start at the power of ten above its typical first value.
+    They are BBOB's, from 1e2 to 1e-8. For a user-defined problem or an unknown optimum they are
+    scaled to start at the power of ten above a run's typical first distance. The target or the best
+    value found stands in for an unknown optimum.
     """
     if not _has_own_units(task):
         return PRECISIONS
@@ -53,9 +62,10 @@ def precisions_of(task: pd.DataFrame) -> Floats:
 
 
 def share_reached(task: pd.DataFrame, values: Floats) -> Floats:
-    """Return the share of the targets that each value reaches. `values` has a row for each run.
+    """Return the share of one problem's 51 targets that each objective value reaches.
 
-    A noisy run reaches a target only if its mean beats that by two standard errors.
+    `values` has a row for each run in `task`. A noisy run reaches a target only if its mean beats
+    that by two standard errors.
     """
     baseline = _baseline(task)[:, None]
     gaps = values - baseline

@@ -21,7 +21,7 @@ from mixeda.studies.usercode.witnesses import Witness, same_values, witnesses_of
 from mixeda.support.errors import say
 from mixeda.support.files import write_text
 
-SPARE_SECONDS = 0.5  # for a group's witnesses beyond one for each function and one opening
+SPARE_SECONDS = 0.5  # for optional checks of a folder of jobs, beyond the required ones
 OVERHEAD = 0.003  # seconds of a task beside its calls
 
 
@@ -34,12 +34,12 @@ class Check(NamedTuple):
 
     @property
     def stored(self) -> list[float]:
-        """The values that the stored run found."""
+        """The stored values to compare with: a run's best cost, or its first batches' checksums."""
         return [self.witness.cost] if self.task.kind == "cost" else self.witness.opening
 
     @property
     def subject(self) -> str:
-        """What is checked, in words for a message."""
+        """A phrase for messages that names what is checked: a function's value, or a search."""
         setting = self.task.setting
         if self.task.kind == "cost":
             return f"a value of {setting.problem}"
@@ -77,6 +77,7 @@ def _checks(group: Path, keys: set[str]) -> Iterator[Check]:
 
 
 def _say_once(message: str, *about: str) -> None:
+    """Print a message only once for the same `about`, and write a marker file to remember it."""
     if not (mark := TRIALS / f"{digest(message, about)[:16]}.said").exists():
         write_text(mark, message)
         say(message)
@@ -89,7 +90,8 @@ def _refuted(checks: list[Check], folder: str, noisy: set[str]) -> dict[Path, st
     process finds the same new values. The user is told of code that cannot be checked, and of code
     that does not repeat itself unless it is in `noisy`.
     """
-    checks = sorted(checks, key=lambda check: check.task.kind)  # an opening leaves its state behind
+    # Single calls come first, since replaying the start of a run leaves state in the user's code.
+    checks = sorted(checks, key=lambda check: check.task.kind)
     doubts, unchecked = [], {}
     for check, found in zip(checks, tried([c.task for c in checks], folder), strict=True):
         if "values" not in found:
@@ -101,7 +103,7 @@ def _refuted(checks: list[Check], folder: str, noisy: set[str]) -> dict[Path, st
             doubts.append((check, found["values"]))
     for name, why in unchecked.items():
         say(f"{name} {why}, so its stored runs cannot be checked")
-    # One doubt of each kind is enough for a group, and a slow function's calls are dear.
+    # Confirm only one mismatch for each folder and subject, since calls may be slow.
     doubts = list(
         {(check.group, check.subject): (check, values) for check, values in doubts}.values()
     )
@@ -128,9 +130,9 @@ def _mark(group: Path) -> Path:
 def _try_witnesses(families: list[list[Path]], jobs: list[Job]) -> None:
     """Run users' code to check the stored runs in folders of jobs, and mark the folders that fail.
 
-    Each list in `families` has the folders from which one job could take runs. A folder that fails
-    gets a marker file, and one that passes loses it. One that was already marked is checked again
-    only if all the others in its list are marked too.
+    Each list in `families` has the folders from which one job could take runs. A folder whose
+    stored values are contradicted gets a marker file, and any other that is tried loses it. One
+    that was already marked is tried again only if all the others in its list are marked too.
     """
     keys = {setting.key for job in jobs for setting, _ in job.slices}
     noisy = {
@@ -190,6 +192,7 @@ def with_valid_groups(jobs: list[Job]) -> list[Job]:
         _try_witnesses(intact, [job for family in families.values() for job in family])
 
     def moved(job: Job) -> Job:
+        """Return the job, assigned to the first of its folders that has no stale runs."""
         for number, (group, reasons) in enumerate(changes.get(job.group, {}).items(), 1):
             if not reasons and _mark(group).exists():
                 reasons = [_mark(group).read_text("utf-8")]

@@ -30,6 +30,7 @@ def function_of(setting: Setting) -> str:
 
 
 def _stored(path: Path) -> Found:
+    """Return the trial result that a JSON file holds, or an empty dict if it cannot be read."""
     try:
         return dict(json.loads(path.read_text()))
     except (OSError, ValueError):
@@ -37,11 +38,12 @@ def _stored(path: Path) -> Found:
 
 
 def _path(code: Ingredients, folder: str, subject: str) -> Path:
-    """Return the file that holds what a trial of this code found."""
+    """Return the path of the file that caches a trial's result for this code and `subject`."""
     return TRIALS / f"{digest(code, os.path.relpath(folder), subject)[:16]}.json"
 
 
 def _with_code(cell: Cell, **changes: Any) -> Cell:
+    """Return a copy of the configuration with these fields of its `users_code` replaced."""
     return replace(cell, users_code=replace(as_users_code(cell.users_code), **changes))
 
 
@@ -95,10 +97,11 @@ def _with_measures(cells: list[Cell], folder: str) -> list[Cell]:
 
 
 def _pilots(cells: list[Cell], folder: str) -> dict[str, Found]:
-    """Return what a short run of each user's optimiser on each quick function shows, by setting.
+    """Return the time and the writes that trial runs of users' optimisers show, by setting's key.
 
-    Runs without a stored result are made now, and their results are stored. The result is empty if
-    the run failed or there was no time for it.
+    Configurations whose objective function is slow are left out. Runs without a stored result are
+    made now, and their results are stored. The result is empty if the run failed or there was no
+    time for it.
     """
     settings, paths = {}, {}
     for cell in cells:
@@ -156,7 +159,10 @@ def with_timings(cells: list[Cell], folder: str) -> list[Cell]:
 
 
 def writers_warning(cells: list[Cell]) -> list[str]:
-    """Return a warning for each function or optimiser whose jobs must run one at a time."""
+    """Return a warning for each user's function or optimiser whose jobs must run one at a time.
+
+    These are the ones that write files or start programs, and are not declared `parallel`.
+    """
     names = set()
     for cell in cells:
         if cell.users_code:

@@ -36,7 +36,10 @@ class Task(NamedTuple):
 
     @property
     def patience(self) -> float:
-        """The seconds to wait for the trial."""
+        """The seconds to wait for this trial before giving up, at most `LONGEST`.
+
+        That is its own time limit or the setting's, if shorter, plus `START` seconds for imports.
+        """
         limit = self.setting.goal.get("max_seconds", LONGEST)
         return float(min(START + min(self.seconds, limit), LONGEST))
 

@@ -37,7 +37,7 @@ _PROBLEM_KEYS = (*PROBLEM_KEYS, "data", "parallel")
 class UsersAlgorithmEntry(AlgorithmEntry):
     """A user's optimiser. Its `name` is `file.py:name`."""
 
-    is_parallel: bool  # its calls keep apart, whatever files they write
+    is_parallel: bool  # it may run in several jobs at once, even if it writes files
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +59,7 @@ class UsersProblemEntry(ProblemEntry):
 
 
 def _is_set(given: dict[str, Node], key: str) -> bool:
+    """Return a true-or-false key's value, or False if it is absent. Refuse any other value."""
     if key not in given:
         return False
     with given[key].blamed():
@@ -79,6 +80,7 @@ class StudyEntryReader(EntryReader):
         return node.text().replace("\\", "/")
 
     def _data(self, node: Node) -> tuple[str, ...]:
+        """Return the sorted paths listed under `data`, or raise an error if one does not exist."""
         names = sorted(item.text().replace("\\", "/") for item in node.items())
         for name in names:
             if not Path(self.folder, name).exists():
@@ -86,7 +88,11 @@ class StudyEntryReader(EntryReader):
         return tuple(names)
 
     def algorithms(self, entry: Node) -> list[AlgorithmEntry]:
-        """Return an algorithm for each combination of an entry's options."""
+        """Return an algorithm for each combination of the options in a study's YAML entry.
+
+        An entry with a `factory` or a `minimizer` names a user's optimiser, whose file and name are
+        checked without running it. Any other entry is read as a built-in method.
+        """
         typed = {} if isinstance(entry.value, str) else entry.pairs()
         if not {key.lower() for key in typed} & {"factory", "minimizer"}:
             return super().algorithms(entry)
@@ -112,7 +118,11 @@ class StudyEntryReader(EntryReader):
         ]
 
     def problems(self, entry: Node) -> list[ProblemEntry]:
-        """Return a problem for each combination of an entry's options."""
+        """Return a problem for each combination of the options in a study's YAML entry.
+
+        An entry with a `function` names a user's objective function, whose code, data files and
+        keys are checked without running it. Any other entry is read as a built-in problem.
+        """
         given = keys_of(entry)
         if "function" not in given:
             return super().problems(entry)
@@ -122,7 +132,7 @@ class StudyEntryReader(EntryReader):
         check_keys(given, [*keywords, *_PROBLEM_KEYS], "problem option")
         method_options = method_options_in(given)
         data = self._data(given["data"]) if "data" in given else ()
-        references = {}  # unlike the other words, they keep their case
+        references = {}  # to users' code; unlike the other values, these keep their case
         if "constraints" in given:
             self._reference(given["constraints"])
             references["constraints"] = given["constraints"].text()
@@ -144,7 +154,11 @@ class StudyEntryReader(EntryReader):
         ]
 
     def users_code(self, algorithm: AlgorithmEntry, problem: ProblemEntry) -> UsersCode | None:
-        """Return the users' code that an algorithm on a problem runs, if there is any."""
+        """Describe the user-defined code in this pair, or return None if both are built in.
+
+        The description has the study's folder, hashes of the code, the problem's data files, and
+        which of the two are declared safe to run in parallel.
+        """
         if not (is_users(algorithm.name) or is_users(problem.name)):
             return None
         parallel = []

@@ -39,7 +39,7 @@ def with_course(cell: Cell) -> Cell:
 
 
 def _placed(node: Node, place: str) -> Node:
-    """Return a node of the paper's grid whose errors point to a line of the study."""
+    """Return a deep copy of a YAML node, in which every node gives `place` in error messages."""
     value: Any = node.value
     if isinstance(value, dict):
         value = {key: _placed(item, place) for key, item in value.items()}
@@ -49,7 +49,10 @@ def _placed(node: Node, place: str) -> Node:
 
 
 def _blocks(source: Paper, experiment: str, scale: str, extends: Node) -> list[Block]:
-    """Return the blocks of the paper's grid that make up an experiment at a scale."""
+    """Return the blocks of a paper's YAML grid that define an experiment at a scale.
+
+    Each block is a dict of its keys. Its errors point to the study's `extends` line.
+    """
     place = f"{extends.place} (inherited from {source.name}/{experiment})"
     blocks = (block for block in source.blocks(scale) if block_name(block) == experiment)
     return [_placed(block, place).mapping() for block in blocks]
@@ -67,14 +70,16 @@ def _namesake(problem: Node, block: Block) -> Block | None:
 
 
 def _is_printed(algorithm: Block) -> bool:
+    """Return whether an algorithm's entry asks for the population size that was published."""
     return "population" in algorithm and algorithm["population"].value == PRINTED
 
 
 def _algorithms_for(problem: Node, block: Block, larger: list[Block]) -> Node:
-    """Return a block's algorithms for a study's problem, on which no size is published.
+    """Return a paper's list of algorithms, with population sizes that suit a study's problem.
 
-    They take the problem's population sizes, or else the sweep of the same block at a `larger`
-    scale.
+    If the problem gives its own sizes, the algorithms' sizes are dropped. Otherwise an algorithm
+    that asks for the published size is replaced by its sweep over sizes from `larger`, the same
+    block at larger scales. Raise an error if there is no such sweep.
     """
     given, place = keys_of(problem), block["algorithms"].place
     has_sizes = "options" in given and "population" in given["options"].mapping()
@@ -93,7 +98,12 @@ def _algorithms_for(problem: Node, block: Block, larger: list[Block]) -> Node:
 
 
 def _on_problem(problem: Node, block: Block, larger: list[Block]) -> Block:
-    """Return a block with a study's problem in place of the paper's."""
+    """Return a block of a paper's grid with a study's problem in place of the paper's problems.
+
+    The problem inherits `options` from the paper's problem of the same name, or else from its
+    first. The block's `target` stays only if the names match. Published population sizes give way
+    to the problem's own, or to a sweep from `larger`, the same block at larger scales.
+    """
     given, namesake = keys_of(problem), _namesake(problem, block)
     inherited = namesake or keys_of(block["problems"].items()[0])
     options: Block = {}
@@ -110,21 +120,33 @@ def _on_problem(problem: Node, block: Block, larger: list[Block]) -> Block:
 def _blocks_on_problem(
     problem: Node, blocks: list[Block], larger: list[list[Block]]
 ) -> Iterator[Block]:
-    """Yield each block on a study's problem, starting with those that have the same problem."""
+    """Yield each block of a paper's grid, rewritten to run on the study's `problem`.
+
+    Blocks that already have a problem of that name come first. `larger` has the same blocks at
+    larger scales, which supply sweeps over the population size.
+    """
     larger = [each for each in larger if len(each) == len(blocks)]
     for number in sorted(range(len(blocks)), key=lambda k: not _namesake(problem, blocks[k])):
         yield _on_problem(problem, blocks[number], [each[number] for each in larger])
 
 
 def _merged(block: Block, study: Block) -> Block:
-    """Return a block with the study's keys in place of its own, and of those that they exclude."""
+    """Return a block of a paper's grid with the study's keys laid over it.
+
+    The study's `problems` and `algorithms` are not copied. A key of the block is dropped if the
+    study gives its alternative, such as `accuracy` for `target`.
+    """
     replaced = {key for pair in EXCLUSIVE if study.keys() & pair for key in pair}
     kept = {key: node for key, node in block.items() if key not in replaced}
     return kept | {k: node for k, node in study.items() if k not in ("problems", "algorithms")}
 
 
 def _first_of_each_row(blocks: Iterable[Node], context: Context) -> list[Pairing]:
-    """Return the blocks' pairings. An algorithm on a problem comes from the first that has it."""
+    """Expand blocks of a grid into a list of algorithm-problem pairs.
+
+    If several blocks have the same algorithm, problem and dimension, only the first one's pairs are
+    kept.
+    """
     pairings, block_of = [], dict[tuple[Any, ...], Node]()
     for block in blocks:
         for pairing in pairings_of(block, context):
@@ -136,9 +158,10 @@ def _first_of_each_row(blocks: Iterable[Node], context: Context) -> list[Pairing
 
 
 def _only(only: Node, pairings: list[Pairing], inherited: set[str]) -> list[Pairing]:
-    """Return the pairings without the problems and inherited algorithms that `only` leaves out.
+    """Filter algorithm-problem pairs by the labels that a study lists under its key `only`.
 
-    Raise an error if none remain.
+    Of the algorithms, only those in `inherited`, which come from the paper, can be dropped. Raise
+    an error if a label is unknown or no pair remains.
     """
     for key, node in only.mapping(("problems", "algorithms")).items():
         kind = key.removesuffix("s")
@@ -155,7 +178,12 @@ def _only(only: Node, pairings: list[Pairing], inherited: set[str]) -> list[Pair
 def _pairings(
     study: Block, blocks: list[Block], larger: list[list[Block]], context: Context
 ) -> list[Pairing]:
-    """Return the paper's algorithms and then the study's, on the problems that the study has."""
+    """Return the algorithm-problem pairs of a study that extends a paper's experiment.
+
+    The paper's algorithms come first and then the study's, on the study's problems if it has any
+    and otherwise on the paper's. The key `only` filters them. Raise an error if the study reuses
+    one of the paper's algorithm labels, or if the grid is too large.
+    """
     extends = study["extends"]
     parts: Iterable[Iterable[Block]] = [blocks]
     if "problems" in study:
@@ -186,9 +214,11 @@ def _pairings(
 def extended(
     study: Block, scale: str, own: Context, overrides: Options, reading: str
 ) -> list[Cell]:
-    """Return the configurations of a study that has the key `extends`.
+    """Return the configurations of a study whose key `extends` names an experiment of a paper.
 
-    Any warnings are added to `own.warnings`.
+    The study's keys, algorithms and problems are merged into that experiment. If the experiment
+    lacks `scale`, the scale `reference` is used. Warnings are added to `own.warnings`.
+    Configurations that the paper has too are set up so that its stored runs can be reused.
     """
     extends = study["extends"]
     with extends.blamed():
@@ -212,6 +242,11 @@ def extended(
     }
 
     def as_recorded(cell: Cell) -> Cell:
+        """Return the configuration with the observers and run count of the paper's matching one.
+
+        The run count stays if the study sets `runs` or `sweep`. Without a match, or if the study
+        sets `record`, it is only made to record its best value over time.
+        """
         if "record" in study or not (twin := twins.get((cell.algorithm, cell.setting.key))):
             return with_course(cell)
         # A sweep gives each population size as many runs, or one would be chosen on more runs.

@@ -26,11 +26,15 @@ _OTHER_STATISTICS = r"(mean|average|avg|ave|median|worst)\.?( ?(value|cost|fitne
 
 
 def _words(text: str) -> str:
+    """Return the text in Unicode's composed form, trimmed, with single spaces between words."""
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def _is_comment(row: list[str], header: list[str], labels: set[str]) -> bool:
-    """Return whether a row is a comment, given that a label may start with # too."""
+    """Return whether a CSV row is a comment, which starts with "# " or is a lone "#text".
+
+    A row is no comment if its first column holds one of the algorithm or problem `labels`.
+    """
     first = row[0].lower()
     names_a_row = header[0] in ("algorithm", "problem") and first in labels
     return (
@@ -39,7 +43,10 @@ def _is_comment(row: list[str], header: list[str], labels: set[str]) -> bool:
 
 
 def _check_commas(row: list[str], header: list[str], delimiter: str) -> None:
-    """Raise an error if an unquoted comma in a number may have shifted a row's values."""
+    """Raise an error if an unquoted delimiter in a number may have shifted a row's values.
+
+    The signs are more values than columns, or evaluations such as 12,345 that span two columns.
+    """
     remedy = f"put a value with {delimiter!r} in quotes"
     if any(row[len(header) :]):
         raise InputError(f"there are more values than columns; {remedy}")
@@ -55,7 +62,12 @@ def _check_commas(row: list[str], header: list[str], delimiter: str) -> None:
 
 
 def _lines(path: Path, labels: set[str]) -> list[tuple[int, dict[str, str]]]:
-    """Return the rows below the header, which titles may precede, each with its line."""
+    """Read a CSV table, and return each data row's line number and its values by column name.
+
+    The delimiter is detected, and the header is the first line that names `algorithm` and
+    `problem`. Blank rows, comments and repeated headers are skipped. Raise `InputError` if the
+    header is missing or invalid, or if a row's values seem to be shifted.
+    """
     text = read_text(path)
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
@@ -96,6 +108,11 @@ def _check_header(header: list[str], place: str) -> None:
 
 
 def _cell_of(row: dict[str, str], cells: list[Cell]) -> Cell:
+    """Return the configuration that a row of a published table names.
+
+    Raise `InputError` if none matches, or if the row omits a dimension or population size that is
+    needed to choose one.
+    """
     for key in ("algorithm", "problem"):
         names = {_words(getattr(cell, key)): getattr(cell, key) for cell in cells}
         typed = row.get(key, "")
@@ -113,6 +130,11 @@ def _cell_of(row: dict[str, str], cells: list[Cell]) -> Cell:
 
 
 def _printed(row: dict[str, str], cells: list[Cell]) -> dict[str, Any]:
+    """Parse one row of a published table into its configuration's labels, `runs` and `numbers`.
+
+    `numbers` maps each quantity to its value and its decimals. Unless the row states `runs`, it is
+    inferred from the success rate or taken from the study. Raise `InputError` for a bad row.
+    """
     cell, given = _cell_of(row, cells), {k: v for k, v in row.items() if v.lower() not in _BLANK}
     runs = count_in("runs", given["runs"]) if "runs" in given else None
     numbers = {}
@@ -139,7 +161,11 @@ def _printed(row: dict[str, str], cells: list[Cell]) -> dict[str, Any]:
 
 
 def read_printed(path: Path, cells: list[Cell]) -> list[dict[str, Any]]:
-    """Read a published table, and return each row with its configuration, runs and numbers."""
+    """Read a CSV file of published results, and match each row to one of the configurations.
+
+    Return a dict for each row, with its algorithm, problem, dimension, population size, `runs` and
+    `numbers`. Raise `InputError` if a row is invalid or repeated, or if there is none.
+    """
     rows: dict[Any, dict[str, Any]] = {}
     try:
         lines = _lines(

@@ -6,7 +6,7 @@ from itertools import count
 
 from mixeda.support.errors import InputError, whole
 
-EXACT = 300  # decimals
+EXACT = 300  # the number of decimals that stands for a value that was not rounded
 _PLAIN = str.maketrans(
     "\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}"
     "⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹",
@@ -16,8 +16,10 @@ _THOUSANDS = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})"
 
 
 def _without_spread(text: str) -> str:
-    """Return the mean in `1.2 ± 0.4`, `(1.2 ± 0.4)e-3`, `1.2 (0.4)` or `1.2*`, with a plain
-    exponent.
+    """Return the text of the mean in `1.2 ± 0.4`, `(1.2 ± 0.4)e-3`, `1.2 (0.4)` or `1.2*`.
+
+    Typographic signs become ASCII, and powers of ten become `e` notation. Raise `InputError` if it
+    is unclear whether the spread's exponent also applies to the mean.
     """
     plain = (
         re.sub("10(?=[⁻⁺⁰¹²³⁴-⁹])", "10^", text)
@@ -45,9 +47,10 @@ def _without_spread(text: str) -> str:
 
 
 def number_in(text: str, is_count: bool = False) -> Decimal:
-    """Parse a published number, keeping its decimals.
+    """Parse a published number into a `Decimal`, dropping any spread or mark of significance.
 
-    In a count, a comma before three digits separates the thousands.
+    Decimal commas and thousands separators are accepted. Raise `InputError` for text that is no
+    number or is ambiguous: `1,234` is ambiguous unless `is_count`, and `1.234` is if `is_count`.
     """
     plain = re.sub(r"^([-+]) ", r"\1", _without_spread(text))
     if re.fullmatch(r"[-+]?\d{1,3}([ '_]\d{3})+([.,]\d*)?", plain):
@@ -64,7 +67,11 @@ def number_in(text: str, is_count: bool = False) -> Decimal:
 
 
 def decimals_of(value: Decimal, text: str) -> int:
-    """Return the number of decimals to which a value was rounded, or `EXACT` for 0.00E+00."""
+    """Return the number of decimal places to which a published value was rounded.
+
+    It is negative for a value such as 1.2e3. A zero whose `text` has an exponent, such as 0.00E+00,
+    counts as exact and gives `EXACT`.
+    """
     is_exact = not value and "e" in _without_spread(text).lower()
     return EXACT if is_exact else -int(value.as_tuple().exponent)
 

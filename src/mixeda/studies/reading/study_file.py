@@ -33,6 +33,7 @@ class StudyFile(NamedTuple):
 
 
 def _name(node: Node) -> str:
+    """Return the study's name, or raise an error if it is not safe as the name of a folder."""
     name = unicodedata.normalize("NFC", node.text())
     if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
         raise node.error(
@@ -55,7 +56,11 @@ def _check_labels(cells: list[Cell], node: Node) -> None:
 
 
 def _given(path: Path, scale: str) -> Node:
-    """Load a study's file at a scale, without the spare keys that only hold YAML anchors."""
+    """Load a study's YAML file, and return it with the values that apply at `scale`.
+
+    Spare keys that only hold YAML anchors are dropped. Raise an error for any other key that is
+    unknown or belongs under `problems`.
+    """
     root, pairs = load(path), {}
     for key, node in root.pairs().items():
         if key.lower() in keyword_defaults(users_problem).keys() | {"data", "function"}:
@@ -106,10 +111,11 @@ def _contenders(cells: list[Cell]) -> list[str]:
 
 
 def wishes(path: Path, given: dict[str, Node], cells: list[Cell]) -> dict[str, str]:
-    """Return the study's `sweep`, `focus` and `published` table, as metadata for its runs.
+    """Return the study's keys `sweep`, `focus` and `published`, as text metadata for its runs.
 
-    The published table is read from its file. The focus defaults to the first user-defined
-    algorithm. A key that does not apply is left out.
+    `focus` is the algorithm against which the others are tested, by default the first user-defined
+    one. The `published` table is read from its file into JSON. A key that does not apply is left
+    out, and an invalid value raises an error.
     """
     asked = {}
     names = _contenders(cells)

@@ -15,7 +15,11 @@ _ONE_FOR_EACH_VARIABLE = ("x0", "sigma0", "log_scale", "integrality")
 
 
 def _bounds(node: Node) -> Any:
-    """Read bounds given as pairs, as `{lower, upper}`, or as a pair under each variable's name."""
+    """Return the bounds in a YAML node as one [lower, upper] pair or as a list of such pairs.
+
+    They may be written as pairs in square or round brackets, as `{lower, upper}` or synonyms of
+    those, or as a pair under each variable's name. Ambiguous or mismatched bounds raise an error.
+    """
     if isinstance(node.value, dict):
         given = node.mapping()
         ends = [next((k for k in given if re.fullmatch(end, k)), "") for end in _ENDS]
@@ -48,7 +52,11 @@ def _bounds(node: Node) -> Any:
 
 
 def function_alternatives(key: str, node: Node) -> list[Any]:
-    """Return the values that a key of a user's function stands for. Most lists are one value."""
+    """Return the values that a study tries for one key of a user's objective function.
+
+    `bounds`, `args` and the keys with an entry per variable, such as `x0`, always give a single
+    value. For other keys, a list or a range gives several.
+    """
     if key == "bounds":
         return [_bounds(node)]
     if key == "args":
@@ -59,7 +67,11 @@ def function_alternatives(key: str, node: Node) -> list[Any]:
 
 
 def optimiser_alternatives(key: str, node: Node) -> list[Any]:
-    """Return the values that an option of a user's optimiser stands for, as they were typed."""
+    """Return the values that a study tries for one option of a user's optimiser.
+
+    A list or a range gives several, except for `bounds` and `edges`. Values stay as they were
+    typed, but unquoted counts such as `population` are read as whole numbers.
+    """
     if key in ("bounds", "edges"):
         return [node.as_typed()]
     if key.lower() in COUNTS and not node.quoted:

@@ -27,7 +27,11 @@ class Calls:
 
     @contextlib.contextmanager
     def running(self, after_call: Callable[[int], None] | None = None) -> Iterator[None]:
-        """Mark a block in which a user's code runs."""
+        """Set `is_running` for the duration of a block in which a user's code runs.
+
+        Within it, `after_call` is called with the number of points after each call of the user's
+        objective function. `has_optimiser` is reset on entry.
+        """
         self.is_running, self.has_optimiser, self.after_call = True, False, after_call
         try:
             yield
@@ -44,6 +48,11 @@ CALLS = Calls()
 
 
 def _bounds(bounds: Any, bits: int | None, dimension: int | None, hard: bool, x0: Any) -> Any:
+    """Return the search space that a study's keys describe, or None if they give only `x0`.
+
+    It is binary with `bits`, a box that may be left if `hard` is false, and otherwise the pairs of
+    bounds. One pair is repeated `dimension` times. Raise `InputError` if the keys conflict.
+    """
     if (bounds is None) == (bits is None) and not (bounds is None and x0 is not None):
         raise InputError("a function needs either `bounds` or `bits`")
     if isinstance(bounds, list) and len(bounds) == 2 and not isinstance(bounds[0], list):
@@ -74,10 +83,11 @@ def users_problem(
     integrality: Any = False,
     constraints: Any = None,
 ) -> Problem:
-    """Return a user's function as a problem, on the box that every algorithm of a study searches.
+    """Wrap a user's objective function as a `Problem` that a study's algorithms minimise.
 
-    With `maximize`, the costs and the optimum are the negated values. An infeasible point costs
-    its penalty, and the function is not called for it.
+    The search space comes from `bounds`, `bits` or `x0`, and points are converted to the user's
+    variables before each call. With `maximize`, the costs and the optimum are negated. A point that
+    violates `constraints` costs a penalty, and the function is not called for it.
     """
     given = _bounds(bounds, bits, dimension, hard, x0)
     variables = Variables(given, x0, sigma0, log_scale, integrality)
@@ -89,6 +99,7 @@ def users_problem(
         raise InputError("args must be `name: value` pairs: the function's keyword arguments")
 
     def watched(x: Points) -> Any:
+        """Call the user's function with its `args`, and record the call in `CALLS`."""
         CALLS.unanswered.append(None)
         try:
             value = function(x, **args or {})
@@ -130,7 +141,11 @@ def as_named_by(function: Callable[..., Any], options: dict[str, Any]) -> dict[s
 
 
 def in_space(asked: Any, space: Space, clip: bool, asker: str) -> Points:
-    """Return the points from a user's optimiser, after checking or clipping them to the space."""
+    """Check the points that a user's optimiser proposes, and return them as an (n, d) array.
+
+    With `clip` they are first moved into the space. Binary points become integers. Raise an
+    `InputError` that names `asker` if the shape is wrong or a point lies outside the space.
+    """
     points = np.array(asked, float)
     if points.ndim != 2 or not len(points) or points.shape[1] != space.dimension:
         raise InputError(f"{asker} must give shape (n, {space.dimension}): {points.shape}")
@@ -153,11 +168,14 @@ class UsersOptimizer:
         self.population_costs: Floats = np.empty(0)
 
     def ask(self) -> Points:
-        """Return the optimiser's next points, after checking them."""
+        """Return the user's optimiser's next points, clipped to the space if `clip` is set.
+
+        Raise `InputError` if they have the wrong shape or lie outside the space.
+        """
         return in_space(self.inner.ask(), self.space, self.clip, "ask()")
 
     def tell(self, points: Points, costs: Floats) -> None:
-        """Give the optimiser copies of the points and their costs."""
+        """Keep the points and costs as the population, and give copies to the user's optimiser."""
         self.population, self.population_costs = points, costs
         self.inner.tell(points.copy(), costs.copy())
 
@@ -169,8 +187,9 @@ class UsersOptimizer:
         return (reason if isinstance(reason, str) else "stopped") if reason else None
 
     def candidates(self) -> tuple[Points, Floats]:
-        """Return the optimiser's candidates for optima if it has any, and otherwise its last
-        points.
+        """Return the points that may be optima, and their costs.
+
+        They come from the optimiser's method `candidates`, or without one are the last population.
         """
         if hasattr(self.inner, "candidates"):
             points, costs = self.inner.candidates()

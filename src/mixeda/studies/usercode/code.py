@@ -34,7 +34,7 @@ class UsersCode:
     folder: str  # of the study's file
     ingredients: Ingredients = field(hash=False)  # as they were when the study was read
     data: tuple[str, ...] = ()  # the files and folders that the study lists under `data`
-    parallel: tuple[str, ...] = ()  # the sides whose calls keep apart, according to the study
+    parallel: tuple[str, ...] = ()  # the sides that the study declares safe to run in parallel
     writers: tuple[str, ...] = ()  # the sides that planning saw writing files
     noisy: bool = False  # the function does not repeat its values
     renewals: int = 0  # the number of earlier groups of jobs whose runs are no longer valid
@@ -44,20 +44,25 @@ class UsersCode:
 
     @property
     def relative_folder(self) -> str:
-        """The study's folder, from the working folder."""
+        """The path of the study's folder, relative to the current working directory."""
         return os.path.relpath(self.folder)
 
     @property
     def identity(self) -> tuple[Any, ...]:
-        """The values besides the code that the runs depend on: folder, `data` and `renewals`.
+        """The values besides the code that decide whether stored runs may be reused.
 
-        The folder counts because the same code reads other data in another folder.
+        They are the study's folder, the listed data files, and the number of times that earlier
+        runs became stale. The folder counts because the same code reads other data in another
+        folder.
         """
         return self.relative_folder, self.data, self.renewals
 
     @property
     def is_serial(self) -> bool:
-        """Whether it writes files that another job could overwrite."""
+        """Whether the function or the optimiser writes files without being declared `parallel`.
+
+        Its jobs must then run one at a time.
+        """
         return not set(self.writers) <= set(self.parallel)
 
     @property
@@ -66,7 +71,11 @@ class UsersCode:
         return self.timing.megabytes
 
     def run_seconds(self, setting: Setting) -> float:
-        """Estimate the time of one run."""
+        """Estimate the seconds of one run, up to the setting's `max_seconds`.
+
+        The estimate is that of a trial run if there was one. Otherwise it is the time to load the
+        code and to spend the whole budget.
+        """
         whole_budget = setting.budget * (OVERHEAD + self.timing.evaluation) + self.timing.loading
         limit = setting.goal.get("max_seconds", math.inf)
         return float(min(self.timing.pilot or whole_budget, limit))
@@ -77,13 +86,16 @@ class UsersCode:
         return changed_names(self.ingredients, now)
 
     def as_json(self) -> dict[str, Any]:
-        """Return what a job's description says about the code."""
+        """Return the fields that a job's process needs, as a dict for the job's JSON file."""
         names = "folder", "relative_folder", "ingredients", "data", "parallel", "writers", "noisy"
         return {name: getattr(self, name) for name in names}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "UsersCode":
-        """Read the code from a job's description. It may have moved with the working folder."""
+        """Return the `UsersCode` that a dict from `as_json` describes.
+
+        The study's folder is sought at its relative path first, in case the project has moved.
+        """
         moved = Path(stored.get("relative_folder") or stored["folder"])
         return cls(
             folder=str(moved.resolve()) if moved.is_dir() else stored["folder"],
@@ -96,6 +108,6 @@ class UsersCode:
 
 
 def as_users_code(code: ExternalCode | None) -> UsersCode:
-    """Return the `users_code` of a cell or a job that has some, with its full type."""
+    """Return `code` unchanged, after asserting for the type checker that it is a `UsersCode`."""
     assert isinstance(code, UsersCode)
     return code

@@ -43,7 +43,11 @@ def _imported_files(
 
 
 def source_files(method: str, problem: str, folder: str) -> SourceFiles:
-    """Read the files that a run names, and the user's modules that they import, directly or not."""
+    """Parse a run's user-defined files, and the user's modules that they import, directly or not.
+
+    Return a hash of each file, the outside packages that they import, and their string constants.
+    None of the code is run.
+    """
     code = SourceFiles()
     for reference in filter(is_users, (method, problem)):
         first, _ = locate(reference, folder)

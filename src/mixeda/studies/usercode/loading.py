@@ -29,16 +29,18 @@ from mixeda.support.errors import InputError, unknown
 from mixeda.support.files import cache_root, write_text
 from mixeda.support.sources import PACKAGE
 
-HASH_SEED = {"PYTHONHASHSEED": "0"}  # for a process that runs users' code: the order of a set
+HASH_SEED = {"PYTHONHASHSEED": "0"}  # makes the order of sets repeatable in users' code
 _PRIVATE = "_study_"
 _SCRATCH: list[str] = []  # the folder of `own_kernel_cache`
-_BEFORE: set[str] = set()  # the modules that were there before any of a user
+_BEFORE: set[str] = set()  # the modules that were loaded before any user's module
 _SEARCHED: dict[str, tuple[Path, ...]] = {}  # by private package: where its modules import from
 
 
 def locate(reference: str, folder: str) -> tuple[Path | None, str]:
-    """Return the file and the name that a reference means. The file is None for an installed
-    module.
+    """Return the file and the object's name that `file.py:name` or `package.module:name` means.
+
+    The file is sought from `folder`, and is None for an installed module. Raise `InputError` if the
+    reference is malformed or the module is not found.
     """
     file, _, name = reference.replace("\\", "/").rpartition(":")
     is_module = all(part.isidentifier() for part in file.split("."))
@@ -68,7 +70,11 @@ def parse(path: Path) -> ast.Module:
 
 
 def check_reference(reference: str, folder: str) -> None:
-    """Refuse a missing file or name, without running the user's code."""
+    """Raise `InputError` unless the file in `file.py:name` exists and defines that name.
+
+    The file is parsed and not run. The name is not checked in an installed module, or in a file
+    that has an `import *`.
+    """
     path, name = locate(reference, folder)
     if path is None:
         return
@@ -85,7 +91,10 @@ def check_reference(reference: str, folder: str) -> None:
 
 
 def import_roots(path: Path, folder: str) -> tuple[Path, ...]:
-    """Return the folders for a file's imports: above its package, its own, and the study's."""
+    """Return the folders in which a user's file looks for its imports, without repeats.
+
+    They are the folder above its outermost package, its own folder, and the study's `folder`.
+    """
     top = path.parent
     while (top / "__init__.py").is_file() and top != top.parent:
         top = top.parent
@@ -113,6 +122,11 @@ def root_of(name: str, roots: tuple[Path, ...]) -> Path | None:
 
 
 def _private_package(root: Path, roots: tuple[Path, ...]) -> str:
+    """Return the name of the package that holds the modules in `root`, creating it if needed.
+
+    Its modules import from `root` and `roots`. Within `own_kernel_cache`, a stub file is also
+    written by which a spawned process can import the package.
+    """
     name = f"{_PRIVATE}{digest(str(root))[:12]}"
     if name not in sys.modules:
         sys.modules[name] = module_from_spec(ModuleSpec(name, None, is_package=True))
@@ -160,13 +174,14 @@ def start_afresh() -> None:
 
 @contextmanager
 def own_kernel_cache() -> Iterator[None]:
-    """Give a user's numba kernels an empty cache for the duration of a block.
+    """Point numba's cache at an empty temporary folder for the duration of a block.
 
-    numba's own cache misses a change in a kernel that is called, or in an array that is read.
+    The folder is also on `sys.path` meanwhile. Users' kernels need it because numba's own cache
+    misses a change in a kernel that is called, or in an array that is read.
     """
     import numba
 
-    cache_root()  # ours stay where they are
+    cache_root()  # fixes the place of mixeda's own cache before the variable changes
     config: Any = numba.config
     before = os.environ.get("NUMBA_CACHE_DIR")
     with tempfile.TemporaryDirectory(prefix="mixeda-", ignore_cleanup_errors=True) as folder:
@@ -190,7 +205,12 @@ def _import(
     fromlist: Any = (),
     level: int = 0,
 ) -> ModuleType:
-    """Carry out an `import` statement in a user's module."""
+    """Stand in for `__import__` in a user's module, and return what that would return.
+
+    A module found in one of the folders `roots` is imported under that folder's private package,
+    and also entered in `sys.modules` by its plain name if that is free. Any other import is
+    ordinary.
+    """
     top = name.partition(".")[0]
     if level or not (root := root_of(top, roots)):
         return builtins.__import__(name, own_globals, own_locals, fromlist, level)
@@ -203,10 +223,15 @@ def _import(
 
 class _Loader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
+        """Compile the module from its source, and never from cached bytecode."""
         # Not from bytecode, which misses an edit of the same length within the same second.
         return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
+        """Run a user's module with an `__import__` that looks in the user's folders first.
+
+        Within `own_kernel_cache`, caching is also turned on for the module's numba kernels.
+        """
         roots = _SEARCHED[module.__name__.partition(".")[0]]
         vars(module)["__builtins__"] = vars(builtins) | {"__import__": partial(_import, roots)}
         super().exec_module(module)
@@ -218,6 +243,7 @@ class _Loader(SourceFileLoader):
 
 class _Finder(MetaPathFinder):
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        """Return the spec of a user's module, set to use `_Loader`, or None for other modules."""
         spec = PathFinder.find_spec(name, path) if name.startswith(_PRIVATE) else None
         if spec and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Loader(name, spec.loader.path)
@@ -225,6 +251,7 @@ class _Finder(MetaPathFinder):
 
 
 def _install_finder() -> None:
+    """Install the import hook for users' modules once, and note the modules loaded before it."""
     if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
         sys.meta_path.insert(0, _Finder())
         _BEFORE.update(sys.modules)
@@ -232,6 +259,7 @@ def _install_finder() -> None:
 
 @cache
 def _module(path: Path, folder: str) -> ModuleType:
+    """Import a user's file within a private package, and add its import folders to `sys.path`."""
     _install_finder()
     roots = import_roots(path, folder)
     for other in (p.stem for root in roots for p in root.iterdir()):

@@ -42,6 +42,7 @@ class _Counted:
         self._is_over = mmap.mmap(-1, 1)  # a flag that forked processes see too
 
     def __call__(self, x: Any) -> Any:
+        """Return the cost of `x`. In a forked process, signal the parent and raise instead."""
         if os.getpid() != self._process:
             # The minimizer may wait for this process for ever. One signal is not enough to end it:
             # Python drops an exception that is raised in a destructor, or in the hooks of `fork`.
@@ -61,6 +62,10 @@ class _Counted:
 
     @contextlib.contextmanager
     def kept_in_this_process(self) -> Iterator[None]:
+        """Interrupt the block and raise `InputError` if a forked process calls this function.
+
+        This installs a handler for SIGUSR1, which stays after the block.
+        """
         refused_at = -math.inf
 
         def refuse(*_: Any) -> None:
@@ -89,7 +94,12 @@ class UsersMinimizer(UsersOptimizer):
         watch: Callable[[State], str],
         repair: Callable[[Points], Points] | None,
     ) -> State:
-        """Run the minimizer until it returns or the run ends, and return the run's final state."""
+        """Run the user's minimizer on `evaluate`, and return the run's final state.
+
+        It runs until it returns, `budget` is spent, or `watch`, which sees the state after each
+        call, gives a reason to stop. Points pass through `repair` first. Raise `InputError` if the
+        minimizer never calls the function, or calls it from another process.
+        """
         state, lock, granted, calling = State.fresh(), threading.Lock(), 0, set[int]()
 
         def ended() -> BaseException:
@@ -102,6 +112,7 @@ class UsersMinimizer(UsersOptimizer):
             return _RunEnded() if is_main else _ThreadEndedError()
 
         def call(x: Any) -> Any:
+            """Check, repair and evaluate the points within the budget, or raise to end the run."""
             nonlocal granted
             points = in_space(np.atleast_2d(x), self.space, self.clip, "the minimizer")
             with lock:
@@ -116,6 +127,7 @@ class UsersMinimizer(UsersOptimizer):
                 calling.discard(thread)
 
         def taken_in(x: Any, points: Points, costs: Floats) -> Any:
+            """Add evaluated points to the state, and return their costs or raise to end the run."""
             with lock:
                 state.add(points := points[: len(costs)], costs)
                 self.population, self.population_costs = points, (costs := state.costs)

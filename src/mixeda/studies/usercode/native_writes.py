@@ -35,9 +35,11 @@ def temporary_folders() -> set[Path]:
 
 
 def likely_scratch_files(setting: Setting, folder: str) -> set[Path]:
-    """Return the files and folders that would change if this code wrote a scratch file.
+    """Return the paths that would probably change if a setting's code wrote a scratch file.
 
-    Folders are included because creating or deleting a file changes its folder's time.
+    They are the paths that the code names, open files, and the contents of the temporary, study and
+    current folders. Folders are included because creating or deleting a file changes its folder's
+    time.
     """
     places = Places(folder)
     files = set(named_paths(setting, folder)) | _open_files()

@@ -38,6 +38,7 @@ Found = dict[str, Any]
 
 
 def _costs(problem: Problem, points: Points) -> Floats | None:
+    """Return the costs of the points, or None if evaluating them raises an exception."""
     with contextlib.suppress(Exception):  # it may fail in places where no run goes
         return np.asarray(problem(points))
     return None
@@ -51,10 +52,11 @@ class Probe:
         watch_writes(folder, self.writers.add)
 
     def measure(self, setting: Setting) -> Found:
-        """Call the function, and return its time, its memory, and whether it is noisy or writes.
+        """Call a setting's objective function at random points, and return what that shows.
 
-        The result is empty if no call gave a value. It is called twice at each of several points,
-        since it may be noisy in some places only.
+        The result has the seconds per point, the seconds of loading, the megabytes, and whether the
+        function is noisy or writes files. It is empty if no call gave a value. Each point is
+        evaluated twice, since the function may be noisy in some places only.
         """
         start_afresh()
         problem, loading = load_problem(setting, 0, self.folder), self.clock.seconds
@@ -119,9 +121,9 @@ class Probe:
         return {"seconds": seconds, "writes": ALGORITHM in self.writers}
 
     def cost(self, setting: Setting, *fields: Any) -> Found:
-        """Call the function at a stored run's best point, and return its cost under `values`.
+        """Evaluate a stored run's best point again, and return `{"values": [cost]}`.
 
-        `fields` are those of the run's `Witness`.
+        `fields` are those of the run's `Witness`, which holds the run's number and that point.
         """
         witness = Witness(*fields)
         return {"values": [load_problem(setting, witness.run, self.folder)(witness.x or [])]}
@@ -141,6 +143,11 @@ class _EnoughError(BaseException):
 
 
 def _try_all(folder: str, tasks: list[list[Any]], output: Path) -> None:
+    """Carry out each trial of users' code, and append its result to `output` as a line of JSON.
+
+    A task that fails gives `{}`. If another job holds the lock on writing in the study's folder, no
+    code is run and every task gives `{"busy": true}`.
+    """
     is_free = WritersTurn(folder).take_if_free()  # else a call would spoil a running job's files
     probe = Probe(folder, RunClock())
     for kind, key, *more in tasks:
@@ -158,7 +165,10 @@ def _try_all(folder: str, tasks: list[list[Any]], output: Path) -> None:
 
 
 def main(tasks: Path, output: Path) -> None:
-    """Carry out the tasks in a file, and end any programs that they have started."""
+    """Carry out the trials of users' code in the JSON file `tasks`, with a result line in `output`.
+
+    This process is set to end with its parent, and finally ends any programs that the code started.
+    """
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     end_with_parent(signal.SIGTERM)
     adopt_orphans()

@@ -42,7 +42,10 @@ class UsersRunner(Runner):
 
     @contextmanager
     def session(self) -> Iterator[None]:
-        """Refuse code that was edited after planning, and give the job its own numba cache."""
+        """Give the job a temporary numba cache for the duration of a block.
+
+        Raise `InputError` first if the user's code has been edited since the job was planned.
+        """
         if edited := self.code.edited_files(self._settings[0]):
             raise InputError(f"{', '.join(edited)} changed after the workflow had started")
         with own_kernel_cache():
@@ -50,7 +53,11 @@ class UsersRunner(Runner):
 
     @contextmanager
     def computing(self, clock: RunClock) -> Iterator[None]:
-        """Wait for other jobs that write files, watch this job's, and then end its processes."""
+        """Start to track the files that users' code reads and writes, for a block of runs.
+
+        Code that writes files first waits for other such jobs to finish. After the block, any
+        processes that the code has started are ended.
+        """
         code = self.code
 
         def on_write() -> None:
@@ -62,7 +69,12 @@ class UsersRunner(Runner):
         end_descendants()
 
     def compute(self, setting: Setting, run: int, reporter: Reporter, show: Show) -> Report:
-        """Compute one run, and report its row, the files it read and values to recheck it by."""
+        """Compute one run of users' code, and return a report with its row and its evidence.
+
+        The evidence is the files that the code has used, and values by which the run can be
+        rechecked. A run with a time limit also sends provisional rows to `reporter`, in case it
+        hangs.
+        """
 
         def if_cut_off(row: Row) -> None:
             reporter.send(Report(if_cut_off=row, evidence=Evidence(dict(self._reads.notes))))
@@ -86,7 +98,11 @@ class UsersRunner(Runner):
             self._witnesses[setting.key].append(witness)
 
     def save(self, group: Path) -> None:
-        """Write what `keep` collected to a `.reads` and a `.witnesses` file in `group`."""
+        """Write the evidence collected on this job's runs into the folder `group`, if there is any.
+
+        A `.reads` file lists the files that the code used, and a `.witnesses` file has the values
+        by which the runs can be rechecked.
+        """
         if self._notes:
             save_notes(group / f"{self._stem}.reads", self._notes)
         if self._witnesses:

@@ -48,6 +48,7 @@ def load_problem(setting: Setting, run: int, folder: str) -> Problem:
 
 
 def _load_searcher(setting: Setting, space: Space, seed: int, folder: str) -> Any:
+    """Create a setting's optimiser: a built-in one, or the user's own in its adapter."""
     if not is_users(setting.method):
         return optimizer(setting.method, space, seed, **setting.options)
     make, clip = load(setting.method, folder), setting.goal.get("clip", False)
@@ -86,7 +87,12 @@ class UsersRun:
         self._so_far, self._improvements = State.fresh(), list[tuple[int, float]]()
 
     def finish(self, record: tuple[str, ...] = (), show: Show | None = None) -> Outcome:
-        """Compute the whole run, and return its row and the values by which it can be rechecked."""
+        """Compute the whole run, and return its row and the values by which it can be rechecked.
+
+        A user's function is called again at the best point. If it is noisy, the mean of further
+        calls replaces the best value and decides success. `record` names the observers, and `show`
+        is called after each generation.
+        """
         with contextlib.chdir(working_folder(self.setting, self.folder)):
             state = self._search(record, show, self.setting.goal.get("max_seconds", math.inf))
             row = _without_penalties(self.log.row(state), self.setting)
@@ -111,13 +117,20 @@ class UsersRun:
                 self._call(self._best_x[None])
 
     def repeat_opening(self, length: int) -> list[float]:
-        """Compute the run's first batches again, and return their checksums."""
+        """Start the run again, and return the checksums of its first batches of points and costs.
+
+        The run stops once there are `length` checksums.
+        """
         self.opening = Opening(self.clock, length)
         with contextlib.chdir(working_folder(self.setting, self.folder)):
             self._search((), None, math.inf)
         return self.opening.sums
 
     def _search(self, record: tuple[str, ...], show: Show | None, seconds: float) -> State:
+        """Import the user's code anew, seed the global generators, run, and return the end state.
+
+        This sets `task` and `log`. The search has a time limit of `seconds`.
+        """
         setting, seed = self.setting, self.setting.seed(self.run)
         start_afresh()
         self.task = load_problem(setting, self.run, self.folder)
@@ -142,7 +155,8 @@ class UsersRun:
     def _watch(self, state: State) -> str:
         """Log a generation, and return why the run ends here, or an empty string if it goes on.
 
-        When the target is hit, the function may be called again to confirm that its value repeats.
+        The reasons are "repeated" when a replay has all its checksums, "target" and "time". At the
+        target the function may be called again, and the run goes on if it proves noisy.
         """
         self.log.watch(state)
         if self.opening.is_repeated:
@@ -153,6 +167,11 @@ class UsersRun:
         return "time" if self.clock.seconds > self._deadline else ""
 
     def _evaluate(self, points: Points) -> Floats:
+        """Return the points' costs, and add checksums of both to the record of the first batches.
+
+        Fewer costs are returned if the deadline passes. Once a replay has all its checksums, the
+        function is not called and the costs are infinite.
+        """
         self.opening.add(points)
         if self.opening.is_repeated:
             return np.full(len(points), np.inf)
@@ -183,16 +202,23 @@ class UsersRun:
         return np.concatenate(costs)
 
     def _call(self, points: Points) -> Floats:
+        """Return the points' costs, note the longest call so far, and renew the clock's limit."""
         start, costs = self.clock.seconds, self.task(points)
         self._longest_call = max(self._longest_call, self.clock.seconds - start)
         self._extend_grace()
         return np.asarray(costs)
 
     def _extend_grace(self) -> None:
+        """Set the clock's limit, past which the run is killed, to a little after the deadline.
+
+        The margin is `GRACE` seconds or twice the longest call, and counts from now if that is
+        later.
+        """
         left = max(self._deadline - self.clock.seconds, 0)
         self.clock.allow(left + max(GRACE, 2 * self._longest_call))
 
     def _report_so_far(self) -> None:
+        """Give `if_cut_off` the row that is to stand if the run is killed from now on."""
         row = RunLog(self.setting, self.run, self.task, None).row(self._so_far)
         target, steps = self.log.target, self._improvements
         hits = [count for count, cost in steps if target is not None and cost <= target]
@@ -246,10 +272,11 @@ class UsersRun:
         return min(max(state.evaluations, FEWEST_REPETITIONS), MOST_REPETITIONS)
 
     def _judged_by_fresh_calls(self, state: State, row: Row) -> Row:
-        """Call a noisy function again at the best point, and return the corrected columns.
+        """Call a noisy function repeatedly at the best point, and return corrected columns.
 
-        The run's own best value was lucky, so the mean replaces it. More calls are made while the
-        mean is close to the target.
+        The mean replaces the lucky best value, also at the end of the trace. The run succeeds only
+        if the mean beats the target by two standard errors. More calls are made while it is close
+        to the target.
         """
         target, costs = self.log.target, list[float]()
         wanted = fresh_calls(state.evaluations)
@@ -281,10 +308,10 @@ def _mean_and_error(costs: list[float]) -> tuple[float, float]:
 
 
 def _without_penalties(row: Row, setting: Setting) -> Row:
-    """Return the row without the penalties of infeasible points, which are not function values.
+    """Return a run's row without the penalty values that infeasible points were given.
 
     They are removed from the trace of `row` in place. `best` becomes infinite if no point was
-    feasible.
+    feasible. The row of a problem without constraints is returned unchanged.
     """
     if "constraints" not in setting.problem_options:
         return row

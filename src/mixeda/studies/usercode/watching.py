@@ -38,7 +38,7 @@ _CLUTTER = re.compile(r"\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory", r
 _FILE_NAME = re.compile(r"[^\s*?{}%]+\.[A-Za-z]\w{0,7}")
 # How a file came to be watched. `data` lists files and folders, and the code only names some files.
 LISTED, FOLDER, READ, NAMED, WRITTEN = "listed", "folder", "read", "named", "written"
-MIXED = "changed during a run"  # as a content, which no file ever has again
+MIXED = "changed during a run"  # stored in place of a file's hash, so that it never matches
 Notes = dict[str, list[Any]]  # by path from the study's folder: how, content, size and time
 
 
@@ -61,17 +61,21 @@ class Places:
         self._system = tuple(place for place in system if not f"{folder}/".startswith(place))
 
     def is_ours(self, path: Path) -> bool:
-        """Return whether a path belongs to mixeda's results or to the Python installation."""
+        """Return whether a path is part of mixeda, its output and caches, or the Python install."""
         return "__pycache__" in path.parts or f"{os.path.abspath(path)}/".startswith(self._ours)
 
     def is_watched(self, path: Path) -> bool:
-        """Return whether a path may hold the user's data."""
+        """Return whether a path may hold user data, not being mixeda's, Python's or the OS's."""
         name = f"{os.path.abspath(path)}/"
         is_system = name.startswith(self._system) and not name.startswith(_USERS_WITHIN_SYSTEM)
         return not (is_system or self.is_ours(path))
 
     def files_in(self, folder: Path, with_folders: bool = False) -> Iterator[Path]:
-        """Yield the user's files at any depth, but not those in hidden folders such as `.git`."""
+        """Yield the user's files under a folder, and its subfolders too if `with_folders` is set.
+
+        Hidden folders such as `.git`, the files of mixeda and Python, and clutter such as
+        `.DS_Store` are skipped.
+        """
         for parent, folders, files in os.walk(folder):
             folders[:] = [
                 name for name in folders if name[0] != "." and not self.is_ours(Path(parent, name))
@@ -83,10 +87,15 @@ class Places:
 
 
 def _stat(path: Path) -> list[int]:
+    """Return a file's size and modification time, or an empty list if the path is not a file."""
     return [path.stat().st_size, path.stat().st_mtime_ns] if os.path.isfile(path) else []
 
 
 def _content(name: str, folder: str) -> str:
+    """Return a hash of a file in `folder`, or "missing" if it cannot be read.
+
+    For a Python file, the hash ignores comments and layout.
+    """
     path = Path(folder, name)
     try:
         if not path.is_file():
@@ -106,7 +115,10 @@ def _texts_in(value: Any) -> Iterable[str]:
 
 @cache
 def _named_files(key: str, folder: str) -> list[tuple[str, list[Path]]]:
-    """Return each string of the code or its options that might be a path, with possible bases."""
+    """Return each string in a setting's user-defined code or options that might be a path.
+
+    Each comes with the folders that it might be relative to. `key` is the setting as JSON.
+    """
     setting = Setting.from_key(key)
     code = source_files(setting.method, setting.problem, folder)
     texts = code.texts | set(_texts_in([setting.options, setting.problem_options]))
@@ -140,6 +152,7 @@ class Reads:
     def __init__(
         self, folder: str, data: Iterable[str], settings: Iterable[Setting], code_writes: bool
     ) -> None:
+        """Note the files under `data` and those that the code names, and install an audit hook."""
         self.folder, self.code_writes, self.notes = folder, code_writes, Notes()
         self._places, self._modules, self._busy = Places(folder), set(sys.modules), False
         self._began = time.time_ns()
@@ -165,24 +178,31 @@ class Reads:
         return os.path.relpath(path, self.folder)
 
     def _note(self, path: Path, how: str) -> None:
+        """Record in `notes` how a file is used, with its hash, size and time when first seen.
+
+        A file that the code writes is only marked as written. So is a new file that is read, if the
+        code is known to write.
+        """
         name = self._name(path)
         before = self.notes.get(name, [""])[0]
         if how == READ and self.code_writes and self._is_new(path):
             how = WRITTEN  # by a program that the code has started
         if how == WRITTEN:
-            self.notes[f"{name}/." if before == LISTED else name] = [how]  # that stays an input
+            # A file listed under `data` stays an input, so its write is noted under another key.
+            self.notes[f"{name}/." if before == LISTED else name] = [how]
         elif not before:
             self.notes[name] = [how, _content(name, self.folder), _stat(path)]
         elif (before, how) == (NAMED, READ):
             self.notes[name][0] = how
 
     def _is_new(self, path: Path) -> bool:
-        """Return whether a file has been written since the job began, and was no input before."""
+        """Return whether a file has changed since the job began, and is no known input."""
         is_input = self.notes.get(self._name(path), [""])[0] == READ
         was_there = is_input and self.notes[self._name(path)][2]
         return not was_there and os.path.isfile(path) and path.stat().st_ctime_ns > self._began
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        """Note a user's file as read or written when Python opens it or renames a file to it."""
         if event not in ("open", "os.rename") or self._busy or isinstance(arguments[0], int):
             return
         self._busy = True
@@ -200,10 +220,11 @@ class Reads:
             self._busy = False
 
     def notice_edited_data(self, call_again: Callable[[], None]) -> None:
-        """Mark the files under `data` that someone else has changed since the job began.
+        """Mark in `notes` the study's data files that someone else has edited during the job.
 
-        If the code writes files, `call_again` is called to tell them apart: a file that it changes
-        again is the function's own output.
+        The mark makes the job's runs stale. If the code writes files, `call_again` calls the
+        objective function once more, and a file that changes again is taken for its output and not
+        marked.
         """
         self._busy, stats = True, {}
         for name in self._data:
@@ -221,6 +242,10 @@ class Reads:
                 self._data.remove(name)
 
     def _note_unseen_writes(self) -> None:
+        """Mark as written the named files that have changed, and new files in the data folders.
+
+        Notes on written files that no longer exist are dropped.
+        """
         for name, (how, *then) in list(self.notes.items()):
             path = Path(self.folder, name)
             if how == NAMED and then[1] != _stat(path):
@@ -250,7 +275,7 @@ class Reads:
 
 
 def save_notes(path: Path, notes: Notes) -> None:
-    """Write a job's notes on files."""
+    """Write, as JSON, the record of the files that a job's code has read and written."""
     write_text(path, json.dumps(notes))
 
 

@@ -30,7 +30,10 @@ class Witness(NamedTuple):
     cpu: str = get_host_cpu_name()
 
     def matches(self, stored: Sequence[float], found: Sequence[float]) -> bool:
-        """Return whether found values equal stored ones, up to another processor's rounding."""
+        """Return whether newly found values equal the stored ones, apart from rounding.
+
+        The tolerance is wider if the run was computed on another kind of processor.
+        """
         return same_values(stored, found, self.cpu == get_host_cpu_name())
 
 
@@ -59,7 +62,11 @@ class Opening:
         return len(self.sums) == self.length
 
     def add(self, batch: ArrayLike) -> None:
-        """Add the checksum of a batch of points or costs, unless the opening is complete."""
+        """Append a checksum of a batch of points or costs to `sums`, unless there are enough.
+
+        A replay stops at `length` checksums. A new run stops after enough batches and evaluations,
+        or after `OPENING_SECONDS`.
+        """
         if self.length is None and self.sums and self._is_open:
             is_whole = len(self.sums) >= 2 * BATCHES and self._rows >= 2 * EVALUATIONS
             self._is_open = not is_whole and self.clock.seconds - self._began < OPENING_SECONDS

@@ -18,7 +18,11 @@ _CHANGES = {"os.rename", "os.remove", "os.truncate"}
 
 
 def watch_writes(folder: str, notice: Callable[[str], None]) -> None:
-    """Install a hook that calls `notice` with `PROBLEM` or `ALGORITHM` before either writes."""
+    """Install an audit hook that calls `notice` just before users' code writes a file.
+
+    Renaming or deleting a file and starting a program count too. The argument is `PROBLEM` if the
+    objective function does it, and `ALGORITHM` if the optimiser does.
+    """
     places = Places(folder)
 
     def audit(event: str, arguments: tuple[Any, ...]) -> None:
@@ -48,7 +52,7 @@ class WritersTurn:
         return lock(self._descriptor) is not False
 
     def wait_for(self) -> None:
-        """Take the lock, and say so if that means waiting."""
+        """Take the lock on the study's folder. If it is held, print a message and wait for it."""
         if not self.take_if_free():
             print("waiting for another job whose code writes files", flush=True)
             lock(self._descriptor, wait=True)
