@@ -49,10 +49,11 @@ def claim(
     repeats: str = "",
     cases: Cases = (),
 ) -> Claim:
-    """Return a claim with its verdict.
+    """Return a `Claim` whose verdict is `agrees` if `holds` is true, or `differs` if it is false.
 
-    `holds` is None where the runs cannot tell. The verdict is `not run` if a configuration has too
-    few `runs`, or if they are not `comparable` because they lack the paper's setting.
+    The verdict is `unclear` if `holds` is None. It is `not run` if a configuration has fewer than
+    ten `runs`, or if they are not `comparable` because they lack the paper's setting. A full stop
+    is added to `evidence`.
     """
     fewest = int(cell_sizes(runs).min()) if len(runs) else 0
     return Claim(

@@ -27,7 +27,7 @@ class Confirmation(NamedTuple):
 
     @property
     def is_confirmed(self) -> bool:
-        """Whether some runs could be compared, and they are identical or distributed alike."""
+        """Whether some new runs were also recorded, and match exactly or in distribution."""
         return self.compared > 0 and not self.faults
 
     def sentences(self) -> str:
@@ -39,6 +39,10 @@ class Confirmation(NamedTuple):
         return f"{said}. {self._comparison()}".rstrip()
 
     def _comparison(self) -> str:
+        """Return sentences on whether the computed runs match the recorded ones, and if not, why.
+
+        The text is empty if no runs were computed.
+        """
         if not self.computed:
             return ""
         if not self.compared:
@@ -60,6 +64,7 @@ class Confirmation(NamedTuple):
 
 
 def _runs_in(files: Iterable[Path], *further: str) -> pd.DataFrame:
+    """Read each distinct run's id, evaluations, best value and `further` columns from files."""
     columns = [*_OUTCOME, *further]
     frames = [read(path, columns).to_pandas() for path in files]
     runs = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
@@ -91,7 +96,12 @@ def _causes(own: pd.DataFrame, changed: pd.DataFrame, files: list[Path]) -> tupl
 
 
 def confirmation(files: Mapping[str, Iterable[Path]]) -> Confirmation:
-    """Compare the runs in some files, given by the name of their paper, with the recorded runs."""
+    """Compare the runs computed on this machine with the recorded runs, and return the counts.
+
+    `files` maps a paper's name to its files of runs. Runs that were copied from the record are only
+    counted. If some computed runs are not identical, the result also says why, and whether a
+    comparison of distributions still confirms the record.
+    """
     paths = [path for own in files.values() for path in own]
     recorded_files = [path for name in files for path in newest_files(name)]
     runs = _runs_in(paths, "setting", "fingerprint", "environment")

@@ -14,8 +14,8 @@ from mixeda.analysis.sweeps import Sweep
 from mixeda.analysis.verdicts import AGREES, NOT_RUN, Comparison
 from mixeda.runs.setting import FEWEST_RUNS
 
-MOST_RERUNS = 4  # of a number
-ROW = "row"  # as a quantity: all the numbers of a printed row together
+MOST_RERUNS = 4  # groups of our runs that take the paper's place, for each published number
+ROW = "row"  # as a quantity: all the numbers of a published row together
 COLUMNS = ["quantity", "agrees", "own_rerun", "wrong_row", "rank_correlation", "wrong_algorithm"]
 CAPTION = (
     "This table calibrates the verdicts. The first column is the share of the published values"
@@ -29,7 +29,11 @@ Trials = dict[Any, bool]  # whether a number agrees in each trial of one control
 
 
 def _own_reruns(own: Comparison) -> Iterator[bool]:
-    """Yield whether each group of our runs, taken as the paper's, agrees with our other runs."""
+    """Yield whether a group of our runs, put in the paper's place, agrees with our other runs.
+
+    There are up to four disjoint groups. Each has as many runs as the paper made, but at most half
+    of ours.
+    """
     runs, sweep = len(own.values), own.sweep
     size = min(own.judge.paper_runs, runs // 2)
     own = replace(own, judge=own.judge._replace(paper_runs=size, fewest_runs=runs - size))
@@ -46,21 +50,24 @@ def _own_reruns(own: Comparison) -> Iterator[bool]:
 
 
 def _repeated(reruns: list[bool]) -> Trials:
-    """Return the outcomes of the reruns, repeated to a fixed length and keyed by position.
+    """Return a dictionary from 0 to 11 to the outcomes in `reruns`, which repeat in a cycle.
 
-    Every number then has the same trials, so those of a row can be combined.
+    Every published number then has the same keys, whether it has one rerun or four, so the outcomes
+    of a row's numbers can be combined.
     """
     return dict(enumerate(islice(cycle(reruns), math.lcm(*range(1, MOST_RERUNS + 1)))))
 
 
 def _rivals(own: Comparison, numbers: list[Comparison]) -> list[Comparison]:
+    """Return the comparisons in `numbers` that are on the same problem as `own`, except `own`."""
     return [other for other in numbers if other.problem == own.problem and other is not own]
 
 
 def _wrong_algorithms(numbers: list[Comparison]) -> list[Trials]:
-    """Return, for each number, whether it agrees with our runs of each other algorithm.
+    """Return, for each published number, whether it agrees with our runs of other algorithms.
 
-    An algorithm is left out if it has too few runs that could take the place of the number's own.
+    Each entry maps the name of another row on the same problem to that outcome. An algorithm is
+    left out if it has fewer than ten runs that could take the place of the right algorithm's.
     """
     trials: dict[int, Trials] = {id(own): {} for own in numbers}
     for other in numbers:  # in this order, so that the intervals of its runs are computed once
@@ -77,19 +84,29 @@ def _wrong_algorithms(numbers: list[Comparison]) -> list[Trials]:
 
 
 def _share(numbers: list[Trials]) -> float:
-    """Return the mean share of trials that agree, or NaN unless every number has a trial."""
+    """Return the share of true outcomes in each dictionary, averaged over the dictionaries.
+
+    Return NaN if the list or any of the dictionaries is empty.
+    """
     if not (numbers and all(numbers)):
         return np.nan
     return float(np.mean([np.mean(list(trials.values())) for trials in numbers]))
 
 
 def _together(numbers: list[Trials]) -> Trials:
-    """Return, for each trial that all of a row's numbers have, whether they all agree in it."""
+    """Return, for each key that all the dictionaries have, whether it is true in all of them.
+
+    This turns the outcomes of a row's single numbers into outcomes for the whole row.
+    """
     shared = (key for key in numbers[0] if all(key in trials for trials in numbers))
     return {key: all(trials[key] for trials in numbers) for key in shared}
 
 
 def _correlation(numbers: list[Comparison]) -> float:
+    """Return Spearman's correlation of the published values with ours, averaged over problems.
+
+    A problem is left out if either side is constant on it. The result is NaN if none remains.
+    """
     pairs = pd.DataFrame(
         [
             (own.problem, own.printed, round(own.verdict.ours, own.decimals or 12))
@@ -106,7 +123,13 @@ def _correlation(numbers: list[Comparison]) -> float:
 
 
 def controls(comparisons: list[Comparison]) -> pd.DataFrame:
-    """Return the calibration table, with a line for each quantity and one for whole rows."""
+    """Return a table of how often the published numbers agree with ours, beside three controls.
+
+    The controls put our own runs in the paper's place (`own_rerun`), use another algorithm's
+    published value (`wrong_row`), or use our runs of another algorithm (`wrong_algorithm`). There
+    is a line for each quantity, with a rank correlation, and one for whole rows. Numbers with the
+    verdict `not run` are left out.
+    """
     table = []
     rows: dict[str, list[Any]] = defaultdict(list)  # each number's trials, or None if not judged
     for quantity in dict.fromkeys(each.quantity for each in comparisons):

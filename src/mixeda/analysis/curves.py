@@ -22,7 +22,11 @@ def best_so_far(runs: Any, evaluations: Floats) -> Floats:
 
 
 def checkpoints(runs: Any, count: int = 60, first: int = 1) -> Floats:
-    """Return log-spaced evaluation counts, from where all runs have a value until they end."""
+    """Return up to `count` distinct, log-spaced evaluation counts at which to plot the runs.
+
+    They start where every run has recorded a value, but not before `first`, and end with the
+    longest run.
+    """
     first = max([first, *(steps[0] for steps in runs.trace_evaluations if len(steps))])
     return np.unique(np.geomspace(first, runs.evaluations.max(), count).round())
 

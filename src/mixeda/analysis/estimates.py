@@ -37,7 +37,11 @@ class Logarithm(NamedTuple):
 def weighted_sum(
     weights: Sequence[float] | Floats, terms: Sequence[tuple[float, float, int]]
 ) -> Estimate:
-    """Estimate a weighted sum of independent terms, with Welch's degrees of freedom."""
+    """Return a weighted sum of independent terms, with its 95% interval by Welch's t method.
+
+    Each term is a value, the variance of that value, and its number of runs. The interval is a
+    single point if the total variance is zero, and NaN if a variance is NaN.
+    """
     values, variances, runs = np.array(terms).T
     value, parts = float(np.dot(weights, values)), np.square(weights) * variances
     if not parts.sum() > 0:
@@ -53,7 +57,11 @@ def ratio_of_means(before: Floats, after: Floats) -> Estimate:
 
 
 def change_in_rate(before: Floats, after: Floats) -> Estimate:
-    """Estimate the change in a success rate, by method 10 of Newcombe (1998)."""
+    """Return the success rate of `after` minus that of `before`, with its 95% interval.
+
+    The interval combines the two rates' exact intervals, in the way that method 10 of Newcombe
+    (1998) combines Wilson's.
+    """
     first, second = before.mean(), after.mean()
     (low1, high1), (low2, high2) = (rate_interval(int(r.sum()), len(r)) for r in (before, after))
     change = second - first

@@ -13,7 +13,7 @@ from mixeda.analysis.verdicts import CLOSE, least_rate
 from mixeda.support.arrays import Floats
 
 ABOUT = f"within {CLOSE:.0%}"
-NO_WORSE = 1 + CLOSE  # times the evaluations, or the cost above the optimum
+NO_WORSE = 1 + CLOSE  # times the evaluations, or the distance to the optimum
 COMPETITIVE = 2  # likewise
 FAR_AHEAD = f"by over a factor of {COMPETITIVE}"
 SLIGHTLY = f"by under a factor of {COMPETITIVE}"
@@ -37,12 +37,18 @@ NAMES = {
 
 
 def always_in(paper_runs: int) -> str:
-    """Return the words that define "always" for a paper that made so many runs."""
+    """Return the phrase that defines "always", such as "in 90% of runs or more".
+
+    The percentage depends on how many runs the paper made.
+    """
     return f"in {least_rate(paper_runs):.0%} of runs or more"
 
 
 def never_in(paper_runs: int) -> str:
-    """Return the words that define "never" for a paper that made so many runs."""
+    """Return the phrase that defines "never", such as "in 10% of runs at most".
+
+    The percentage depends on how many runs the paper made.
+    """
     return f"in {1 - least_rate(paper_runs):.0%} of runs at most"
 
 
@@ -92,9 +98,10 @@ def rate_replicates(outcomes: ArrayLike, seed: int) -> np.ndarray:
 
 
 def no_rarer(first: ArrayLike, second: ArrayLike) -> Outcome:
-    """Return whether the first success rate is above the second minus `SAME_RATE`.
+    """Return whether the first success rate is above the second minus 10 percentage points.
 
-    Return None if the difference is not significant either way.
+    Each argument has one outcome for each run. Return None if the difference from that margin is
+    not significant either way.
     """
     return less(rate_replicates(second, 0) - rate_replicates(first, 1), SAME_RATE)
 
@@ -125,7 +132,10 @@ def answer(outcome: Outcome) -> str:
 
 
 def tally(outcomes: Iterable[Outcome]) -> str:
-    """Return a sentence, without its full stop, that counts the cases in which a claim holds."""
+    """Return a sentence that counts the true, false and undecided (None) outcomes of a claim.
+
+    An example is "It holds in 3 of 4 cases and fails in 1", which has no full stop.
+    """
     counts = Counter(outcomes)
     parts = [f"holds in {counts[True]} of {counts.total()} cases"]
     if counts[False]:

@@ -20,7 +20,8 @@ Outcome = bool | None
 def resampled_means(first_id: str, values: Floats) -> Floats:
     """Return bootstrap means, of shape (columns, REPLICATES), of values of shape (columns, runs).
 
-    The configuration's lowest run id seeds them, so they do not depend on what else is analysed.
+    The random numbers are seeded from `first_id`, the configuration's lowest run id, so the result
+    does not depend on what else is analysed.
     """
     rng = np.random.default_rng(zlib.crc32(first_id.encode()))
     drawn = rng.integers(values.shape[1], size=(REPLICATES, values.shape[1]))
@@ -29,13 +30,18 @@ def resampled_means(first_id: str, values: Floats) -> Floats:
     return means
 
 
-@lru_cache(maxsize=2048)  # many claims rest on the same cells
+@lru_cache(maxsize=2048)  # many claims rest on the same configurations
 def _of_one_cell(first_id: str, data: bytes) -> Floats:
+    """Return cached bootstrap means of one configuration's values, given as bytes of floats."""
     return np.asarray(resampled_means(first_id, np.frombuffer(data)[None])[0])
 
 
 def replicates(runs: pd.DataFrame, column: str) -> Floats:
-    """Return bootstrap replicates of a column's mean, in which each configuration counts alike."""
+    """Return 2,000 bootstrap replicates of a column's mean, averaged over the configurations.
+
+    Each configuration is resampled separately and has the same weight. Without runs, all the
+    replicates are NaN.
+    """
     ordered = runs[list({*CELL, "run", "run_id", column})].sort_values("run", kind="stable")
     ids, values = ordered.run_id.to_numpy(), ordered[column].to_numpy(float)
     places = ordered.groupby(CELL, dropna=False).indices.values()

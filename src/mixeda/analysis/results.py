@@ -38,6 +38,7 @@ class Results:
     """The runs of a paper or a study, with the scale, reading and changes that made them."""
 
     def __init__(self, name: str, table: pa.Table) -> None:
+        """Keep a table of runs, and read from its metadata the options that they were made with."""
         self.name, self._table = name, table
         self.metadata = {key.decode(): text.decode() for key, text in table.schema.metadata.items()}
         self.scale, self.reading = self.metadata["scale"], self.metadata.get("reading", "")
@@ -46,7 +47,7 @@ class Results:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """All the runs, one in each row, with their budgets."""
+        """A data frame with a row for each run, and an added column of evaluation budgets."""
         frame = self._table.to_pandas(categories=REPEATED)
         # Rows share one object for each long text, so that a selection of them copies none.
         frame = frame.astype(dict.fromkeys(REPEATED, object))
@@ -71,9 +72,11 @@ class Results:
         return printed_numbers(self.name, name)
 
     def stamp(self, runs: pd.DataFrame | None) -> str:
-        """Return sentences that say which runs a table or a figure was made from.
+        """Return sentences for a caption that say which runs a table or a figure was made from.
 
-        `runs` is None if it needs no runs, and empty if it draws on many kinds of them.
+        They give the scale, the interpretation of the paper, the number of runs of each
+        configuration and any changed settings. Pass None if no runs were needed, and an empty frame
+        to leave out the number of runs.
         """
         changes = f" Changed from the default: {self.changes}." if self.changes else ""
         if runs is None:

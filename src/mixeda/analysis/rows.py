@@ -25,7 +25,7 @@ class PrintedRow(NamedTuple):
     """The published results of an algorithm on a problem, with our runs of it."""
 
     item: str  # its name among the verdicts
-    problem: str  # the rows of one problem are each other's wrong algorithms
+    problem: str  # the controls swap the algorithms among the rows of one problem
     runs: pd.DataFrame  # ours, at all population sizes
     population: int
     paper_runs: int
@@ -42,7 +42,11 @@ class PrintedRow(NamedTuple):
 
     @property
     def sweep(self) -> Sweep | None:
-        """Our sweep over population sizes, if the paper and this scale both have one."""
+        """Our runs at several population sizes, with the paper's rule for choosing among them.
+
+        It is None if the paper has no such rule or we ran only one size. Each size keeps only as
+        many runs as the paper made.
+        """
         return self.rule and sweep_of(self.runs, self.rule, self.paper_runs)
 
 
@@ -56,12 +60,12 @@ class JudgedRow(NamedTuple):
 
     @property
     def runs(self) -> pd.DataFrame:
-        """The runs that a table shows: at the sweep's chosen population size, or the published."""
+        """Our runs at the population size that our sweep chose, or else at the published size."""
         return self.sweep.winning_runs if self.sweep else self.printed_runs
 
     @property
     def population(self) -> int:
-        """The population size that a table shows."""
+        """Our population size for this row: the one that our sweep chose, or else the one run."""
         return int(self.runs.population.iloc[0])
 
     @property
@@ -79,7 +83,12 @@ class JudgedRow(NamedTuple):
         return self.verdict("population").verdict if self.sweep else ""
 
     def means(self) -> dict[str, Any]:
-        """Return the columns of a table's CSV that describe our runs of this row."""
+        """Return our population size, number of runs and mean results, as columns for a CSV.
+
+        The means are of the objective value, evaluations and success, both at the size that a table
+        shows and, as `*_at_printed`, at the published size. `borrowed` says whether the size was
+        taken from the paper.
+        """
         shown = {"population": self.population, "borrowed": self.is_borrowed}
         shown["runs"] = len(self.runs)
         means = {name: self.runs[name].astype(float).mean() for name in MEANS}
@@ -89,10 +98,11 @@ class JudgedRow(NamedTuple):
 
 
 def compare(row: PrintedRow) -> JudgedRow:
-    """Judge each number of a published row against our runs.
+    """Compare each number of a published row with our runs, and return them as a `JudgedRow`.
 
-    After a sweep, our winner is compared with the paper's. Evaluations are always compared at the
-    published population size, because they grow with it.
+    If we swept over population sizes, the published size is judged too, and the objective value and
+    success rate are taken at the size that our sweep chose. Evaluations are always compared at the
+    published size, because they grow with it.
     """
     runs, sweep, numbers = row.printed_runs, row.sweep, row.numbers
     judge = Judge(row.item, row.paper_runs, row.is_comparable(runs))
@@ -129,11 +139,14 @@ def verdicts_of(rows: Iterable[JudgedRow]) -> pd.DataFrame:
 
 
 def brief_verdicts_of(rows: Iterable[JudgedRow]) -> pd.DataFrame:
-    """Return the table of `verdicts_of` without its intervals, which takes less time."""
+    """Return a table with the verdict on each number in some rows, without intervals.
+
+    It takes less time than `verdicts_of`.
+    """
     verdicts = [each.brief_verdict for each in comparisons_of(rows)]
     return pd.DataFrame(verdicts, columns=Verdict._fields).drop(columns=["low", "high"])
 
 
 def shown_runs(rows: Iterable[JudgedRow]) -> pd.DataFrame:
-    """Return the runs that a table of these rows shows."""
+    """Return the runs of all these rows in one frame, each row's at the population size shown."""
     return pd.concat(row.runs for row in rows)

@@ -34,6 +34,10 @@ def _fishers_p(counts: tuple[tuple[int, ...], ...]) -> float:
 
 @lru_cache(maxsize=8)
 def _two_stage_draws(size: int, runs: int) -> Integers:
+    """Return seeded indices, of shape (RESAMPLES, runs), into a sample of `size` values.
+
+    Each row is drawn with replacement from its own bootstrap resample of the sample.
+    """
     rng = np.random.default_rng(0)
     resampled = rng.integers(size, size=(RESAMPLES, size))
     return np.take_along_axis(resampled, rng.integers(size, size=(RESAMPLES, runs)), axis=1)
@@ -48,11 +52,12 @@ def prediction_interval(values: ArrayLike, runs: int) -> tuple[float, float]:
     return _prediction_interval(sample.tobytes(), runs)
 
 
-@lru_cache(maxsize=1024)  # the controls judge many printed values against the same runs
+@lru_cache(maxsize=1024)  # the controls judge many published values against the same runs
 def _prediction_interval(data: bytes, runs: int) -> tuple[float, float]:
+    """Return the cached `prediction_interval` of sorted values, given as bytes of floats."""
     sample = np.frombuffer(data)
     means = sample.take(_two_stage_draws(len(sample), runs)).mean(axis=1)
-    with np.errstate(invalid="ignore"):  # with infinite costs there is no interval
+    with np.errstate(invalid="ignore"):  # infinite objective values give no interval
         low, high = np.quantile(np.sort(means), [0.005, 0.995])  # sorted, it is quicker
     return float(low), float(high)
 
@@ -63,13 +68,14 @@ def expected_running_time(evaluations: ArrayLike, successes: int) -> float:
 
 
 def mann_whitney(reference: Floats, samples: list[Floats]) -> Floats:
-    """Test each sample against the reference, and return an array of shape (samples, 2).
+    """Compare each sample with the reference by the Mann-Whitney U test.
 
-    A row has the chance that the sample's value is the lower one, and the two-sided p-value.
+    Return an array with a row for each sample: the chance that a value of the sample is lower than
+    one of the reference, with ties counted half, and the two-sided p-value.
     """
     from scipy.stats import mannwhitneyu
 
-    # Like ones are tested at once. SciPy's test is exact only where none of them has a tie.
+    # Batch the samples by size and by ties, since one tie stops SciPy's exact test for a batch.
     kinds = [(len(own), len({*own, *reference}) < len(own) + len(reference)) for own in samples]
     found = np.empty((len(samples), 2))
     for kind in set(kinds):

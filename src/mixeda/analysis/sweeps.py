@@ -50,7 +50,10 @@ class Sweep:
 
     @cached_property
     def resampled(self) -> Winners:
-        """The winners when the runs of each size are resampled and the rule chooses again."""
+        """The chosen population size and its mean objective value in 2,000 bootstrap replicates.
+
+        In each replicate the runs of every size are resampled, and the rule chooses again.
+        """
         runs = self.runs[["population", "run", "run_id", *_COLUMNS]].sort_values(
             ["population", "run"]
         )

@@ -15,11 +15,11 @@ from mixeda.runs.setting import FEWEST_RUNS
 from mixeda.support.arrays import Floats
 
 AGREES, DIFFERS, UNCLEAR, NOT_RUN = VERDICTS = "agrees", "differs", "unclear", "not run"
-OPTIMUM = "optimum"  # with its number, as a quantity: the share of runs that find that one
+OPTIMUM = "optimum"  # the quantity `optimum N` is the share of runs that find optimum N
 CLOSE = 0.25  # of our mean evaluations
 FAR = 3  # times our mean evaluations: beyond it, a wide interval proves nothing
 SAME_SIZE = 2  # the factor within which two population sizes, or two gaps to the optimum, agree
-AT_WINNER = "best", "success", "population"  # the quantities that are judged on a sweep's winner
+AT_WINNER = "best", "success", "population"  # judged at the population size that a sweep chooses
 
 
 class Verdict(NamedTuple):
@@ -36,10 +36,10 @@ class Verdict(NamedTuple):
 
 
 def decide(holds: object, runs: int, comparable: bool = True, fewest: int = FEWEST_RUNS) -> str:
-    """Turn the outcome of a test into a verdict.
+    """Return the verdict `agrees` if `holds` is true, `unclear` if it is None, else `differs`.
 
-    `holds` is None where the runs cannot tell. Too few runs, or runs that are not `comparable`
-    because they lack the paper's setting, give `not run`.
+    Return `not run` instead if there are fewer than `fewest` runs, or if they are not `comparable`
+    because they lack the paper's setting.
     """
     if runs < fewest or not comparable:
         return NOT_RUN
@@ -82,7 +82,11 @@ class Judge(NamedTuple):
         return self._verdict("evaluations", printed, mean, interval, np.size(values), holds)
 
     def best(self, printed: float, values: ArrayLike, decimals: int) -> Verdict:
-        """Compare a published mean objective value with our prediction interval."""
+        """Return the verdict on a published mean objective value, given the values of our runs.
+
+        It agrees if, allowing for rounding to `decimals`, it lies in our 99% prediction interval
+        for a mean of as many runs as the paper made.
+        """
         mean, interval = np.asarray(values).mean(), prediction_interval(values, self.paper_runs)
         holds = _meets(printed, decimals, *interval)
         return self._verdict("best", printed, mean, interval, np.size(values), holds)
@@ -95,11 +99,11 @@ class Judge(NamedTuple):
         decimals: int,
         winners: ArrayLike | None = None,
     ) -> Verdict:
-        """Return the verdict on a published mean objective value, against our sweep's winner.
+        """Return the verdict on a published mean objective value at a tuned population size.
 
-        It agrees if the two gaps to the optimum are within a factor of 2. Failing that, the verdict
-        is `unclear` if it lies in the 99% range of `winners`, which are our winners' means on
-        resampled runs.
+        `values` are from our runs at the size that our sweep chose. The verdict is `agrees` if the
+        two means' gaps to the optimum are within a factor of 2. Failing that, it is `unclear` if
+        the published mean lies in the 99% range of `winners`, our means in resampled sweeps.
         """
         interval = _range_of([values.mean()] if winners is None else winners)
         gaps = [gap(mean, optimum, decimals) for mean in (printed, values.mean())]
@@ -131,6 +135,7 @@ class Judge(NamedTuple):
         runs: int,
         holds: object,
     ) -> Verdict:
+        """Return a `Verdict` for the outcome `holds`, or `not run` if the runs cannot judge it."""
         verdict = decide(holds, runs, self.comparable, self.fewest_runs)
         return Verdict(self.item, quantity, printed, ours, *interval, runs, verdict)
 
@@ -147,6 +152,7 @@ def _range_of(draws: ArrayLike) -> tuple[float, float]:
 
 
 def _same_rate(count: int, trials: int, other_count: int, other_trials: int) -> bool:
+    """Return whether Fisher's exact test finds no difference between two rates at the 1% level."""
     counts = [[count, trials - count], [other_count, other_trials - other_count]]
     return bool(fishers_p(counts) >= 0.01)
 
@@ -161,14 +167,15 @@ class Source(NamedTuple):
     """Where a comparison's values come from, so that another algorithm's can stand in."""
 
     column: str
-    population: int  # the printed one
+    population: int  # the published population size
     runs: Mapping[str, NDArray[Any]]  # of the algorithm on the problem, by column
 
     @classmethod
     def of(cls, column: str, population: int, runs: pd.DataFrame, *alike: str) -> "Source":
-        """Return a source that keeps `column`, the population sizes and the `alike` columns.
+        """Return a `Source` with the runs' `column`, population sizes and `alike` columns.
 
-        The `alike` columns are those by which other rows judge the same quantity.
+        `population` is the published size. The `alike` columns are kept so that these runs can
+        stand in for an algorithm whose results are judged on another column.
         """
         names = {column, "population", *alike}
         return cls(column, population, {name: runs[name].to_numpy(float) for name in names})
@@ -186,45 +193,52 @@ class Comparison:
     """A published number beside the runs that judge it. The controls vary its parts."""
 
     judge: Judge
-    problem: str  # the rows of one problem are each other's wrong rows
+    problem: str  # the controls swap the published values among the rows of one problem
     quantity: str
     printed: float  # a rate, where runs are counted
     values: Floats  # one for each run
     decimals: int = 0
     optimum: float = 0.0  # the problem's best objective value
-    sweep: Sweep | None = None  # if the number is judged on its winner
+    sweep: Sweep | None = None  # if the number is judged at the population size that this chooses
     source: Source | None = None
     optima: int = 1  # the most that one of the `values` of a success rate can count
 
     @property
     def is_rate(self) -> bool:
-        """Whether the number is a share of the runs."""
+        """Whether the number is a rate: the share of runs that succeed, or find a given optimum."""
         return self.quantity == "success" or self.quantity.startswith(OPTIMUM)
 
     def agrees(self) -> bool:
-        """Return whether the verdict is `agrees`."""
+        """Return whether the published number agrees with our runs, by its quantity's rule."""
         return self._judged().verdict == AGREES
 
     def on_winner_of(self, sweep: Sweep) -> "Comparison":
-        """Return the same comparison, judged on the winner of a sweep."""
+        """Return a copy that is judged on the runs at the population size that `sweep` chooses."""
         return replace(self, sweep=sweep, values=sweep.winning_values(self.quantity))
 
     @cached_property
     def verdict(self) -> Verdict:
-        """The outcome of the rule for this quantity, with our value and its interval."""
+        """The `Verdict` on whether the published number agrees with our value, with an interval.
+
+        After a sweep over population sizes, the interval of anything but a rate comes from
+        resampling the sweep.
+        """
         return self._judged(self.sweep.resampled if self.sweep and not self.is_rate else None)
 
     @property
     def brief_verdict(self) -> Verdict:
-        """The verdict for a reader that ignores the interval, which is slow to find for a sweep."""
+        """The same decision as `verdict`, found faster, but with an interval that may be wrong.
+
+        A sweep over population sizes is resampled only if the number would otherwise differ.
+        """
         first = self._judged()
         return self.verdict if first.verdict == DIFFERS else first
 
     def _judged(self, winners: Winners | None = None) -> Verdict:
-        """Apply the rule for this quantity.
+        """Return the `Verdict` on the published number, from the `Judge` method for its quantity.
 
-        The resampled `winners` of a sweep give the interval, and can only turn `differs` into
-        `unclear`.
+        `winners` are the population sizes and mean objective values that resampled sweeps choose.
+        They give the interval, and can only turn `differs` into `unclear`.
         """
         judge, sweep = self.judge, self.sweep
         if self.is_rate:
@@ -253,7 +267,10 @@ def of_row(verdicts: Collection[str]) -> str:
 
 
 def by_row(numbers: pd.DataFrame) -> pd.DataFrame:
-    """Combine the verdicts on single numbers into one for each published row."""
+    """Return a table with one verdict for each `item`, the worst among that row's numbers.
+
+    The order from worst to best is `differs`, `unclear`, `not run` and `agrees`.
+    """
     return numbers.groupby("item", sort=False).verdict.agg(set).map(of_row).reset_index()
 
 
@@ -266,10 +283,16 @@ def least_rate(paper_runs: int) -> float:
 
 
 def always(rate: Any, paper_runs: int) -> Any:
-    """Return whether a success rate, or each in a series, counts as "in every run"."""
+    """Return whether a success rate, or each in a series, counts as "in every run".
+
+    The rate must be at least 90%, and at least 1 - 3 / `paper_runs`.
+    """
     return rate >= least_rate(paper_runs) - 1e-12
 
 
 def never(rate: float, paper_runs: int) -> bool:
-    """Return whether a success rate counts as "in no run"."""
+    """Return whether a success rate counts as "in no run".
+
+    The rate must be at most 10%, and at most 3 / `paper_runs`.
+    """
     return bool(always(1 - rate, paper_runs))

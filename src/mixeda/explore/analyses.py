@@ -32,12 +32,19 @@ class PaperAnalysis:
     """Makes a paper's verdicts, tables and figures from its runs."""
 
     def __init__(self, results: Results, judged: dict[str, list[JudgedRow]] | None = None) -> None:
-        """Keep the runs. `judged` caches each table's rows, and may be shared for one grid."""
+        """Keep the runs, and load the description of the paper that they belong to.
+
+        `judged` is a cache of the judged rows by table name. It is filled in place, so analyses of
+        the same experiments can share it.
+        """
         self.results, self.paper = results, paper(results.name)
         self._judged = {} if judged is None else judged
 
     def _function(self, path: str) -> Callable[..., Any]:
-        """Import the function named `module.function` from the paper's folder of code."""
+        """Import and return the function `module.function` from this paper's package.
+
+        Raise `InputError` if the module has no such function.
+        """
         module, _, name = path.partition(".")
         function = getattr(import_module(f"mixeda.papers.{self.paper.name}.{module}"), name, None)
         if not callable(function):
@@ -45,19 +52,29 @@ class PaperAnalysis:
         return function
 
     def _made(self, name: str, kind: type, *arguments: Any) -> Any:
+        """Call the paper's function for the table or figure `name`, and return what it makes.
+
+        The function gets the results and `arguments`. Raise `InputError` unless it returns a
+        `kind`.
+        """
         path = self.paper.parts[name].function
         if not isinstance(made := self._function(path)(self.results, *arguments), kind):
             raise InputError(f"{self.paper.name}'s {path} must return a {kind.__name__}")
         return made
 
     def _printed_lines(self, table: str) -> pd.DataFrame:
+        """Return one table's lines of the CSV of published numbers, or none if there is no CSV."""
         if not self.paper.printed.is_file():
             return pd.DataFrame()
         lines = self.results.printed()
         return lines[lines.table == table]
 
     def printed_rows(self, table: str) -> list[PrintedRow]:
-        """Return the published rows of a table, each with our runs of it."""
+        """Return the published rows of a table, each with our runs of it.
+
+        Rows that we did not run are left out. The list is empty if the table has no numbers to
+        judge.
+        """
         if (lines := self._printed_lines(table)).empty:
             return []
         return list(self._function("rows.printed_rows")(self.results, lines))
@@ -75,6 +92,7 @@ class PaperAnalysis:
 
     @cached_property
     def _sentences(self) -> list[Claim | Untestable]:
+        """The paper's tested claims and untestable statements, or none after a partial run."""
         if self.results.is_partial:  # a claim compares many configurations, and needs them all
             return []
         return list(self._function("claims.claims")(self.results))
@@ -92,11 +110,15 @@ class PaperAnalysis:
 
     @property
     def untestable(self) -> pd.DataFrame:
-        """A table of the paper's statements that runs cannot test."""
+        """A table of the paper's statements that runs cannot test, with sections and reasons.
+
+        It is empty if only a part of the paper was run.
+        """
         listed = [each for each in self._sentences if isinstance(each, Untestable)]
         return pd.DataFrame(listed, columns=Untestable._fields)
 
     def _published_table(self, name: str) -> Table:
+        """Return our version of a paper's table, or an empty one if a partial run left it out."""
         rows = self.rows_of(name)
         if self.results.is_partial and not rows and not self._printed_lines(name).empty:
             caption = "None of its rows was run."
@@ -105,7 +127,11 @@ class PaperAnalysis:
         return table
 
     def table(self, name: str) -> Table:
-        """Return one of the paper's tables, or a table of our verdicts on it."""
+        """Return the named table, with a title that cites the paper.
+
+        The names `claims`, `verdicts`, `rows` and `controls` give tables of our verdicts. Any other
+        name gives our replication of a published table.
+        """
         if name == "claims":
             table = claims_table(self.results, self.claims)
         elif name in OF_ROWS:
@@ -117,7 +143,12 @@ class PaperAnalysis:
         return replace(table, title=f"{table.title} for {self.paper.citation}")
 
     def plots(self, view: "View") -> Iterator["Plot"]:
-        """Draw the figure that the view names, and yield it."""
+        """Draw the figure that the view names, and yield it as one `Plot` with its full caption.
+
+        The figure `overview` compares our values with the paper's tables, or with the numbers in
+        its claims if no rows are judged. This sets `view.rows_of`, which gives a figure the judged
+        rows.
+        """
         from mixeda.outputs.overview import of_numbers, of_sentences
         from mixeda.outputs.plots import Plot
 
@@ -147,7 +178,10 @@ class StudyAnalysis:
         return list(map(compare, printed_rows(self.study)))
 
     def table(self, name: str) -> Table:
-        """Return the study's table of this name."""
+        """Make the study's table of this name, and return it with a title that names the study.
+
+        The names `verdicts`, `rows` and `controls` give tables that judge published numbers.
+        """
         from mixeda.studies.analysis.tables import TABLES
 
         if name in OF_ROWS:

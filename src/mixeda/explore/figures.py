@@ -38,6 +38,7 @@ def figure_names(directory: str | Path = ".") -> list[str]:
 
 
 def _styles(style: Any) -> list[Any]:
+    """Return None, one Matplotlib style or several as a list. Raise `InputError` for a bad one."""
     styles = [] if style is None else style if isinstance(style, list | tuple) else [style]
     for each in styles:
         try:
@@ -52,6 +53,7 @@ def _styles(style: Any) -> list[Any]:
 
 
 def _listed(names: str | Sequence[str] | None) -> list[str] | None:
+    """Return one name or several as a list of strings, or None if given None."""
     if names is None:
         return None
     return [str(names)] if isinstance(names, str | int) else list(map(str, names))
@@ -70,7 +72,12 @@ def drawn(
     scale: str = RECORDED_SCALE,
     directory: str | Path = ".",
 ) -> Plot:
-    """Draw a figure as `figure` does, and return it with its plotted numbers and its caption."""
+    """Draw the figure `PAPER/NAME` or `STUDY/NAME` from stored runs, and return it as a `Plot`.
+
+    A `Plot` also has the plotted numbers and the caption. The arguments are those of `figure` and
+    `load_runs`, but `experiment` is only checked and selects nothing. An unknown name raises
+    `InputError`.
+    """
     subject, page = split_name(name, directory)
     first, number, names = page, "", [*_names_of(subject), "overview"]
     if subject.is_study:  # its figures may have further pages, such as scores-2
@@ -85,7 +92,7 @@ def drawn(
         stamp=flag("stamp", stamp),
         page=part + number,
     )
-    if experiment is not None and not subject.is_study:  # a figure knows its own
+    if experiment is not None and not subject.is_study:  # checked, but selects nothing
         source = paper(subject.name)
         needs = source.parts[part].needs if part != "overview" else ()
         choice(f"experiment of {name}", experiment, needs or source.experiment_names)

@@ -20,10 +20,11 @@ from mixeda.support.errors import choice, keyword_defaults
 def _marked_settings(
     name: str, source: Source, loaded: Results, is_whole: bool
 ) -> dict[str, set[str]]:
-    """Return the settings at the published population sizes, and those that our sweeps chose.
+    """Return the settings at a paper's published population sizes, and at those that we chose.
 
-    The two sets have the keys "printed" and "chosen". If `is_whole` is false, any experiments that
-    a table needs and `loaded` lacks are read from `source`.
+    The result maps "printed" and "chosen" to sets of setting keys. Only tables that use the runs in
+    `loaded` count. If `is_whole` is false, any further experiments that such a table needs are read
+    from `source`.
     """
     marked: dict[str, set[str]] = {"printed": set(), "chosen": set()}
     experiments = set(loaded.runs.experiment)
@@ -40,6 +41,12 @@ def _marked_settings(
 
 
 def _columns_of(setting: str, taken: Collection[str]) -> dict[str, Any]:
+    """Return a setting's method, budget and options as a dictionary of column values.
+
+    A built-in method's defaults are included, but not the population size or the dimension. The
+    problem's options get the prefix `problem_`, and an option whose name is `taken` gets `option_`.
+    Lists and dictionaries become JSON.
+    """
     given = Setting.from_key(setting)
     method, own = given.method, given.options
     options = keyword_defaults(method_class(method)) | own if method in METHODS else own
@@ -92,7 +99,7 @@ def load_runs(
         runs = runs.assign(
             reading=table.schema.metadata.get(b"reading", b"").decode() or FIRST_READING
         )
-    traces = [name for name in table.column_names if name.startswith("trace_")]  # most of its size
+    traces = [name for name in table.column_names if name.startswith("trace_")]  # bulky columns
     loaded = Results(name, table.drop_columns(traces if is_paper else []))
     marked = _marked_settings(name, source, loaded, experiment is None) if is_paper else {}
     if "sweep" in loaded.metadata:

@@ -41,7 +41,10 @@ def study_names(directory: str | Path) -> list[str]:
 
 
 def subject_named(name: Any, directory: str | Path) -> Subject:
-    """Return the paper or study of this name. `studies/NAME` is a study, whatever its name."""
+    """Return the paper or study of this name, or raise `InputError` if there is none.
+
+    A paper comes before a study of the same name, unless the name is given as `studies/NAME`.
+    """
     papers, studies = paper_names(), study_names(directory)
     if isinstance(name, str) and name.startswith("studies/"):
         name, papers = name.removeprefix("studies/"), []
@@ -63,9 +66,10 @@ def split_name(name: Any, directory: str | Path) -> tuple[Subject, str]:
 
 
 def _laid_out(name: str, reading: str) -> Path:
-    """Return the path of a cache file of a paper's recorded runs, labelled by its grid.
+    """Return the path of a cached Parquet file of a paper's recorded runs under one reading.
 
-    If the file is missing or outdated, write it and delete older versions, which takes seconds.
+    A reading is an interpretation of the paper. The file has a row group for each experiment. If it
+    is missing or outdated, write it and delete older versions, which takes seconds.
     """
     inputs = [paper(name).folder / "grid.yaml", paper(name).printed, *run_files(name)]
     stats = [(str(p), p.stat().st_size, p.stat().st_mtime_ns) for p in inputs if p.is_file()]
@@ -86,7 +90,11 @@ def _laid_out(name: str, reading: str) -> Path:
 
 
 def _recorded(name: str, reading: str, wanted: Collection[str] | None) -> pa.Table:
-    """Return the recorded runs of some experiments of a paper, or of all."""
+    """Return a paper's recorded runs of the `wanted` experiments, or of all if that is None.
+
+    They are read from a cache file, which is written first if necessary. Optional columns in which
+    these runs have no values are dropped.
+    """
     if wanted is not None and not wanted:
         return runs_in_files([], {"scale": "full", "reading": reading})
     with pq.ParquetFile(_laid_out(name, reading), read_dictionary=REPEATED) as file:
@@ -121,7 +129,11 @@ class _StoredStudy(NamedTuple):
 
     @classmethod
     def at(cls, path: Path) -> "_StoredStudy":
-        """Read the description of the runs in a file."""
+        """Read a study's file of runs, and return its scale, reading and source, with the path.
+
+        The reading is the interpretation of a paper, and is `best` if the file names none. The
+        source is the study's definition with any changes to it.
+        """
         table = read(path, ["run", "reading"])
         said = table.schema.metadata
         reading = table["reading"][0].as_py() if "reading" in table.column_names else FIRST_READING
@@ -137,7 +149,11 @@ class Source(NamedTuple):
     directory: Path = Path()
 
     def results(self, subject: Subject, part: str) -> Results:
-        """Return at least the runs that one table or figure needs."""
+        """Load and return the `Results` from which the table or figure `part` is made.
+
+        For a paper's own table or figure, only the experiments that it needs are asked for.
+        Otherwise all the subject's runs are loaded.
+        """
         needs = None
         if not subject.is_study and part in paper(subject.name).parts:
             needs = paper(subject.name).parts[part].needs
@@ -156,9 +172,11 @@ class Source(NamedTuple):
         return self._of_paper(subject.name, reading, experiments)
 
     def _file_of_study(self, study: Subject) -> Path:
-        """Return the file of a study's runs at the requested scale and reading, or raise an error.
+        """Return the path of a study's runs at the requested scale and reading (interpretation).
 
-        A study that was run here comes before one that comes with mixeda.
+        A study that was run in `directory` comes before one that comes with mixeda. If the reading
+        differs, the other study folders are searched for the same study under that reading. Raise
+        `InputError` if nothing matches.
         """
         path = self.directory / "results" / study.folder / "runs.parquet"
         is_shipped = study.name in shipped_studies()
@@ -186,7 +204,12 @@ class Source(NamedTuple):
         )
 
     def _of_paper(self, name: str, reading: str | None, wanted: Collection[str] | None) -> pa.Table:
-        """Return the runs in the folder that `scale` names, or in that of the given reading."""
+        """Read a paper's runs of the `wanted` experiments, or of all, from results/SCALE/.
+
+        If that folder has no runs under `reading`, an interpretation of the paper, try
+        results/SCALE-READING/. If neither has, raise an `InputError` that lists the folders that do
+        have runs.
+        """
         scale, dash, variant = str(self.scale).partition("-")
         tops = self.scale, f"{scale}-{reading or CORRECTED}{dash}{variant}"
         for top in tops:
@@ -209,7 +232,12 @@ class Source(NamedTuple):
 def _runs_in_folder(
     folder: Path, name: str, wanted: Collection[str] | None, origin: Mapping[str, str]
 ) -> pa.Table:
-    """Return the runs of some experiments of a paper, or of all, from a folder of results."""
+    """Read a paper's runs of the `wanted` experiments, or of all, from a folder of results.
+
+    The experiments' own files are used. If none of them exists, all of runs.parquet is read
+    instead. Raise `InputError` if both an experiment's file and runs.parquet are missing. `origin`
+    supplies the scale and any missing metadata.
+    """
     listed = paper(name).experiments_at(origin["scale"])
     experiments = [each for each in listed if wanted is None or each in wanted]
     files = [folder / f"experiments/{each}.parquet" for each in experiments]

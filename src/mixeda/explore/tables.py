@@ -18,6 +18,10 @@ from mixeda.support.locations import RECORDED
 
 
 def _names_of(subject: Subject, directory: str | Path) -> tuple[str, ...]:
+    """Return the names of a paper's or a study's tables.
+
+    A study has the tables of verdicts only if its results in `directory` include verdicts.csv.
+    """
     if not subject.is_study:
         return *paper(subject.name).tables, "claims", "readings", *OF_ROWS
     is_judged = Path(directory, "results", subject.folder, "verdicts.csv").is_file()
@@ -34,9 +38,10 @@ def table_names(directory: str | Path = ".") -> list[str]:
 
 
 def _readings(name: str, source: Source) -> tuple[Table, Results]:
-    """Return the table that compares a paper's readings, and `Results` that hold only its scale.
+    """Return the recorded table that compares the interpretations (readings) of a paper.
 
-    Raise `InputError` unless `source` asks for the recorded runs without a reading.
+    Also return a `Results` without runs, which only names the scale. Raise `InputError` if the
+    table's CSV is missing, or unless `source` asks for the recorded runs without a reading.
     """
     path = RECORDED / name / "readings.csv"
     if source.scale != RECORDED_SCALE or source.reading or not path.exists():

@@ -36,7 +36,10 @@ FITTED = {1: COVARIANCE_SIZE, 7: SMALL_CLUSTERS, 18: COVARIANCE_SIZE}
 
 
 def _picked(runs: pd.DataFrame, problem: str, pattern: str) -> pd.DataFrame:
-    """Return the runs on a problem of the algorithms whose labels match a regular expression."""
+    """Return the runs whose problem and algorithm match `problem` and `pattern`.
+
+    Both are regular expressions that match from the start, so an empty one selects everything.
+    """
     return runs[runs.problem.str.match(problem) & runs.algorithm.str.match(pattern)]
 
 
@@ -44,19 +47,28 @@ class Algorithms:
     """The runs of the 56 algorithms. Methods select them by a regular expression on the label."""
 
     def __init__(self, results: Results) -> None:
+        """Select the runs at the population sizes that we chose, and those at the published sizes.
+
+        The first are kept as `runs`, with their distance to the optimum as `gap`, and the second as
+        `fresh`.
+        """
         runs = chosen_runs(results.experiment("tables"))
         self.runs = runs.assign(gap=(runs.best - runs.optimum).clip(lower=10.0**-DECIMALS))
         # The winner of a sweep has had lucky runs, so success is measured on other runs.
         self.fresh = at_printed_populations(results.experiment("tables"), results.printed())
 
     def shown(self, problem: str, pattern: str) -> pd.DataFrame:
-        """Return the runs that the tables show on `problem`, for the algorithms that match
-        `pattern`.
+        """Return the runs on `problem` of the algorithms that match the regex `pattern`.
+
+        They are the runs that the tables show, at the population sizes that our sweeps chose.
         """
         return _picked(self.runs, problem, pattern)
 
     def best_rate(self, problem: str, pattern: str) -> float:
-        """Return the highest success rate of these algorithms at the published population sizes."""
+        """Return the highest success rate on `problem` among the algorithms that match `pattern`.
+
+        Only the runs at the published population sizes count.
+        """
         runs = _picked(self.fresh, problem, pattern)
         return float(runs.groupby("algorithm").success.mean().max())
 
@@ -76,7 +88,10 @@ class Algorithms:
         return not (self.solves(problem, pattern) or is_solved_in_table)
 
     def mean(self, problem: str, pattern: str, column: str = "gap") -> str:
-        """Return, as text, the mean of a column in which each of these algorithms counts alike."""
+        """Return, as text, a column's mean on `problem` over the algorithms that match `pattern`.
+
+        Each algorithm has the same weight. The default column is the distance to the optimum.
+        """
         mean = self.shown(problem, pattern).groupby("algorithm")[column].mean().mean()
         return f"{mean:.2g}" if column == "gap" else f"{mean:,.0f}"
 
@@ -89,7 +104,11 @@ class Algorithms:
         evidence: str,
         cases: Cases = (),
     ) -> Claim:
-        """Return a claim on these runs, with its verdict."""
+        """Return a `Claim` whose verdict follows from `holds`, which is None if runs cannot tell.
+
+        The verdict is `not run` if the runs are too few or lack the report's budget. The claim also
+        names any choice of ours that was made with its results in view.
+        """
         return claim(
             number,
             statement,
@@ -105,25 +124,30 @@ class Algorithms:
     def beats(
         self, problem: str, winner: str, loser: str, column: str = "gap"
     ) -> tuple[Outcome, str]:
-        """Return whether the `winner` algorithms have a lower mean than the `loser`, with evidence.
+        """Return whether the `winner` algorithms have a lower mean in `column` than the `loser`.
 
-        The outcome is None if the difference is not significant.
+        Both are regular expressions on the labels. The result is a pair: the outcome, which is None
+        if the difference is not significant, and a sentence with the two means.
         """
         holds = lower(self.shown(problem, winner), self.shown(problem, loser), column)
         return holds, self.compared(problem, winner, loser, column)
 
     def compared(self, problem: str, first: str, second: str, column: str = "gap") -> str:
-        """Return a sentence with the means of two groups of algorithms."""
+        """Return a sentence with two groups' mean distances to the optimum, or mean evaluations.
+
+        `first` and `second` are regular expressions on the algorithms' labels.
+        """
         measure = "distance to the optimum" if column == "gap" else "number of evaluations"
         means = self.mean(problem, first, column), self.mean(problem, second, column)
         return f"The mean {measure} is {means[0]} against {means[1]}"
 
     def mostly_no_worse(self, patterns: dict[str, str]) -> tuple[Outcome, str, Cases]:
-        """Return whether the first of two groups is mostly no worse, with evidence and cases.
+        """Test whether the first of two groups of algorithms is no worse in most of six cases.
 
-        `patterns` maps each group's name to the start of its labels. A case is a problem with
-        single Gaussians or with mixtures. No worse means a mean distance to the optimum under 1.25
-        times the other group's. The outcome is None if the runs cannot tell.
+        Return the outcome (None if the runs cannot tell), a sentence of evidence and a table of the
+        cases. A case is a problem with single Gaussians or with mixtures. No worse means a mean
+        distance to the optimum under 1.25 times the other group's. `patterns` maps each group's
+        name to a regular expression for the start of its labels.
         """
         outcomes, cases = [], []
         for problem in PROBLEMS:
@@ -138,7 +162,11 @@ class Algorithms:
 
 
 def _setup(algorithms: Algorithms) -> Claims:
-    """Yield claims 1 and 2, on the number of clusters and on a single Gaussian."""
+    """Test and yield claims 1 and 2, on the number of clusters and on a single Gaussian.
+
+    They say how many clusters the leader algorithm makes at each threshold, and that a single
+    Gaussian solves only Griewank.
+    """
     counts = {
         name: by_algorithm(algorithms.shown("", f"leader {name}")).mean_clusters.mean()
         for name in PRINTED_CLUSTERS
@@ -199,7 +227,11 @@ def _griewank(algorithms: Algorithms) -> Claims:
 
 
 def _michalewicz(algorithms: Algorithms) -> Claims:
-    """Yield claims 6 to 8 and 18, of section 6.2."""
+    """Test and yield claims 6 to 8 and 18, which compare the algorithms on Michalewicz's function.
+
+    They favour mixtures over single Gaussians, leader clustering over k-means, and the Mahalanobis
+    distance over the Euclidean.
+    """
     problem, single = "michalewicz", f"none{NORMAL}"
     yield algorithms.claim(
         6,
@@ -236,7 +268,11 @@ def _michalewicz(algorithms: Algorithms) -> Claims:
 
 
 def _factorizations(algorithms: Algorithms) -> Claims:
-    """Yield claims 16 and 17, on conditional and unconditional dependencies."""
+    """Test and yield claims 16 and 17, on conditional and unconditional dependencies.
+
+    They say that on Michalewicz both reach about the same objective values, and that conditional
+    ones more often need fewer evaluations.
+    """
     sides = ".*, conditional", ".*, unconditional"
     first, second = (algorithms.shown("michalewicz", side) for side in sides)
     yield algorithms.claim(
@@ -265,7 +301,11 @@ def _factorizations(algorithms: Algorithms) -> Claims:
 
 
 def _rosenbrock(algorithms: Algorithms) -> Claims:
-    """Yield claims 9 to 12, of section 6.3."""
+    """Test and yield claims 9 to 12, which compare the algorithms on Rosenbrock's function.
+
+    They say that ten k-means clusters solve it, need no mixtures and beat leader clustering, and
+    that the Euclidean distance beats the Mahalanobis distance.
+    """
     problem = "rosenbrock"
     yield algorithms.claim(
         9,
@@ -302,7 +342,12 @@ def _rosenbrock(algorithms: Algorithms) -> Claims:
 
 
 def _discussion(algorithms: Algorithms) -> Claims:
-    """Yield claims 13 to 15, of section 7."""
+    """Test and yield claims 13 to 15, the report's general conclusions on clustering.
+
+    They say that the Euclidean distance is mostly no worse than the Mahalanobis distance, that
+    leader clustering is mostly no worse than k-means, and that on Rosenbrock clusters beat
+    mixtures.
+    """
     yield algorithms.claim(
         13,
         "7",
@@ -326,7 +371,10 @@ def _discussion(algorithms: Algorithms) -> Claims:
 
 
 def _untestable(algorithms: Algorithms) -> Claims:
-    """Yield the conclusions that runs cannot test."""
+    """Yield the report's four conclusions that runs cannot test, each with the reason.
+
+    The one on run times quotes our measured ratio of a mixture's time to a single Gaussian's.
+    """
     seconds = algorithms.shown("griewank", "none").groupby("algorithm").cpu_seconds.mean()
     ratio = seconds["none, mixture 10"] / seconds.filter(regex=NORMAL).mean()
     yield Untestable(

@@ -15,7 +15,11 @@ from mixeda.papers.bosman2000.names import clustering_name, model_name
 
 
 def _numbers(rows: Iterable[JudgedRow]) -> pd.DataFrame:
-    """Return each algorithm's mean distance to the optimum, in the runs that the tables show."""
+    """Return a table of each row's problem, clustering, model and mean distance to the optimum.
+
+    It also has the population size, the distance's rounded power of ten, and whether the distance
+    is small enough to count as solved. A run below the optimum counts as zero.
+    """
     records = []
     for row in rows:
         runs = row.runs
@@ -44,7 +48,11 @@ def _order(label: str) -> tuple[int, float, str]:
 
 
 def factors(results: Results, view: View) -> Plot:
-    """Draw a heat map for each problem, with a row for each clustering and a column per model."""
+    """Draw for each problem a heat map of the mean distance to the optimum, on a log scale.
+
+    It has a row for each clustering and a column for each model. A tick marks those that solve the
+    problem.
+    """
     rows = [row for table in results.printed().table.unique() for row in view.rows_of(table)]
     data = _numbers(rows)
     problems = view.panels(data.problem)

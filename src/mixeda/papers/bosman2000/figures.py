@@ -42,7 +42,11 @@ _SHORT = {
 
 
 def at_a_glance(results: Results, view: View) -> Plot:
-    """Draw each row of one table: our objective value and evaluations beside the published ones."""
+    """Draw each algorithm's mean objective value and evaluations beside the published ones.
+
+    The view's name selects the problem's table. Our values have 99% intervals, and are marked by
+    their verdicts.
+    """
     number = view.name.removeprefix("figure")
     rows = {row.line.algorithm: row for row in view.rows_of(f"table{number}")}
     shown = view.algorithms(rows)
@@ -88,7 +92,10 @@ def problem_panels(view: View, runs: pd.DataFrame) -> Panels:
 
 
 def mixed_convergence(results: Results, view: View) -> Plot:
-    """Draw how fast five of the algorithms approach the optimum."""
+    """Draw the median distance to the optimum against the evaluations, in a panel per problem.
+
+    It shows five representative algorithms, unless the view selects others.
+    """
     runs = results.traced().drop_duplicates("run_id")  # only the published sizes have traces
     shown = view.algorithms(runs.algorithm, SHOWN)
     return convergence(
@@ -104,7 +111,11 @@ def mixed_convergence(results: Results, view: View) -> Plot:
 
 
 def success_by_clustering(results: Results, view: View) -> Plot:
-    """Draw the success rate against the population size, for four kinds of clustering."""
+    """Draw the success rate against the population size, by default for four kinds of clustering.
+
+    Each problem has a panel for single Gaussians and one for mixtures. A line pools the algorithms
+    that share a clustering.
+    """
     runs = results.experiment("tables")
     algorithms = runs.algorithm.unique().tolist()
     kinds = [name.partition(",")[0] for name in algorithms]

@@ -33,7 +33,11 @@ STEPS = {14: 49, 15: 49, 16: 97}  # of a density's mesh: EM's components are nar
 
 
 def clusterings(results: Results, view: View) -> Plot:
-    """Draw one point set under four clusterings."""
+    """Draw a set of points as clustered by the leader algorithm and by k-means, in four panels.
+
+    Each uses the Euclidean and the Mahalanobis distance. The figure's number in the view selects
+    the set, and no runs are used.
+    """
     number = int(view.name.removeprefix("figure")) - 6
     points = point_set(number)
     data = pd.DataFrame(points.round(4), columns=["y0", "y1"])
@@ -64,7 +68,11 @@ def density_on_grid(
 
 
 def densities(results: Results, view: View) -> Plot:
-    """Draw the density of one kind of model, fitted to two point sets."""
+    """Draw 3D surfaces of a density that is fitted to each of two sets of points in the plane.
+
+    The view's name selects a single Gaussian (Figure 14), Gaussian kernels (15) or a mixture (16).
+    No runs are used.
+    """
     number = int(view.name.removeprefix("figure"))
     title, fit = DENSITIES[number]
     figure, frames, steps = view.sheet(), [], STEPS[number]

@@ -30,7 +30,7 @@ def algorithm_name(label: str) -> str:
 
 
 def looks_by_clustering(labels: Sequence[str]) -> dict[str, Look]:
-    """Return a look for each algorithm. Those with the same kind of clustering share a colour."""
+    """Return a plot style for each algorithm's label, with one colour per kind of clustering."""
     return {
         label: look(place, shade(next(_COLOURS[word] for word in _COLOURS if word in label)))
         for place, label in enumerate(labels)

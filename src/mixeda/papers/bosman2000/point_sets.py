@@ -18,7 +18,11 @@ DESCRIPTIONS = (
 
 
 def point_set(number: int) -> Floats:
-    """Return one of the eight sets, as an array of 1,000 points in the plane."""
+    """Generate the report's example set `number` (0 to 7) of 1,000 points in the plane.
+
+    The sets illustrate clustering, and `DESCRIPTIONS` gives their shapes. They are the same in
+    every call.
+    """
     rng = np.random.default_rng(number)
     square = rng.uniform(-1, 1, (SIZE, 2))
     x, noise, turn = 10 * square[:, 0], square[:, 1], np.pi * square[:, 0]

@@ -17,7 +17,7 @@ SHORTEST_BUDGET = 2_500_000
 
 
 def at_budget(runs: pd.DataFrame) -> bool:
-    """Return whether all these runs had the papers' budget."""
+    """Return whether every run had a budget of at least the papers' 2,500,000 evaluations."""
     return bool((runs.budget >= SHORTEST_BUDGET).all())
 
 
@@ -40,14 +40,20 @@ def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_algorithm(chosen: pd.DataFrame) -> pd.DataFrame:
-    """Return each algorithm's means on each problem, and whether it solves the problem."""
+    """Return the mean objective value, evaluations, success and clusters by problem and algorithm.
+
+    The added column `solved` says whether at least 90% of the runs succeed.
+    """
     columns = ["best", "evaluations", "success", "mean_clusters"]
     means = chosen.groupby(["problem", "algorithm"])[columns].mean()
     return means.assign(solved=[always(rate, PAPER_RUNS) for rate in means.success])
 
 
 def printed_rows(results: Results, lines: pd.DataFrame) -> Iterator[PrintedRow]:
-    """Yield each published line of a table together with our runs of it."""
+    """Yield a `PrintedRow` for each published line that we ran, with our runs of it.
+
+    The numbers to judge are the mean objective value and the mean evaluations.
+    """
     runs = pd.concat(map(results.experiment, ("tables", "printed")))
     runs = runs[runs.problem.isin(lines.problem)].drop_duplicates("run_id")
     cells = runs.groupby(["problem", "algorithm"])

@@ -33,7 +33,10 @@ _FACTORIZATIONS = {
 
 
 def _numbers(row: JudgedRow, unit_seconds: float) -> dict[str, Any]:
-    """Return a row's line of the CSV."""
+    """Return the CSV record of one algorithm: our means, the published ones and the verdicts.
+
+    Our run time is divided by `unit_seconds`, the time of a million random evaluations.
+    """
     line = row.line
     return {
         "variant": line.algorithm,
@@ -50,7 +53,11 @@ def _numbers(row: JudgedRow, unit_seconds: float) -> dict[str, Any]:
 
 
 def _cells(row: Any, is_swept: bool) -> list[Pair]:
-    """Return the paper's four columns, from a line of the CSV."""
+    """Return the cells for the population size, objective value, evaluations and run time.
+
+    Each pairs our value with the published one, from the CSV record `row`. The run time has no
+    verdict, and nor have the evaluations if `is_swept`, since the population sizes may then differ.
+    """
     evaluations_verdict = "" if is_swept else row.evaluations_verdict
     return [
         Pair(row.population, row.printed_population, "{}", row.population_verdict, row.borrowed),
@@ -67,9 +74,11 @@ def results_table(
     labels: Sequence[Sequence[str]],
     note: str = "",
 ) -> Table:
-    """Return a table of either paper of Bosman and Thierens.
+    """Return a table of our results and the published ones, for some algorithms on one function.
 
-    `header` has the headings up to that of the population size, and `labels` the rows' names.
+    Each row has the population size, objective value, evaluations and relative run time. A second
+    layout adds the evaluations at the published size. `header` has the headings up to that of the
+    population size, `labels` has each row's first cells, and `note` is added to the table's note.
     """
     problem, is_swept = rows[0].line.problem, any(row.sweep for row in rows)
     random = results.experiment("random_evaluations")
@@ -115,7 +124,10 @@ def names_of(algorithm: str) -> list[str]:
 
 
 def algorithms_table(results: Results, rows: list[JudgedRow]) -> Table:
-    """Return the table of all algorithms on one function."""
+    """Return the table of every algorithm's published results and ours on one function.
+
+    Each row is labelled with its clustering, distance, factorization, metric and kind of density.
+    """
     header = "Clustering", "Distance", Formula("f", "$f$"), "Metric", "pdf", Formula("n", "$n$")
     signs = ", ".join(f"{kind} {sign}" for kind, sign in _FACTORIZATIONS.items())
     note = f"The factorization f is {signs} or univariate."

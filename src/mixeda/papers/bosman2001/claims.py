@@ -24,6 +24,10 @@ class Sweeps:
     """The runs of the four algorithms on the three problems."""
 
     def __init__(self, results: Results) -> None:
+        """Select the runs at our chosen population sizes, and compute each algorithm's means.
+
+        `means` is at the sizes that our sweeps chose, and `fresh` at the published sizes.
+        """
         self.shown = chosen_runs(results.experiment("tables"))
         self.means = by_algorithm(self.shown)
         self.runs: dict[tuple[str, str], pd.DataFrame]
@@ -34,7 +38,12 @@ class Sweeps:
     def claim(
         self, number: int, statement: str, holds: object, evidence: str, section: str = "6"
     ) -> Claim:
-        """Return a claim with its verdict, which is `not run` at a scale that has no sweeps."""
+        """Return a `Claim` whose verdict follows from `holds`, which is None if runs cannot tell.
+
+        The verdict is `not run` if the runs are too few, lack the paper's budget, or did not come
+        from a sweep over population sizes. A claim that repeats one of Bosman and Thierens (2000)
+        is marked as such.
+        """
         return claim(
             number,
             statement,
@@ -47,13 +56,17 @@ class Sweeps:
         )
 
     def ranking(self, problem: str) -> str:
-        """Return a sentence with each algorithm's mean objective value, from the best."""
+        """Return a sentence with each algorithm's mean objective value on a problem, best first."""
         ranked = self.means.loc[problem].best.sort_values()
         return f"The mean objective value is {each(ranked, '{:.6f} for {}')}"
 
 
 def _success(sweeps: Sweeps) -> Claims:
-    """Yield claims 1 to 4, on which algorithm solves which problem."""
+    """Test and yield claims 1 to 4, on which algorithm solves which problem, and how quickly.
+
+    They say that each problem is solved by some algorithm, that a single Gaussian solves only
+    Griewank, and that a mixture solves Michalewicz and Griewank in few evaluations.
+    """
     rates = sweeps.fresh.success.groupby("problem").max()
     yield sweeps.claim(
         1,
@@ -94,7 +107,11 @@ def _success(sweeps: Sweeps) -> Claims:
 
 
 def _rankings(sweeps: Sweeps) -> Claims:
-    """Yield claims 5, 6 and 8, on which algorithm reaches better values."""
+    """Test and yield claims 5, 6 and 8, which rank the algorithms by mean objective value.
+
+    They say that clustering is worse on Griewank and better on Rosenbrock, and that a single
+    Gaussian is beaten on Michalewicz and Rosenbrock.
+    """
 
     def outcomes(problem: str, ahead: tuple[str, ...], behind: tuple[str, ...]) -> list[Outcome]:
         runs = sweeps.runs
@@ -128,9 +145,10 @@ def _rankings(sweeps: Sweeps) -> Claims:
 
 
 def _lower_threshold(results: Results) -> Claim:
-    """Return claim 7, that the leader algorithm solves Rosenbrock with a lower threshold.
+    """Test and return claim 7, that leader clustering with a lower threshold solves Rosenbrock.
 
-    The paper gives no population size, so our first ten runs choose one and the later runs judge.
+    It must also need fewer evaluations than the paper states. The paper gives no population size,
+    so our first ten runs choose one and the later runs test the claim.
     """
     swept = results.experiment("lower_threshold")
     runs = swept[swept.population == chosen_runs(swept).population.iloc[0]]
@@ -152,7 +170,11 @@ def _lower_threshold(results: Results) -> Claim:
 
 
 def _larger_populations(results: Results) -> Claim:
-    """Return claim 9, that a single Gaussian fails beyond the sizes of the sweep too."""
+    """Test and return claim 9, that a single Gaussian fails even with very large populations.
+
+    The claim is that sizes of 10,000 to 40,000 solve neither Michalewicz nor Rosenbrock in 90% of
+    the runs.
+    """
     runs = results.experiment("larger_populations")
     rates = runs.groupby(["problem", "population"]).success.mean().groupby("problem").max()
     return claim(

@@ -16,7 +16,10 @@ COMPARED = ("normal", "em", "kmeans", "leader")
 
 
 def figure1(results: Results, view: View) -> Plot:
-    """Draw a non-linear dependency, and how two Gaussians model it."""
+    """Draw a V-shaped sample of points, and beside it a Gaussian for each of two k-means clusters.
+
+    The points are generated here, so `results` is not used.
+    """
     rng = np.random.default_rng(0)
     x = rng.uniform(-5, 5, 500)
     points = np.column_stack([x, np.abs(x) + rng.normal(0, 0.3, len(x))])

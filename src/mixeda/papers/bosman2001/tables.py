@@ -10,10 +10,10 @@ _SAME = ["problem", "population", "mean_best", "mean_evaluations"]
 
 
 def algorithms_table(results: Results, rows: list[JudgedRow]) -> Table:
-    """Return the table of the four algorithms on one function.
+    """Return the table of the four algorithms' published results and ours on one function.
 
-    The column `twin` of its CSV names the algorithm that has the same published numbers in the
-    report of 2000.
+    The added column `twin` of its CSV names the algorithm that has the same published numbers in
+    Bosman and Thierens (2000).
     """
     header = "pdf", Formula("n_min", r"$n_{\min}$")
     table = results_table(results, rows, header, [[NAMES[row.line.algorithm]] for row in rows])

@@ -52,14 +52,20 @@ def _rates(runs: pd.DataFrame) -> pd.Series:
 
 
 def _in_words(rates: pd.Series) -> str:
-    """Return a sentence that gives some success rates."""
+    """Return a sentence with the success rate on each problem in each dimension.
+
+    If all the rates are equal, it gives that rate once.
+    """
     if rates.nunique() == 1:
         return f"Its success rate is {rates.iloc[0]:.2f} in all {len(rates)} cases"
     return f"Its success rate is {each(rates, '{:.2f} on {} with {} variables')}"
 
 
 def _slope(results: Results) -> Claim:
-    """Return claim 1, on the theory of section 3.4."""
+    """Test and return claim 1, that on a slope an EDA without variance scaling stops early.
+
+    The distance that its mean travels must be within about 25% of the paper's prediction.
+    """
     runs = results.experiment("slope")
     # The first Gaussian is fitted to the best 30% of a uniform population on [-5, 5].
     start, deviation = 3.5, 3 / np.sqrt(12)
@@ -77,7 +83,11 @@ def _slope(results: Results) -> Claim:
 
 
 def _success(chosen: pd.DataFrame) -> Claims:
-    """Yield claims 2 to 4, on which problems are solved with and without scaling."""
+    """Test and yield claims 2 to 4, on which problems need adaptive variance scaling (AVS).
+
+    They say that the parabolic ridge and Rosenbrock are never solved without it and always with it,
+    and that AVS fails only on Michalewicz.
+    """
     plain = chosen[(chosen.algorithm == "normal") & chosen.problem.isin(SLOPES)]
     yield claim(
         2,
@@ -125,9 +135,10 @@ def _always_under(factor: float) -> Callable[[list[Duel]], Outcome]:
 
 
 def _slightly_ahead(paired: list[Duel]) -> Outcome:
-    """Return whether the first algorithm mostly leads, and mostly by under a factor of 2.
+    """Return whether the first algorithm has the lower mean in most pairings, but not by far.
 
-    Return None if the runs cannot tell.
+    In most pairings its mean must also be over half of the second's. Return None if the runs cannot
+    tell.
     """
     is_far = [duel.is_under(1 / COMPETITIVE) for duel in paired]
     is_near = [None if outcome is None else not outcome for outcome in is_far]
@@ -135,7 +146,12 @@ def _slightly_ahead(paired: list[Duel]) -> Outcome:
 
 
 def _rankings(runs_by_sizes: dict[str, pd.DataFrame]) -> Claims:
-    """Yield the claims that rank two algorithms: 5 to 7, and 15 to 18."""
+    """Test and yield claims 5 to 7 and 15 to 18, which rank CMA-ES and the three EDAs in pairs.
+
+    The EDAs have no variance scaling, adaptive scaling, or scaling with the correlation trigger.
+    Each claim is tested at every choice of population sizes in `runs_by_sizes`, and is `unclear` if
+    they disagree.
+    """
 
     def ranked(
         number: int,
@@ -216,7 +232,11 @@ def _rankings(runs_by_sizes: dict[str, pd.DataFrame]) -> Claims:
 
 
 def _populations(results: Results, chosen: pd.DataFrame) -> Claim:
-    """Return claim 8, on the population sizes that the sweeps choose."""
+    """Test and return claim 8, that CMA-ES needs smaller population sizes than the three EDAs.
+
+    It compares the geometric means of the sizes that resampled sweeps choose. Without sweeps, the
+    verdict is `not run`.
+    """
     logarithms: dict[str, list[np.ndarray]] = {}
     for (algorithm, _, _), runs in results.experiment("table3").groupby(CELL):
         if sweep := sweep_of(runs, best_population, PAPER_RUNS):
@@ -238,9 +258,11 @@ def _populations(results: Results, chosen: pd.DataFrame) -> Claim:
 
 
 def _cost_of_the_trigger(results: Results) -> Claim:
-    """Return claim 9, that AVS does no worse with the correlation trigger than without it.
+    """Test and return claim 9, that the correlation trigger does not harm variance scaling.
 
-    Both algorithms have the population size that is published for the one with the trigger.
+    Scaling with and without the trigger is compared on every problem but the sphere, by evaluations
+    or distance to the target, and by success rate. Both have the population size that is published
+    for the trigger.
     """
     printed = results.printed().query("algorithm == 'avs_ct' and problem != 'sphere'")
     runs = with_gaps(results.experiment("table3").query("algorithm in ['avs', 'avs_ct']"))

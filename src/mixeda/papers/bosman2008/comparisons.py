@@ -47,8 +47,8 @@ class Duel(NamedTuple):
 def with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of the runs with `gap`, each run's distance above its target.
 
-    The gap includes 1e-12 of the target's magnitude, so that ratios are defined for runs that reach
-    it.
+    The gap is never negative, and includes 1e-12 of the target's magnitude, so that ratios are
+    defined for runs that reach it. The column `success` becomes Boolean.
     """
     gap = (runs.best - runs.target).clip(lower=0) + 1e-12 * runs.target.abs()
     return runs.assign(success=runs.success.astype(bool), gap=gap)
@@ -77,10 +77,11 @@ def at_both_sizes(
     pairs: list[tuple[str, str]],
     holds: Callable[[list[Duel]], Outcome],
 ) -> tuple[Outcome, str, Cases]:
-    """Test a claim on pairs of algorithms, at the published population sizes and at any of ours.
+    """Test a claim on pairs of algorithms, once for each choice of population sizes.
 
-    Return the outcome, a sentence of evidence and a table of ratios. The outcome is None if the
-    entries of `runs_by_sizes` give different ones.
+    `runs_by_sizes` has the runs at the published sizes, and possibly at ours. `holds` decides the
+    claim from the pairs' comparisons on each problem. Return the outcome, which is None if the
+    choices disagree, a sentence of evidence, and a table of the ratios of means.
     """
     outcomes, cases = {}, dict[tuple[str, str], dict[str, str]]()
     for sizes, runs in runs_by_sizes.items():

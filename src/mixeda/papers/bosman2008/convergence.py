@@ -33,7 +33,11 @@ def _panels(view: View, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _plotted(problem: str, runs: pd.DataFrame, costs: Floats) -> tuple[Floats, str]:
-    """Return the values to plot, which are positive and level off at the target, and their name."""
+    """Return objective values transformed for a logarithmic axis, and the label of that axis.
+
+    The values level off at the runs' target. Michalewicz's become distances above the target, and
+    those of the parabolic ridge and summation cancellation are negated.
+    """
     target = runs.target.iloc[0]
     costs = np.maximum(costs, target)
     if problem == "michalewicz":
@@ -44,7 +48,11 @@ def _plotted(problem: str, runs: pd.DataFrame, costs: Floats) -> tuple[Floats, s
 
 
 def _panel(axes: Any, own: pd.DataFrame, shown: list[str]) -> list[pd.DataFrame]:
-    """Draw the algorithms' convergence on one problem, and return the plotted numbers."""
+    """Draw on `axes` each algorithm's median best value against the evaluations, with quartiles.
+
+    `own` has the runs on one problem, and `shown` names the algorithms. Return the plotted numbers,
+    as a frame for each algorithm that has runs.
+    """
     problem, frames = own.problem.iloc[0], []
     for name, look in looks(shown).items():
         runs = own[own.algorithm == name]
@@ -65,7 +73,11 @@ def _panel(axes: Any, own: pd.DataFrame, shown: list[str]) -> list[pd.DataFrame]
 
 
 def figure7(results: Results, view: View) -> Plot:
-    """Draw the convergence of the four algorithms, at the population sizes of our Table 3."""
+    """Draw the median best objective value against the evaluations, for the four algorithms.
+
+    Each problem and dimension has a panel. The runs are at the population sizes that our sweeps
+    chose.
+    """
     shown = view.algorithms(COMPARED)
     chosen = chosen_runs(results.experiment("table3").query("algorithm in @shown"))
     panels, figure = _panels(view, chosen), view.sheet()
@@ -83,9 +95,10 @@ def figure7(results: Results, view: View) -> Plot:
 
 
 def _gap(runs: pd.DataFrame, costs: Floats) -> tuple[Floats, float]:
-    """Return the gaps to the optimum, and the smallest to show.
+    """Return how far the objective values `costs` are above the optimum, and the least gap to draw.
 
-    The ridge has no optimum, so its gap is the factor by which its value must still grow.
+    The parabolic ridge has no optimum, so its gap is the factor by which the value must still grow
+    to reach the target.
     """
     target, optimum = runs.target.iloc[0], runs.optimum.iloc[0]
     if pd.isna(optimum):

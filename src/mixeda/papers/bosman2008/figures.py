@@ -20,7 +20,11 @@ def with_threshold(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def trigger_shares(results: Results) -> pd.DataFrame:
-    """Return the percentage of generations with scaling, by dimension and threshold."""
+    """Return a table of the percentage of generations in which the variance is scaled.
+
+    It has the mean (`percent`) and the quartiles (`low`, `high`) over runs on the sphere, for each
+    dimension, population size and threshold of the correlation trigger.
+    """
     runs = with_threshold(results.experiment("figure6"))
     cells = (100 * runs.scaled_share).groupby([runs.dimension, runs.population, runs.threshold])
     summary = {"percent": cells.mean(), "low": cells.quantile(0.25), "high": cells.quantile(0.75)}
@@ -28,7 +32,11 @@ def trigger_shares(results: Results) -> pd.DataFrame:
 
 
 def figure6(results: Results, view: View) -> Plot:
-    """Draw how often each threshold triggers scaling needlessly."""
+    """Draw the percentage of generations with variance scaling against the trigger's threshold.
+
+    The runs are on the sphere, where scaling is needless, and each dimension has a curve. A † marks
+    a population size that is not the smallest with which all our runs without scaling succeed.
+    """
     rates = (
         results.experiment("least_population").groupby(["dimension", "population"]).success.mean()
     )
@@ -59,12 +67,15 @@ def figure6(results: Results, view: View) -> Plot:
 
 
 def applied_multipliers(run: Any) -> Floats:
-    """Return the factor on the variance in each generation of a run."""
+    """Return the factor on the variance in each generation of a run, or 1 where none is applied."""
     return np.where(run.history_scaled[1:], run.history_multiplier[:-1], 1.0)
 
 
 def figure8(results: Results, view: View) -> Plot:
-    """Draw the factor on the variance during single runs."""
+    """Draw the factor on the variance against the generation, for runs with the trigger.
+
+    Each panel shows the first run of one problem and population size.
+    """
     runs = results.experiment("figure8").query("run == 0")
     runs, figure, frames = runs[runs.problem.isin(view.panels(runs.problem))], view.sheet(), []
     titles = [f"{problem_title(run.problem)}, n = {run.population}" for run in runs.itertuples()]

@@ -15,7 +15,11 @@ SAMPLES = 25
 
 
 def illustrated_claims(results: Results) -> Claims:
-    """Yield claims 19 to 21 with their verdicts."""
+    """Test and yield claims 19 to 21, which the paper's illustrations on the sphere make.
+
+    They say that in one variable only runs with variance scaling reach the optimum, how soon they
+    can, and how density and objective value correlate on a slope and around the optimum.
+    """
     runs = results.experiment("one_dimension")
     arrivals = dict(iter(runs.history_best.map(arrival_of).groupby(runs.algorithm)))
     arrived = {name: np.isfinite(own) for name, own in arrivals.items()}

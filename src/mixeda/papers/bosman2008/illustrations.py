@@ -18,11 +18,14 @@ SHOWN = {  # the algorithm, and the paper's generations
     "figure3": ("avs", [0, 1, 2, 4, 8, 16]),
     "figure5": ("avs_ct", [0, 1, 2, 4, 6, 8]),
 }
-CORRELATIONS = {(-10, -5): -0.329, (-3, 2): -0.973}  # printed in Figure 4, by the start
+CORRELATIONS = {(-10, -5): -0.329, (-3, 2): -0.973}  # published in Figure 4, by initial range
 
 
 def figure1(results: Results, view: View) -> Plot:
-    """Draw how selection on a slope moves the mean and shrinks the variance."""
+    """Draw the theoretical step of the mean and factor on the variance against the share selected.
+
+    They describe one generation of truncation selection on a slope. No runs are used.
+    """
     tau = np.linspace(0.005, 0.995, 199)
     data = pd.DataFrame({"tau": tau, "c": variance_factor(tau), "d": mean_step(tau)})
     figure = view.sheet()
@@ -41,7 +44,11 @@ def arrival_of(best: Floats) -> float:
 
 
 def one_dimension(results: Results, view: View) -> Plot:
-    """Draw some generations of a run on the sphere in one variable."""
+    """Draw the population and its Gaussian in some generations of a run on the 1D sphere.
+
+    The view's name selects the algorithm. The run is the median one by the generation in which it
+    reaches 0.01, and each panel's title gives the factor on the variance.
+    """
     algorithm, generations = SHOWN[view.name]
     runs = results.experiment("one_dimension").query("algorithm == @algorithm")
     runs = runs.assign(arrival=runs.history_best.map(arrival_of))
@@ -93,7 +100,11 @@ def first_selection(low: int, high: int, seed: int, size: int = 500) -> tuple[Fl
 
 
 def figure4(results: Results, view: View) -> Plot:
-    """Draw the selected points' objective values against their densities."""
+    """Draw selected points' objective values against their densities under a fitted Gaussian.
+
+    One panel samples the sphere on a slope, and the other around the optimum. Each has a regression
+    line, and our rank correlation beside the published one. No runs are used.
+    """
     frames, titles = [], []
     for (low, high), printed in CORRELATIONS.items():
         density, costs = first_selection(low, high, 0)

@@ -31,10 +31,10 @@ def at_budget(runs: pd.DataFrame) -> bool:
 
 
 def best_population(best: Floats, success: Floats, evaluations: Floats) -> Integers:
-    """Return the index of the population size that section 5.2 chooses.
+    """Return the index, along the last axis, of the population size that the paper would choose.
 
     That is the smallest size that always succeeds. If none does, it is the one with the highest
-    success rate, and then the one with the best mean objective value.
+    success rate, and then the one with the best mean objective value. `evaluations` is not used.
     """
     return np.lexsort((np.where(success < 1, best, 0), -success))[..., 0]
 
@@ -45,7 +45,10 @@ def chosen_runs(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def printed_rows(results: Results, lines: pd.DataFrame) -> Iterator[PrintedRow]:
-    """Yield each published line of Table 3 together with our runs of it."""
+    """Yield a `PrintedRow` for each published line that we ran, with our runs of it.
+
+    A line is one algorithm on one problem in one dimension, and its success rate is to be judged.
+    """
     cells = results.experiment("table3").groupby(CELL)
     for line in lines.itertuples():
         if (line.algorithm, line.problem, line.dimension) not in cells.indices:

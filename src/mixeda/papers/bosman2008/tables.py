@@ -44,6 +44,7 @@ _FORMULAS = {
 
 
 def _value(number: float) -> str:
+    """Format a number to seven significant digits, with a short exponent and ∞ for infinity."""
     return f"{number:.7g}".replace("e+0", "e").replace("e+", "e").replace("inf", "∞")
 
 
@@ -52,11 +53,15 @@ def _dimension(size: int) -> Formula:
 
 
 def _signed(problem: str, *costs: float) -> list[float]:
+    """Return minimised objective values with the paper's sign: negated for a maximised problem."""
     return [-cost if problem == MAXIMISED else cost for cost in costs]
 
 
 def table1(results: Results, _: list[JudgedRow]) -> Table:
-    """Return the definitions of the test problems."""
+    """Return the table of the test problems, with their formulas, initial ranges and optima.
+
+    The ranges and optima of our implementation stand beside the published ones.
+    """
     from mixeda.problems.registry import problem
 
     records, rows = [], list[list[Cell]]()
@@ -80,7 +85,7 @@ def table1(results: Results, _: list[JudgedRow]) -> Table:
 
 
 def table2(results: Results, _: list[JudgedRow]) -> Table:
-    """Return the objective value that a run has to reach on each problem."""
+    """Return the table of the objective value to reach on each problem, ours and the published."""
     runs = results.experiment("table3")
     ours = runs.groupby(["problem", "dimension"], as_index=False)[["target", "budget"]].first()
     data = results.printed("targets").merge(ours)
@@ -99,11 +104,16 @@ def table2(results: Results, _: list[JudgedRow]) -> Table:
 
 
 def _target(number: float) -> str:
+    """Format a target value to seven significant digits, or to eight if seven would round it."""
     return _value(number) if float(f"{number:.7g}") == number else f"{number:.8g}"
 
 
 def _numbers(row: JudgedRow) -> dict[str, Any]:
-    """Return a row's line of the CSV."""
+    """Return the CSV record of one algorithm on one problem, as a dictionary of columns.
+
+    It has our population size and means, the published size and success rate, and the verdicts on
+    those two.
+    """
     return {key: getattr(row.line, key) for key in CELL} | {
         **row.means(),
         "printed_population": row.line.population,
@@ -114,6 +124,7 @@ def _numbers(row: JudgedRow) -> dict[str, Any]:
 
 
 def _cells(row: JudgedRow) -> tuple[Cell, Cell]:
+    """Return the cells for the population size and success rate: ours, published and verdict."""
     line, success = row.line, row.verdict("success")
     return (
         Pair(row.population, line.population, "{}", row.population_verdict, row.is_borrowed),
@@ -122,7 +133,10 @@ def _cells(row: JudgedRow) -> tuple[Cell, Cell]:
 
 
 def table3(results: Results, rows: list[JudgedRow]) -> Table:
-    """Return each algorithm's selected population size and its success rate, on each problem."""
+    """Return the table of each algorithm's population size and success rate on each problem.
+
+    Each cell has our value, the published one and the verdict. It is blank if we did not run it.
+    """
     cells = {tuple(getattr(row.line, key) for key in CELL): _cells(row) for row in rows}
     laid_out: list[list[Cell]] = []
     for name, size in product(NAMES, BUDGETS):

@@ -16,7 +16,11 @@ ON_THE_SPHERE = "On the sphere, where scaling is needless"
 
 
 def _saving(results: Results) -> Claim:
-    """Return claim 10, that the trigger saves evaluations on the sphere."""
+    """Test and return claim 10, that the correlation trigger saves evaluations on the sphere.
+
+    Variance scaling with the trigger is compared with scaling without it, only at population sizes
+    at which the EDA without any scaling always succeeds.
+    """
     runs = results.experiment("trigger_saving")
     outcomes, ratios = [], []
     for _, own in runs.groupby(["dimension", "population"]):
@@ -37,10 +41,11 @@ def _saving(results: Results) -> Claim:
 
 
 def _needless_at_recommended(results: Results) -> Claims:
-    """Yield claims 11 and 12, on how often the recommended threshold triggers needlessly.
+    """Test and yield claims 11 and 12, on needless variance scaling on the sphere.
 
-    The paper does not publish its population sizes. They are the smallest that succeeded in all its
-    runs, which is partly luck, so a verdict stands only if the next larger sizes give it too.
+    They say that the trigger's recommended threshold of -0.55 fires in at most 25% of the
+    generations, and about equally often in every dimension. The paper's population sizes are
+    unpublished and partly luck, so a verdict stands only if the next larger sizes give it too.
     """
     runs = pd.concat(map(results.experiment, ("figure6", "larger_than_figure6")))
     runs = with_threshold(runs).query("threshold == @RECOMMENDED")
@@ -76,7 +81,11 @@ def _needless_at_recommended(results: Results) -> Claims:
 
 
 def _needless_at_smaller_thresholds(results: Results) -> Claim:
-    """Return claim 13, that low thresholds trigger more needless scaling in more dimensions."""
+    """Test and return claim 13, that low thresholds trigger more scaling in more dimensions.
+
+    It compares the share of generations with variance scaling on the sphere in the lowest and the
+    highest dimension, at thresholds below -0.6.
+    """
     runs = with_threshold(results.experiment("figure6")).query("threshold < @LOWEST_GOOD")
     fewest, most = runs.dimension.min(), runs.dimension.max()
     low, high = runs[runs.dimension == fewest], runs[runs.dimension == most]
@@ -93,7 +102,10 @@ def _needless_at_smaller_thresholds(results: Results) -> Claim:
 
 
 def _needed(results: Results) -> Claim:
-    """Return claim 14, that Rosenbrock's function needs scaling throughout a run."""
+    """Test and return claim 14, that on Rosenbrock the variance is enlarged in most generations.
+
+    This must hold for the EDA with the correlation trigger at each population size that was run.
+    """
     runs = results.experiment("figure8").query("problem == 'rosenbrock'")
     runs = runs.assign(above=[(applied_multipliers(run) > 1).mean() for run in runs.itertuples()])
     cells = runs.groupby("population")
@@ -109,7 +121,11 @@ def _needed(results: Results) -> Claim:
 
 
 def _other_thresholds(results: Results) -> Claims:
-    """Yield claims 22 and 23, on the range of thresholds that work."""
+    """Test and yield claims 22 and 23, on which thresholds of the correlation trigger work.
+
+    They say that on the parabolic ridge and Rosenbrock, thresholds from -0.6 to -0.4 succeed about
+    as often as -0.55, and that 0.5 succeeds less often.
+    """
     runs = with_threshold(results.experiment("thresholds"))
     successes = dict(iter(runs.groupby(["problem", "threshold"]).success))
     good = {key: own for key, own in successes.items() if key[1] <= HIGHEST_GOOD}
@@ -140,7 +156,11 @@ def _other_thresholds(results: Results) -> Claims:
 
 
 def trigger_claims(results: Results) -> Claims:
-    """Yield claims 10 to 14, 22 and 23 with their verdicts."""
+    """Test and yield the claims on the correlation trigger, numbered 10 to 14, 22 and 23.
+
+    The trigger decides when to scale the variance. The claims concern the evaluations that it
+    saves, how often it fires, and which thresholds work.
+    """
     yield _saving(results)
     yield from _needless_at_recommended(results)
     yield _needless_at_smaller_thresholds(results)

@@ -37,6 +37,10 @@ def _success_by(runs: pd.DataFrame, columns: str | list[str]) -> pd.Series:
 
 
 def _global_selection_succeeds(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 9, that CAMaLGaM with global selection always finds a global optimum.
+
+    It is tested on three benchmark problems at the population size 512(d + 1).
+    """
     own = runs[(runs.algorithm == "global") & (runs.p == LARGEST_POWER)]
     rates = _success_by(own, "problem").rename(benchmark_name)
     label = f"Success rate of CAMaLGaM with global selection at size {_size(LARGEST_POWER)} on"
@@ -53,6 +57,10 @@ def _global_selection_succeeds(runs: pd.DataFrame) -> Claim:
 
 
 def _amalgam_declines(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 10, that AMaLGaM succeeds most often near the size 8(d + 1).
+
+    Its success rate must also be significantly lower at the largest population size.
+    """
     single = runs[runs.algorithm == "amalgam"]
     rates = _success_by(single, "p")
     best_power, last_power = rates.idxmax(), single.p.max()
@@ -76,6 +84,11 @@ def _amalgam_declines(runs: pd.DataFrame) -> Claim:
 
 
 def _local_selection_declines(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 11, that local selection succeeds less often at the largest size.
+
+    On Shubert in 3 dimensions, CAMaLGaM's success rate must fall from its best at a smaller
+    population size, but by less than AMaLGaM's.
+    """
     falls, cases = {}, []
     for name in ("local", "amalgam"):
         own = runs[(runs.algorithm == name) & (runs.problem == "8")]
@@ -106,6 +119,11 @@ def _local_selection_declines(runs: pd.DataFrame) -> Claim:
 
 
 def _only_global_selection_succeeds(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 12, that only global selection always succeeds at the largest size.
+
+    CAMaLGaM with global selection is compared with local selection and with AMaLGaM, by the lowest
+    success rate on three benchmark problems.
+    """
     rates = _success_by(runs[runs.p == runs.p.max()], ["algorithm", "problem"])
     lowest = rates.groupby("algorithm").min()
     reliable = [name for name, rate in lowest.items() if always(rate, PAPER_RUNS)]
@@ -123,6 +141,11 @@ def _only_global_selection_succeeds(runs: pd.DataFrame) -> Claim:
 
 
 def _one_run_is_enough(runs: pd.DataFrame, chosen: pd.DataFrame, ratios: pd.DataFrame) -> Claim:
+    """Test and return claim 13, that one run mostly finds about as many optima as restarts do.
+
+    `chosen` has CAMaLGaM's runs at each problem's best population size, and `ratios` has the mean
+    share of the global optima found, by problem and algorithm.
+    """
     draws = {
         key: replicates(own, "peak_ratio") for key, own in chosen.groupby(["algorithm", "pid"])
     }
@@ -149,6 +172,11 @@ def _one_run_is_enough(runs: pd.DataFrame, chosen: pd.DataFrame, ratios: pd.Data
 
 
 def _peers_are_ahead(runs: pd.DataFrame, chosen: pd.DataFrame, ratios: pd.DataFrame) -> Claim:
+    """Test and return claim 14, that RS-CMSA and NEA2 find more optima from 5 dimensions on.
+
+    The share that CAMaLGaM finds must also fall with the dimension. `chosen` has its runs at each
+    problem's best population size, and `ratios` has the mean shares by problem and algorithm.
+    """
     low, high = chosen[chosen.dimension < 5], chosen[chosen.dimension >= 5]
     low_means, high_means = (
         ratios.loc[low.pid.unique()].mean(),
@@ -179,6 +207,11 @@ def _peers_are_ahead(runs: pd.DataFrame, chosen: pd.DataFrame, ratios: pd.DataFr
 
 
 def _ahead_with_many_optima(runs: pd.DataFrame, gaussians: pd.DataFrame) -> Claim:
+    """Test and return claim 15, that global selection beats AMaLGaM amid many local optima.
+
+    The success rates are compared on two Shubert problems in `runs`, and on the sums of 40
+    Gaussians in `gaussians`.
+    """
     groups = {"Sums of 40 Gaussians": gaussians[gaussians.problem == "40 peaks"]}
     for shubert in ("6", "8"):
         groups[benchmark_name(shubert)] = runs[runs.problem == shubert]
@@ -197,7 +230,11 @@ def _ahead_with_many_optima(runs: pd.DataFrame, gaussians: pd.DataFrame) -> Clai
 
 
 def benchmark_claims(results: Results) -> Claims:
-    """Yield claims 9 to 15 with their verdicts."""
+    """Test and yield claims 9 to 15, on the CEC'2013 niching benchmark.
+
+    They compare the success rates of CAMaLGaM and AMaLGaM, and the share of the global optima found
+    by one run, by restarts, and by the published RS-CMSA and NEA2.
+    """
     figure3 = with_power(results.experiment("figure3"))
     figure3 = figure3[figure3.p <= LARGEST_POWER]
     yield _global_selection_succeeds(figure3)

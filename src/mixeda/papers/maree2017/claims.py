@@ -8,7 +8,7 @@ from mixeda.papers.maree2017.gaussian_claims import gaussian_claims
 
 
 def claims(results: Results) -> Claims:
-    """Yield claims 1 to 17 with their verdicts, and then the untestable conclusions."""
+    """Test and yield the paper's 17 claims, and then yield its untestable conclusions."""
     yield from gaussian_claims(results)
     yield from clustering_claims(results)
     yield from benchmark_claims(results)

@@ -22,6 +22,7 @@ def first_split(clusters: Floats) -> int:
 
 
 def _one_cluster_at_first(local: pd.DataFrame) -> Claim:
+    """Test and return claim 6, that the median run keeps one cluster for about four generations."""
     median = float(local.history_clusters.map(first_split).median())
     label = "Generations before CAMaLGaM first splits its population, on 10 peaks with d = 5"
     return claim(
@@ -38,6 +39,10 @@ def _one_cluster_at_first(local: pd.DataFrame) -> Claim:
 
 
 def _a_cluster_for_each_peak(local: pd.DataFrame) -> Claim:
+    """Test and return claim 7, that runs with local selection end with ten clusters on ten peaks.
+
+    Nearly every run must have exactly ten throughout the last quarter of its generations.
+    """
     histories = list(local.history_clusters)
     last_quarters = [counts[-(len(counts) // 4) :] for counts in histories]
     keeping = np.array([(counts == CLUSTERS).all() for counts in last_quarters])
@@ -58,6 +63,7 @@ def _a_cluster_for_each_peak(local: pd.DataFrame) -> Claim:
 
 
 def _ends_in_the_optimum(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 8, that CAMaLGaM always finds the optimum, and AMaLGaM less often."""
     of = dict(iter(runs.groupby("algorithm")))
     clustered = runs[runs.algorithm != "amalgam"]
     lowest = clustered.groupby("algorithm").success.mean().min()
@@ -78,7 +84,11 @@ def _ends_in_the_optimum(runs: pd.DataFrame) -> Claim:
 
 
 def clustering_claims(results: Results) -> Claims:
-    """Yield claims 6 to 8 with their verdicts."""
+    """Test and yield claims 6 to 8, on how CAMaLGaM clusters on a sum of ten Gaussians.
+
+    They say that it starts with one cluster, ends with one for each peak, and finds the global
+    optimum more often than AMaLGaM.
+    """
     runs = results.experiment("figure2")
     local = runs[runs.algorithm == "local"]
     yield _one_cluster_at_first(local)

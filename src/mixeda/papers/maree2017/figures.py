@@ -40,7 +40,10 @@ _RING = {"marker": "o", "markersize": 8, "markerfacecolor": "none", "markeredgew
 
 
 def _rate_curve(axes: Any, curve: pd.DataFrame, style: Look, **line: Any) -> None:
-    """Draw success rates against p, with their intervals where each rate has several runs."""
+    """Draw on `axes` the success rate against p, the exponent in the population size 2^p (d + 1).
+
+    The curve is a line with a confidence band, or only marks if any rate comes from a single run.
+    """
     if curve.runs.min() > 1:
         band(axes, curve, "p", "success_rate", style, **line)
     else:
@@ -58,7 +61,11 @@ def _on_intervals(data: pd.DataFrame) -> str:
 
 
 def figure1(results: Results, view: View) -> Plot:
-    """Draw the success rate on the sums of Gaussians against the population size."""
+    """Draw the success rate on the sums of Gaussians against the population size.
+
+    There is a panel for each algorithm and number of peaks, and a curve for each dimension.
+    Vertical lines mark AMaLGaM's recommended sizes.
+    """
     shown, problems = view.algorithms(ALGORITHMS), view.panels(PEAKS)
     data = rates(results, "figure1")
     data = data[data.algorithm.isin(shown) & data.problem.isin(problems)]
@@ -114,7 +121,10 @@ def figure2(results: Results, view: View) -> Plot:
 
 
 def figure3(results: Results, view: View) -> Plot:
-    """Draw the success rate on three benchmark problems, and mark where the budget ran out."""
+    """Draw the success rate against the population size on three niching benchmark problems.
+
+    A ring marks a point at which over 10% of the runs failed after using up their evaluations.
+    """
     style, figure = looks(view.algorithms(ALGORITHMS)), view.sheet()
     data = rates(results, "figure3").merge(out_of_budget(results, "figure3"))
     problems = view.panels(sorted(data.problem.unique()))
@@ -196,7 +206,11 @@ def figure4(results: Results, view: View) -> Plot:
 
 
 def in_figure2s_setting(results: Results, view: View) -> Plot:
-    """Draw how fast the runs of Figure 2 approach the global optimum."""
+    """Draw the median gap to the optimum against the evaluations, on a sum of ten Gaussians.
+
+    The runs are those of the experiment `figure2`. They record only generations, so their
+    evaluations are interpolated.
+    """
     runs = results.experiment("figure2")
     # These runs record generations, not evaluations. Each generation after the first costs the
     # same, to within the number of clusters.
@@ -217,7 +231,10 @@ def in_figure2s_setting(results: Results, view: View) -> Plot:
 
 
 def side_by_side(results: Results, view: View) -> Plot:
-    """Draw the success rates of Figure 1 with the three algorithms together in each panel."""
+    """Draw the algorithms' success rates against the population size, on the sums of Gaussians.
+
+    Each number of peaks and dimension has one panel, which shows the algorithms together.
+    """
     runs = results.experiment("figure1")
     tasks = sorted(view.tasks(runs), key=lambda task: (task[1], PEAKS.index(task[0])))
     cells = runs.groupby(["problem", "dimension"])

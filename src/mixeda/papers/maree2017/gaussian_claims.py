@@ -45,6 +45,10 @@ def against_amalgam(
 
 
 def _camalgam_becomes_reliable(runs: pd.DataFrame, highest: pd.Series) -> Claim:
+    """Test and return claim 1, that CAMaLGaM always finds the optimum at some population size.
+
+    `highest` has the best success rate over the sizes, by selection scheme, problem and dimension.
+    """
     reliable = always(highest, PAPER_RUNS).sum()
     selection, problem, dimension = highest.idxmin()
     label = (
@@ -66,6 +70,10 @@ def _camalgam_becomes_reliable(runs: pd.DataFrame, highest: pd.Series) -> Claim:
 
 
 def _amalgam_stays_unreliable(runs: pd.DataFrame, highest: pd.Series) -> Claim:
+    """Test and return claim 2, that AMaLGaM does not always find the optimum at any size.
+
+    `highest` has its best success rate over the population sizes, by problem and dimension.
+    """
     unreliable = (~always(highest, PAPER_RUNS)).sum()
     label = f"Sums of Gaussians with d ≤ 5 on which AMaLGaM stays below {RELIABLE}"
     cases = [
@@ -87,6 +95,10 @@ def _amalgam_stays_unreliable(runs: pd.DataFrame, highest: pd.Series) -> Claim:
 
 
 def _success_grows(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 3, that each algorithm's success rate grows with the population size.
+
+    At the largest size, CAMaLGaM with global selection must also succeed more often than AMaLGaM.
+    """
     smallest = dict(iter(runs[runs.p == runs.p.min()].groupby("algorithm")))
     largest = dict(iter(runs[runs.p == runs.p.max()].groupby("algorithm")))
     growth = [lower(smallest[name], largest[name], "success") for name in ALGORITHMS]
@@ -112,6 +124,7 @@ def _success_grows(runs: pd.DataFrame) -> Claim:
 
 
 def _local_selection_leads(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 4, that local selection beats global by under 10 points of success."""
     of = dict(iter(runs.groupby("algorithm")))
     lead = replicates(of["local"], "success") - replicates(of["global"], "success")
     return claim(
@@ -128,6 +141,7 @@ def _local_selection_leads(runs: pd.DataFrame) -> Claim:
 
 
 def _success_falls(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 5, that the success rate falls with more dimensions or more peaks."""
     # Below the scale `full`, only some population sizes are run in every dimension.
     shared = runs[runs.p.isin(runs.p[runs.dimension == 20])]
     pairs = {
@@ -153,6 +167,7 @@ def _success_falls(runs: pd.DataFrame) -> Claim:
 
 
 def _ahead_in_every_dimension(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 16, that global selection beats AMaLGaM's success in each dimension."""
     groups = {str(dimension): own for dimension, own in runs.groupby("dimension")}
     outcomes, cases = against_amalgam("Dimension", groups)
     return claim(
@@ -168,6 +183,11 @@ def _ahead_in_every_dimension(runs: pd.DataFrame) -> Claim:
 
 
 def _amalgam_stagnates(runs: pd.DataFrame) -> Claim:
+    """Test and return claim 17, that larger populations help CAMaLGaM more than AMaLGaM.
+
+    From the middle population size to the largest, the success rate with global selection must
+    grow, and grow more than AMaLGaM's.
+    """
     powers = runs.groupby("dimension").p
     is_middle = runs.p == powers.transform(lambda own: sorted(set(own))[(own.nunique() - 1) // 2])
     is_largest = runs.p == powers.transform("max")
@@ -199,7 +219,11 @@ def _amalgam_stagnates(runs: pd.DataFrame) -> Claim:
 
 
 def gaussian_claims(results: Results) -> Claims:
-    """Yield claims 1 to 5, 16 and 17 with their verdicts."""
+    """Test and yield claims 1 to 5, 16 and 17, on finding the highest peak of a sum of Gaussians.
+
+    They compare the success rates of CAMaLGaM and AMaLGaM across population sizes, dimensions and
+    numbers of peaks.
+    """
     runs = with_power(results.experiment("figure1"))
     few_dimensions = runs[runs.dimension <= 5]
     curves = rates(results, "figure1").query("dimension <= 5")

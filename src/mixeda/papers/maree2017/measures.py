@@ -47,17 +47,21 @@ def rates(results: Results, experiment: str) -> pd.DataFrame:
 
 
 def out_of_budget(results: Results, experiment: str) -> pd.DataFrame:
-    """Count the runs of each configuration that failed and had used up their evaluations."""
+    """Return a table that counts the runs that failed after using up their evaluations.
+
+    It has a row for each algorithm, problem, dimension and `p`, the exponent in the population size
+    2^p (d + 1).
+    """
     runs = with_power(results.experiment(experiment))
     runs = runs.assign(out_of_budget=(runs.stop == "budget") & ~runs.success.astype(bool))
     return runs.groupby(CURVE_POINT).out_of_budget.sum().reset_index()
 
 
 def by_generation(results: Results) -> pd.DataFrame:
-    """Return the mean and quartiles of Figure 2's two quantities in each generation.
+    """Return the mean and quartiles of the number of clusters and the best fitness by generation.
 
-    They are the number of clusters, and the best fitness as a share of the optimum. A run that has
-    ended keeps its last values.
+    The table covers each algorithm in the experiment `figure2`. The fitness is a share of the
+    optimum, and a run that has ended keeps its last values.
     """
     frames = []
     for algorithm, runs in results.experiment("figure2").groupby("algorithm", sort=False):
@@ -84,9 +88,10 @@ def with_ratio(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def peak_ratios(results: Results) -> pd.DataFrame:
-    """Return the mean share of global optima found, by our algorithms and by RS-CMSA and NEA2.
+    """Return a table of the mean share of global optima found, by algorithm and benchmark problem.
 
-    Ours are at each problem's best population size. The other two are published values.
+    Our algorithms are at each problem's best population size, with its exponent `p` and the
+    standard `error`. The rows of RS-CMSA and NEA2 are published values, and lack those two.
     """
     cells = with_ratio(results.experiment("figure4")).groupby(["algorithm", "pid", "p"]).peak_ratio
     ours = pd.DataFrame({"peak_ratio": cells.mean(), "error": cells.sem()}).reset_index()

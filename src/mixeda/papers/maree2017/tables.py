@@ -11,7 +11,10 @@ _DEFINED = "d", "optima", "budget"
 
 
 def table1(results: Results, _: list[JudgedRow]) -> Table:
-    """Return the dimension, number of global optima and budget of each problem."""
+    """Return the table of each benchmark problem's dimension, number of global optima and budget.
+
+    The values of our implementation stand beside the published ones.
+    """
     rows = [
         {
             "problem": printed.pid,

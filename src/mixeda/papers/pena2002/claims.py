@@ -44,7 +44,10 @@ class Race(NamedTuple):
 
 
 def is_even(counts: Integers) -> bool:
-    """Return whether a population has about as many points at each optimum."""
+    """Return whether the number of points at each optimum is within 25% of their mean.
+
+    The mean is taken to be at least 1, so a population with no point at any optimum is not even.
+    """
     return all(about(count, max(counts.mean(), 1)) for count in counts)
 
 
@@ -54,7 +57,11 @@ def _count(outcomes: pd.Series) -> str:
 
 
 def _on_every_problem(runs: pd.DataFrame, outcomes: pd.Series) -> tuple[bool, str]:
-    """Return whether an outcome holds in 90% or more of each problem's runs, and counts as text."""
+    """Return whether `outcomes` is true in 90% or more of each problem's runs, and a text.
+
+    The text counts the runs in which it is true and, unless that is all of them, names the problem
+    with the lowest share.
+    """
     by_problem = outcomes.groupby([runs.experiment, runs.problem])
     worst = by_problem.mean().idxmin()
     least = by_problem.get_group(worst)
@@ -65,7 +72,10 @@ def _on_every_problem(runs: pd.DataFrame, outcomes: pd.Series) -> tuple[bool, st
 
 
 def _optima_of_emda(runs: pd.DataFrame) -> Claims:
-    """Yield claims 1 and 2, on the optima in EMDA's last population."""
+    """Test and yield claims 1 and 2, that EMDA finds all global optima and splits evenly on them.
+
+    Both are tested on the last population of each run, and must hold in 90% of each problem's runs.
+    """
     holds, counts = _on_every_problem(runs, runs.found_all)
     yield claim(
         1,
@@ -89,7 +99,11 @@ def _optima_of_emda(runs: pd.DataFrame) -> Claims:
 
 
 def _optima_of_baselines(runs: pd.DataFrame) -> Claims:
-    """Yield claim 3, that an algorithm without clusters finds one optimum at most."""
+    """Test and yield claim 3, that an algorithm without clusters finds one optimum at most.
+
+    If our runs find several too often, the verdict is `unclear` and not `differs`, because the
+    chapter may have counted only each run's best point.
+    """
     has_several = runs.found > 1
     highest_rate = has_several.groupby([runs[column] for column in CELL]).mean().max()
     # A program that reports only its best point names one optimum whatever its population holds.
@@ -121,7 +135,12 @@ def _race(
     rivals: Sequence[str],
     excepted: Collection[tuple[str, str]] = (),
 ) -> Race:
-    """Test on each problem whether an algorithm needs fewer evaluations than each rival."""
+    """Test on each problem whether an algorithm needs fewer evaluations than each rival.
+
+    Return a `Race` with the pairs of runs, their outcomes and a table of mean evaluations. An
+    outcome is None if the difference is not significant. The pairs of a problem and a rival in
+    `excepted` are not tested.
+    """
     pairs, outcomes, cases = [], [], []
     for problem, on_problem in runs.groupby("problem", sort=False):
         runs_of = dict(iter(on_problem.groupby("algorithm")))
@@ -141,7 +160,10 @@ def _race(
 
 
 def _evidence_of(race: Race, runs: pd.DataFrame) -> str:
-    """Return a sentence that counts the outcomes in `race`, and any runs that our budget ended."""
+    """Return a sentence that counts the comparisons in `race` that hold, fail or are undecided.
+
+    It also says how many of each algorithm's `runs` used up their evaluation budget, if any did.
+    """
     evidence = tally(race.outcomes)
     cut_short = runs.algorithm[runs.evaluations >= runs.budget].value_counts()
     counts = [
@@ -152,7 +174,11 @@ def _evidence_of(race: Race, runs: pd.DataFrame) -> str:
 
 
 def _evaluations(runs: pd.DataFrame) -> Claims:
-    """Yield claims 4 to 6, on which algorithm converges in fewer evaluations."""
+    """Test and yield claims 4 to 6, on which algorithm converges in fewer evaluations.
+
+    They put EMDA ahead of the other algorithms on the binary problems and on most continuous ones,
+    and UMDA ahead of EBNA on graph bisection.
+    """
     binary = runs[runs.experiment == "binary"]
     race = _race(binary, "emda", ["umda", "ebna"])
     yield claim(
@@ -198,7 +224,11 @@ def _evaluations(runs: pd.DataFrame) -> Claims:
 
 
 def _failures(baselines: pd.DataFrame) -> Claims:
-    """Yield claims 7 to 9, on the problems where the algorithms without clusters miss optima."""
+    """Test and yield claims 7 to 9, on where the algorithms without clusters miss global optima.
+
+    They say that UMDA and EBNA sometimes get stuck on the caterpillar graphs, that UMDAc never
+    solves mix3, and that UMDAc and EGNA find only the middle optimum of Shekel2.
+    """
     caterpillars = baselines[baselines.problem.str.startswith("cat")]
     stuck = {
         name: caterpillars.found[caterpillars.algorithm == name] == 0 for name in BASELINES[:2]

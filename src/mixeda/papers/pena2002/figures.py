@@ -37,7 +37,10 @@ DYNAMICS = {
 
 
 def _caterpillar_places(nodes: int) -> Floats:
-    """Return where to draw each node: the hubs in a line, with three legs above and three below."""
+    """Return the x and y at which to draw each node of a caterpillar graph.
+
+    The hubs lie in a line, each with three legs above and three below.
+    """
     hub, leg = np.divmod(np.arange(nodes), STAR)
     x = 3 * hub + np.where(leg == 0, 0, 0.9 * ((leg - 1) % 3 - 1))
     y = np.select([leg == 0, leg <= 3], [0, 1.5], -1.5)
@@ -74,7 +77,11 @@ def graphs(results: Results, view: View) -> Plot:
 
 
 def dynamics(results: Results, view: View) -> Plot:
-    """Draw Figure 4.3 or 4.4: histograms of EMDA's population at three moments of one run."""
+    """Draw histograms of EMDA's population on two-max, at the start, middle and end of one run.
+
+    They show each individual's sum of variables. The view's name selects the binary problem (Figure
+    4.3) or the continuous one (Figure 4.4).
+    """
     shown = DYNAMICS[view.name]
     runs = results.experiment("dynamics")
     runs = runs[runs.dimension == shown.dimension]
@@ -99,7 +106,7 @@ def dynamics(results: Results, view: View) -> Plot:
 
 
 def _chosen_runs(results: Results, view: View) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """Return the runs to show, under the title of each problem, and the algorithms among them."""
+    """Return the runs that the view selects, by problem title, and the algorithms to show."""
     runs = table_runs(results)
     were_run = set(runs.algorithm)
     shown = view.algorithms(name for family in FAMILIES for name in family if name in were_run)
@@ -113,7 +120,10 @@ def _chosen_runs(results: Results, view: View) -> tuple[dict[str, pd.DataFrame],
 
 
 def _relative_gap(runs: pd.DataFrame, values: Floats) -> tuple[Floats, float]:
-    """Return the gaps to the optimum as shares of it, and the smallest gap to draw."""
+    """Return the gaps of `values` to the runs' optimum, divided by its magnitude.
+
+    The second value returned is the smallest gap to draw.
+    """
     optimum = runs.optimum.iloc[0]
     return (values - optimum) / abs(optimum), SMALLEST_GAP
 
@@ -149,7 +159,10 @@ def _shares_kept(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw_shares(axes: Any, shares: pd.DataFrame, titles: list[str], fills: dict[str, Any]) -> None:
-    """Draw a stacked bar for each problem, or say that the problem was not run."""
+    """Draw on `axes` a horizontal stacked bar for each problem in `titles`, or the text "not run".
+
+    `fills` maps each column of `shares` that is stacked to its colour.
+    """
     places, left = shares.panel.map(titles.index), 0.0
     for column, fill in fills.items():
         axes.barh(places, shares[column], 0.75, left, color=fill)

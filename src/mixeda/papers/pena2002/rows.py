@@ -14,7 +14,11 @@ CELL = ["experiment", "problem", "algorithm"]
 
 
 def table_runs(results: Results) -> pd.DataFrame:
-    """Return the runs behind the tables, with how many global optima each run has `found`."""
+    """Return the runs of all experiments but `dynamics`, with columns on the global optima found.
+
+    `found` is the number of optima in a run's last population. `found_any` and `found_all` say
+    whether that is at least one, and all of them.
+    """
     runs = results.runs[results.runs.experiment != "dynamics"]
     found = runs.points_at_optima.map(np.count_nonzero)
     return runs.assign(
@@ -23,12 +27,12 @@ def table_runs(results: Results) -> pd.DataFrame:
 
 
 def printed_rows(results: Results, lines: pd.DataFrame) -> Iterator[PrintedRow]:
-    """Yield each published row: its success, its evaluations, and the counts of unlike optima.
+    """Yield a `PrintedRow` for each published line that we ran, with the numbers to judge.
 
-    EMDA succeeds when it finds all the optima. Where two optima are mirror images, it is chance
-    which of them a baseline finds, so their counts are added. The chapter gives a baseline one
-    optimum in a run at most (section 5.2.2), so that sum must match our runs that find any. If it
-    does, but does not match the number of optima that our runs find, the verdict is `unclear`.
+    These are the success rate, the mean evaluations and, with over two optima, the rate of finding
+    each. EMDA succeeds when it finds all the optima, and another algorithm when it finds any. The
+    chapter gives those others one optimum in a run at most (section 5.2.2), so their published
+    counts are added up.
     """
     cells = table_runs(results).groupby(CELL)
     for line in lines.itertuples():

@@ -48,12 +48,19 @@ def _published(row: JudgedRow) -> tuple[int, ...]:
 
 
 def _optima_verdicts(row: JudgedRow) -> list[str]:
-    """Return a row's verdicts on single optima. The list is empty unless it has over two optima."""
+    """Return the verdict on how often a row's algorithm finds each global optimum.
+
+    The list is empty unless the problem has more than two optima.
+    """
     return [row.verdict(name).verdict for name in row.comparisons if name.startswith(OPTIMUM)]
 
 
 def _numbers(row: JudgedRow) -> dict[str, Any]:
-    """Return a row's line of the CSV."""
+    """Return the CSV record of one algorithm on one problem, as a dictionary of columns.
+
+    It has our evaluations, run time and counts of optima found, the published ones, and the
+    verdicts.
+    """
     line, success, optima = row.line, row.verdict("success"), _optima_verdicts(row)
     return {
         "problem": line.problem,
@@ -81,7 +88,11 @@ def _counts(found: tuple[float, ...]) -> str:
 
 
 def _published_lines(row: JudgedRow) -> dict[str, Pair]:
-    """Return an algorithm's cells on a problem, in the chapter's three lines."""
+    """Return our mean evaluations, run time and counts of optima, each with the published value.
+
+    These are the three cells, without verdicts, that the chapter's layout has for one algorithm on
+    one problem. Our counts are scaled to ten runs.
+    """
     seconds = row.runs.cpu_seconds.mean()
     return {
         "evaluations": Pair(row.runs.evaluations.mean(), row.line.mean_evaluations, "{:.0f} eval."),
@@ -91,7 +102,11 @@ def _published_lines(row: JudgedRow) -> dict[str, Pair]:
 
 
 def _judged_lines(row: JudgedRow) -> dict[str, Pair]:
-    """Return an algorithm's cells on a problem, with a line for each number."""
+    """Return the table cells of one algorithm on one problem, by the labels of their lines.
+
+    Each pairs our value with the published one: the evaluations, the seconds, and how often in ten
+    runs each optimum is found. All but the seconds carry a verdict.
+    """
     evaluations, success = row.verdict("evaluations"), row.verdict("success").verdict
     lines = {
         "Evaluations": Pair(evaluations.ours, evaluations.published, "{:.0f}", evaluations.verdict),
@@ -105,7 +120,11 @@ def _judged_lines(row: JudgedRow) -> dict[str, Pair]:
 
 
 def performance(results: Results, rows: list[JudgedRow]) -> Table:
-    """Return the table of the three algorithms on the binary or on the continuous problems."""
+    """Return the table of our results and the published ones on the binary or continuous problems.
+
+    It gives each algorithm's mean evaluations, run time and counts of the optima found. It has the
+    chapter's layout, and a second one with verdicts.
+    """
     domain, lines = rows[0].line.domain, results.printed()
     algorithms = list(lines.algorithm[lines.domain == domain].unique())
     published: list[list[Cell]] = []
