@@ -3,7 +3,9 @@
 from itertools import permutations
 
 import numpy as np
+import pytest
 
+import mixeda
 from mixeda.algorithms.told import CLEARLY_NEARER, places_of
 
 
@@ -17,3 +19,11 @@ def test_the_given_order_stands_unless_another_is_much_nearer(rng):
         assert places_of(told, asked).tolist() == orders[best].tolist()
         kept.append(best == 0)
     assert 0.1 < np.mean(kept) < 0.9
+
+
+def test_a_fraction_is_refused_for_a_binary_variable():
+    search = mixeda.optimizer("umda", mixeda.Binary(4), seed=1)
+    with pytest.raises(mixeda.InputError, match="the values 0 and 1"):
+        search.tell([[0.7, 0, 1, 1]], [1.0])
+    search.tell([[1.0, 0, 1, 1]], [1.0])
+    assert search.best_x.tolist() == [1, 0, 1, 1]

@@ -84,6 +84,19 @@ def test_a_change_by_any_route_is_noticed(route, monkeypatch):
     assert "changed, so the runs that use it are computed again" in done.said
 
 
+def test_runs_known_to_be_stale_are_not_used_while_the_function_fails(monkeypatch):
+    def job_files(level):
+        monkeypatch.setenv("MIXEDA_TEST_LEVEL", level)
+        return set(planned().jobs)
+
+    study(ROUTES["environment"][0])
+    first = job_files("1")
+    finish()
+    assert job_files("500") != first
+    assert job_files("no number") != first
+    assert job_files("1") == first
+
+
 def test_what_data_lists_counts_even_if_it_is_open_for_writing(here):
     study(
         "import numpy as np\ncost = lambda x: np.memmap('data.bin', float)[0]", ", data: data.bin"

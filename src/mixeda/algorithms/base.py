@@ -102,6 +102,8 @@ class Optimizer(ABC):
             self.evaluations += len(values)
             self._take_batch(x, values, best)
             return
+        if x.dtype.kind != "f" and not np.array_equal(x, points):
+            raise InputError("tell() needs the values 0 and 1 for binary variables")
         x, values = self._checked(x, values, asked), np.where(np.isfinite(values), values, np.inf)
         if asked is None:
             self._start_warm(x, values)

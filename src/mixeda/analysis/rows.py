@@ -77,10 +77,14 @@ class JudgedRow(NamedTuple):
         """Return the verdict on one of the row's numbers."""
         return self.comparisons[quantity].verdict
 
+    def outcome(self, quantity: str) -> str:
+        """Return `agrees`, `differs`, `unclear` or `not run` for one of the row's numbers."""
+        return self.comparisons[quantity].brief_verdict.verdict
+
     @property
     def population_verdict(self) -> str:
         """The verdict on the population size, which is empty without a sweep."""
-        return self.verdict("population").verdict if self.sweep else ""
+        return self.outcome("population") if self.sweep else ""
 
     def means(self) -> dict[str, Any]:
         """Return our population size, number of runs and mean results, as columns for a CSV.

@@ -116,7 +116,7 @@ def _say_verdicts(changed: list[tuple[str, Judged, Judged]], first: str, second:
         for name, own in ((first, before), (second, after)):
             print(f"  {own.verdict:<8} {own.ours}  [{name}]")
     if len(changed) > MOST_SHOWN:
-        print(f"and {len(changed) - MOST_SHOWN} more, which each folder's verdicts.csv has.")
+        print(f"and {len(changed) - MOST_SHOWN} more, which verdicts.csv and claims.csv have.")
 
 
 def compare(first: str, second: str, output: Path | None = None) -> int:

@@ -114,7 +114,7 @@ class Film:
         gaps = course.best - (task.optimum or 0)
         right.plot(course.generation, gaps, color=BLUE)
         right.set(
-            xlabel="Generation", ylabel="Best cost" if task.optimum is None else "Above optimum"
+            xlabel="Generation", ylabel="Best value" if task.optimum is None else "Above optimum"
         )
         if task.optimum is not None and (gaps > 0).any():
             log_axis(right, "y")

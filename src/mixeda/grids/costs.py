@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixeda.runs.setting import Cell, Setting, canonical, digest
+from mixeda.support.arrays import Floats
 from mixeda.support.locations import CONFIG
 
 TABLE = CONFIG / "costs.csv"
@@ -26,6 +27,24 @@ class Measured(NamedTuple):
     population: int
     evaluations: float
     seconds: float
+
+
+class Curve(NamedTuple):
+    """The measurements of one kind of run, at ascending population sizes."""
+
+    sizes: Floats
+    prices: Floats  # the seconds of one evaluation
+    log_sizes: Floats
+    log_evaluations: Floats
+    log_prices: Floats
+
+
+@cache
+def _curve(rows: tuple[Measured, ...]) -> Curve:
+    """Return measurements as arrays, sorted by population size."""
+    sizes, counts, seconds = np.array(sorted(rows)).T
+    prices = seconds / counts
+    return Curve(sizes, prices, np.log(sizes), np.log(counts), np.log(prices))
 
 
 def kind(setting: Setting) -> str:
@@ -61,11 +80,8 @@ def _along_populations(rows: list[Measured], population: int, budget: int) -> fl
     measured sizes the number of generations stays as it was. Below them an evaluation bears more of
     a generation's fixed cost; above them its cost keeps the slope that it had.
     """
-    sizes, counts, seconds = np.array(sorted(rows)).T
-    prices, at = seconds / counts, math.log(population)
-    evaluations, price = (
-        math.exp(np.interp(at, np.log(sizes), np.log(y))) for y in (counts, prices)
-    )
+    sizes, prices, log_sizes, *logs = _curve(tuple(rows))
+    evaluations, price = (math.exp(np.interp(math.log(population), log_sizes, y)) for y in logs)
     nearest = min(max(population, sizes[0]), sizes[-1])
     if evaluations < 0.9 * budget:
         evaluations *= population / nearest

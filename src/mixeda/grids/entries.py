@@ -108,7 +108,10 @@ def method_options_in(given: dict[str, Node]) -> dict[str, Any]:
     """
     if "options" not in given:
         return {}
-    known = {key for method in METHODS for key in keyword_defaults(method_class(method))}
+    names, known = given["options"].mapping().keys(), set[str]()
+    for method in METHODS:
+        if not names <= known:  # importing a method takes time
+            known.update(keyword_defaults(method_class(method)))
     options = given["options"].mapping(known)
     return {key: node.plain() for key, node in options.items() if key != "population"}
 

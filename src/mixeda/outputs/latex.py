@@ -181,6 +181,11 @@ def _groups(band: Band) -> list[tuple[Lines, Band]]:
     return groups
 
 
+def _has_groups(band: Band) -> bool:
+    """Return whether any of these columns stands under a group heading."""
+    return any(column.group for column in band)
+
+
 def _width(band: Band, font: Font) -> float:
     """Return the width in points of some columns side by side, with the font's narrowest gaps."""
     widths = (
@@ -221,7 +226,7 @@ def _floats(bands: list[Band], font: Font, above: float, below: float) -> list[l
     room = PAGE_HEIGHT - above
     for band in bands:
         head = max(len(column.heading) for column in band)
-        head += max(len(heading) for heading, _ in _groups(band)) if band[-1].group else 0
+        head += max(len(heading) for heading, _ in _groups(band)) if _has_groups(band) else 0
         head_height = font.line * head + 12
         rows = range(len(band[0].lines))
         heights = [max(column.height(row, font) for column in band) for row in rows]
@@ -245,7 +250,7 @@ def _floats(bands: list[Band], font: Font, above: float, below: float) -> list[l
 def _tabular(table: Table, piece: Piece) -> Lines:
     """Return the lines of a LaTeX `tabular` with a piece's headings and rows."""
     band, lines = piece.band, []
-    if band[-1].group:
+    if _has_groups(band):
         above = (
             rf"\multicolumn{{{sum(column.span for column in columns)}}}{{c}}"
             f"{{{_stacked([_typeset(line) for line in heading], 'c', 'b')}}}"

@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from functools import cache, lru_cache
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -96,7 +96,6 @@ def flag(name: str, value: object) -> bool:
 
 
 @cache
-@lru_cache(maxsize=128)  # a grid asks for each of its configurations
 def keyword_defaults(function: Callable[..., Any]) -> dict[str, Any]:
     """Return the keyword-only parameters of a function or a class, mapped to their defaults.
 

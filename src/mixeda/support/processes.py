@@ -73,7 +73,7 @@ def ending(exit_code: int) -> str:
     """Describe how a process ended, in words that follow its name, such as "was ended by ..."."""
     if exit_code >= 0:
         return f"exited with the code {exit_code}"
-    name = signal.Signals(-exit_code).name
+    name = {own.value: own.name for own in signal.Signals}.get(-exit_code, f"signal {-exit_code}")
     hint = ", as happens when memory runs out" if name == "SIGKILL" else ""
     return f"was ended by {name}{hint}"
 

@@ -68,7 +68,7 @@ class QuasiNewton:
         not smooth) to say how it ended, and reports convergence to the search.
         """
         search, failures, foreseen = self.search, 0, False
-        self.is_crawling = False
+        self.is_crawling, promised = False, None
         recent = deque([np.inf], maxlen=WINDOW + 1)
         for _ in range(more_iterations + ITERATIONS_PER_VARIABLE * search.dimension):
             central = bool(failures) or self.iterations % CENTRAL_EVERY[self.bends is not None] == 0
@@ -90,7 +90,7 @@ class QuasiNewton:
                 break
         else:
             self.is_crawling = True
-        if self.arrived:
+        if self.arrived and promised is not None:
             search.arrive(self.point.cost, promised)
         self.is_rough = not self.arrived and bool(failures or self.converged or not measured)
         return self.point

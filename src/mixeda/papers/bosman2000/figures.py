@@ -81,7 +81,8 @@ def at_a_glance(results: Results, view: View) -> Plot:
     figure.key(handles, f"{problem_title(problem)}: the published means and ours")
     caption = (
         f"The table of Figure {number} at a glance. Each bar is the 99% range in which our runs"
-        " would put a mean of ten runs. A row that solves the problem stands at 5e-7."
+        " would put a mean of ten runs. For the objective value, it includes the chance in choosing"
+        " the population size. A row that solves the problem stands at 5e-7."
     )
     return Plot(figure, data, caption, results.experiment("tables").query("problem == @problem"))
 

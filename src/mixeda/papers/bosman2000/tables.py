@@ -47,8 +47,8 @@ def _numbers(row: JudgedRow, unit_seconds: float) -> dict[str, Any]:
         "printed_evaluations": line.mean_evaluations,
         "printed_time": line.relative_time,
         "population_verdict": row.population_verdict,
-        "best_verdict": row.verdict("best").verdict,
-        "evaluations_verdict": row.verdict("evaluations").verdict,
+        "best_verdict": row.outcome("best"),
+        "evaluations_verdict": row.outcome("evaluations"),
     }
 
 

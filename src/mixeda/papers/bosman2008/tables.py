@@ -119,7 +119,7 @@ def _numbers(row: JudgedRow) -> dict[str, Any]:
         "printed_population": row.line.population,
         "printed_success": row.line.success_rate,
         "population_verdict": row.population_verdict,
-        "verdict": row.verdict("success").verdict,
+        "verdict": row.outcome("success"),
     }
 
 

@@ -52,7 +52,7 @@ def _optima_verdicts(row: JudgedRow) -> list[str]:
 
     The list is empty unless the problem has more than two optima.
     """
-    return [row.verdict(name).verdict for name in row.comparisons if name.startswith(OPTIMUM)]
+    return [row.outcome(name) for name in row.comparisons if name.startswith(OPTIMUM)]
 
 
 def _numbers(row: JudgedRow) -> dict[str, Any]:
@@ -73,7 +73,7 @@ def _numbers(row: JudgedRow) -> dict[str, Any]:
         "printed_evaluations": line.mean_evaluations,
         "printed_found": f"{line.runs_finding_each_optimum} / {PAPER_RUNS}",
         "printed_seconds": line.seconds,
-        "evaluations_verdict": row.verdict("evaluations").verdict,
+        "evaluations_verdict": row.outcome("evaluations"),
         "success_verdict": success.verdict,
         "optima_verdict": of_row(optima) if optima else "",
     }
@@ -107,7 +107,7 @@ def _judged_lines(row: JudgedRow) -> dict[str, Pair]:
     Each pairs our value with the published one: the evaluations, the seconds, and how often in ten
     runs each optimum is found. All but the seconds carry a verdict.
     """
-    evaluations, success = row.verdict("evaluations"), row.verdict("success").verdict
+    evaluations, success = row.verdict("evaluations"), row.outcome("success")
     lines = {
         "Evaluations": Pair(evaluations.ours, evaluations.published, "{:.0f}", evaluations.verdict),
         "Seconds": Pair(row.runs.cpu_seconds.mean(), row.line.seconds, _seconds),

@@ -88,17 +88,20 @@ def _refuted(checks: list[Check], folder: str, noisy: set[str]) -> dict[Path, st
 
     Each folder maps to a phrase that says what has changed. A contradiction counts only if a second
     process finds the same new values. The user is told of code that cannot be checked, and of code
-    that does not repeat itself unless it is in `noisy`.
+    that does not repeat itself unless it is in `noisy`. A folder that was contradicted earlier is
+    also returned if it cannot be checked now.
     """
     # Single calls come first, since replaying the start of a run leaves state in the user's code.
     checks = sorted(checks, key=lambda check: check.task.kind)
-    doubts, unchecked = [], {}
+    doubts, unchecked, still_refuted = [], {}, {}
     for check, found in zip(checks, tried([c.task for c in checks], folder), strict=True):
         if "values" not in found:
             busy = "cannot be tried while another job writes its files"
             why = busy if found.get("busy") else "does not answer" if found else "now fails"
             setting = check.task.setting
             unchecked[setting.problem if is_users(setting.problem) else setting.method] = why
+            if _mark(check.group).exists():
+                still_refuted[check.group] = _mark(check.group).read_text("utf-8")
         elif not check.witness.matches(check.stored, found["values"]):
             doubts.append((check, found["values"]))
     for name, why in unchecked.items():
@@ -119,7 +122,7 @@ def _refuted(checks: list[Check], folder: str, noisy: set[str]) -> dict[Path, st
                 setting.method if is_users(setting.method) and check.witness.x else setting.problem
             )
             _say_once(f"{name} does not repeat itself, so {UNSEEN}", folder)
-    return refuted
+    return still_refuted | refuted
 
 
 def _mark(group: Path) -> Path:

@@ -114,7 +114,8 @@ def _pilots(cells: list[Cell], folder: str) -> dict[str, Found]:
     new = sorted((key for key in paths if not paths[key].is_file()), key=paths.__getitem__)
     tasks = [Task("pilot", settings[key]) for key in new]
     for key, found in zip(new, tried(tasks, folder, PILOTS), strict=True):
-        write_text(paths[key], json.dumps(found))
+        if not found.get("busy"):
+            write_text(paths[key], json.dumps(found))
     return {key: _stored(path) for key, path in paths.items()}
 
 
