@@ -13,7 +13,6 @@ from mixeda.analysis.verdicts import NOT_RUN
 from mixeda.grids.definitions import cells_of
 from mixeda.grids.papers import paper, paper_names
 from mixeda.grids.recorded import recorded_files, reference_cells
-from mixeda.outputs.headline import headline
 from mixeda.runs.index import RunIndex, keys_in
 from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
@@ -163,10 +162,7 @@ def test_the_recorded_tables_are_at_full_with_nothing_borrowed_or_not_run(name):
 
 
 @pytest.mark.parametrize("name", paper_names())
-def test_every_claim_and_row_is_judged_with_three_seeds_or_none_counts_as_robust(name):
-    if not (RECORDED / name / "stability.csv").is_file():
-        assert headline([name]).robust_claims.tolist() == ["not yet tested"]
-        return
+def test_every_claim_and_row_is_judged_with_three_seeds(name):
     claims, rows, stability = (
         pd.read_csv(RECORDED / name / f"{kind}.csv") for kind in ("claims", "rows", "stability")
     )

@@ -170,10 +170,10 @@ class NoisyRun(Run):
         return STILL_FALLING if self.verdict else not_checked(stop)
 
     def _has_levelled_off(self) -> bool:
-        """Return whether the search's last quarter had costs within noise of the final mean.
+        """Return whether the search's last quarter gained less than the noise of one call.
 
-        It compares their lower quartiles with the mean cost at the estimated minimiser. A very
-        short search gives false.
+        That quarter is split in two. The lower quartile of each half must exceed the mean cost at
+        the estimated minimiser by less than the noise. A very short search gives false.
         """
         searched = np.concatenate([np.empty(0), *self.searched])
         if len(searched) <= 30 * self.search.variables.outer.dimension:

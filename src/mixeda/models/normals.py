@@ -46,7 +46,10 @@ class Normals:
         scale: float = 1.0,
         stream: Stream | None = None,
     ) -> Floats:
-        """Draw `counts[c]` points from each cluster c, with the covariances scaled by `scale`."""
+        """Draw `counts[c]` points from each cluster c, with the covariances scaled by `scale`.
+
+        The random numbers come from `stream` or, without one, from `rng`.
+        """
         points = np.empty((sum(counts.tolist()), self.tables.shape[2]))
         _sample(self.tables, counts, scale, new_stream(rng) if stream is None else stream, points)
         return points

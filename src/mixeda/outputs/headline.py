@@ -102,16 +102,11 @@ def _labelled(literal: str, default: int, scales: pd.Series) -> str:
     return f"{literal} ({extent}, where the default has {default})"
 
 
-def _robust_claims(names: Sequence[str]) -> str:
-    """Return the number of robust claims in those papers that were judged with other seeds."""
-    judged = [name for name in names if (RECORDED / name / "stability.csv").is_file()]
-    if not judged:
+def _robust_claims(claims: pd.DataFrame, names: Sequence[str]) -> str:
+    """Return how many of these papers' claims are robust, if all were judged with other seeds."""
+    if not all((RECORDED / name / "stability.csv").is_file() for name in names):
         return "not yet tested"
-    claims = pd.DataFrame([claim for name in judged for claim in recorded_claims(name)])
-    claims = _without_repeats(claims, judged)
-    agree = claims[claims.verdict == AGREES]
-    count = ((agree.fitted == "") & ~agree.depends_on_seed).sum()
-    return str(count) if len(judged) == len(names) else f"{count} of {len(agree)} tested"
+    return str(((claims.verdict == AGREES) & (claims.fitted == "") & ~claims.depends_on_seed).sum())
 
 
 def _line(names: Sequence[str]) -> dict[str, str]:
@@ -124,7 +119,7 @@ def _line(names: Sequence[str]) -> dict[str, str]:
         "literal_rows": _literal_rows(with_rows),
         "claims": agreeing(list(claims.verdict)),
         "literal_claims": _literal_claims(names),
-        "robust_claims": _robust_claims(names),
+        "robust_claims": _robust_claims(claims, names),
     }
 
 

@@ -136,9 +136,10 @@ def kind_of(setting: Setting) -> str:
 def samples(store: RunIndex) -> dict[tuple[str, str], list[int]]:
     """Choose stored runs to compute again, and return their rows by method and code hash.
 
-    Quick runs are preferred. If the code has changed since, there is a run for each combination of
-    problem and non-numeric options, and otherwise at most `SAME_CODE_SAMPLE` runs. Up to
-    `ALIKE_SAMPLE` are added for a statistical test if this machine cannot repeat them exactly.
+    Settings whose mean time is near `SAMPLE_SECONDS` are preferred. If the code has changed since,
+    there is a run for each combination of problem and non-numeric options, and otherwise at most
+    `SAME_CODE_SAMPLE` runs. Up to `ALIKE_SAMPLE` are added for a statistical test if this machine
+    cannot repeat them exactly.
     """
     columns = ["setting", "fingerprint", "environment", "cpu_seconds"]
     runs = store.table.select(columns).to_pandas().sample(frac=1, random_state=0)

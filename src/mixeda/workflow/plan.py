@@ -60,7 +60,7 @@ class Plan:
 
     @cached_property
     def report_origin(self) -> Origin:
-        """Hashes of all that the report shows, and of the code that writes it."""
+        """Hashes of the folders and steps that the report shows, and of the code that writes it."""
         steps = [(target.folder, target.steps) for target in self.targets]
         stories = [paper(name).story for name in paper_names()]
         code = digest(package_fingerprint("mixeda.outputs.report"), stories)[:12]
