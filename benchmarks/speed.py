@@ -8,7 +8,6 @@ import os
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[variable] = "1"
 
-import json
 import resource
 import subprocess
 import sys
@@ -26,6 +25,7 @@ from scipy.spatial.distance import pdist
 
 import mixeda
 from mixeda.models.em_univariate import em_step
+from mixeda.runs.description import Description
 from mixeda.runs.setting import Setting
 
 SIZES = [(5, 50), (25, 200), (5, 3200)]
@@ -123,14 +123,15 @@ def hgml() -> None:
 
 def job_start() -> None:
     setting = Setting("idea", {}, "sphere", {"dimension": 2}, 500)
-    spec = {"fingerprint": "", "record": [], "folder": "", "slices": [[setting.key, 0, 1]]}
+    description = Description(slices=[(setting.key, 0, 1)], record=[], fingerprint="")
+    command = [sys.executable, "-m", "mixeda.workflow.steps", "run", "--inputs", "job.json"]
+    command += ["--output", "job.parquet", "--state", "state.json"]
     times = []
     for _ in range(3):
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "job.json").write_text(json.dumps(spec))
-            command = [sys.executable, "-m", "mixeda.workflow.steps", "run", "--output"]
+            Path(folder, "job.json").write_text(description.as_text())
             before = sum(os.times()[2:4])
-            subprocess.run([*command, f"{folder}/job.parquet"], check=True, capture_output=True)
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
             times.append(sum(os.times()[2:4]) - before)
     print(f"- Starting a job whose kernels are cached: {min(times):.1f} CPU-seconds.")
 

@@ -1,30 +1,34 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  The ranking of the algorithms replicates, and we find the optimum in 51 of the 61 table rows where
-  the paper does. But only 68 of its 168 rows agree in objective value, population size and
-  evaluations at once, mostly because runs that converge prematurely use fewer evaluations than it
-  reports.
+  The ranking of the algorithms replicates. The paper finds the optimum in 61 of its 168 table rows,
+  and we find it in 51 of those. But only 68 rows agree in objective value, population size and
+  evaluations at once, mostly because our runs that converge prematurely use fewer evaluations.
 says: >-
-  An Estimation-of-Distribution Algorithm (EDA) fits a probability distribution to the best points
-  of its population, and samples new points from it. The report compares 56 such distributions on
-  three functions of five variables. It splits the points into clusters by k-means or by the leader
-  algorithm, or leaves them whole, and fits a single Gaussian or a mixture of Gaussians to each
-  part. It finds that mixtures are best on the functions of Griewank and Michalewicz, and that
-  clusters are needed on Rosenbrock's.
+  An Estimation-of-Distribution Algorithm (EDA), which the paper calls an IDEA, fits a probability
+  distribution to the best points of its population, and samples new points from it. The paper
+  compares 56 such distributions on three functions of five variables. It leaves the points whole,
+  or splits them into clusters by k-means or by the leader algorithm, which starts a new cluster at
+  any point that is farther than a threshold from the others. It then fits a single Gaussian or a
+  mixture of Gaussians to each part. A single Gaussian links its variables by a directed graph
+  (conditional dependencies) or in groups (unconditional ones), which a metric such as AIC or BIC
+  selects. The paper finds that mixtures are best on the functions of Griewank and Michalewicz, and
+  that clusters are needed on Rosenbrock's.
 holds: >-
   Mixtures win on Griewank and Michalewicz, and ten k-means clusters of single Gaussians win on
   Rosenbrock. About three quarters of the published objective values and population sizes agree with
   ours, and two thirds of the numbers of evaluations.
 fails: >-
-  Where the evaluations differ, ours are nearly always lower, above all on Rosenbrock. The report
-  finds the Mahalanobis distance worse than the Euclidean distance on Rosenbrock, which we could not
-  confirm, and slightly better on Michalewicz, where we find it worse.
+  Where the evaluations differ, ours are nearly always lower, above all on Rosenbrock. The paper
+  finds that clustering by the Mahalanobis distance is worse than by the Euclidean distance on
+  Rosenbrock, which we could not confirm. It finds it slightly better on Michalewicz, where we find
+  it worse.
 why: >-
-  A run that converges prematurely creeps on for a time that depends on details which the report
-  leaves out. We could not identify them. Also, each published row is the luckiest of 20 or 200
-  population sizes, so even two runs of our own code agree on only 62% of the rows.
+  A run that converges prematurely goes on making tiny improvements. How long it does so depends on
+  details that the paper leaves out, and we could not identify them. Also, each published row shows
+  the best of the 20 or 200 population sizes that were tried, which is partly luck. So even two
+  repetitions of our own experiment agree on only 62% of the rows.
 departures: >-
-  A cluster of one or two points has no offspring. We chose that rule with the published numbers in
-  view, and likewise the number of iterations that fit a mixture, and the size from which a cluster
-  has a covariance matrix.
+  A cluster of one or two points has no offspring. We chose that rule after seeing the published
+  numbers. The same holds for the number of iterations that fit a mixture, and for the fewest points
+  from which we estimate a covariance matrix.

@@ -2,7 +2,8 @@
 verdict: Partly
 finding: >-
   Eight of its nine claims agree with our runs, but only 4 of its 12 table rows. All 12 rows are
-  copied from the authors' paper of 2000, where four of them are listed under different algorithms.
+  copied from the authors' paper of 2000, and the two papers disagree on which algorithm gave
+  four of them.
 says: >-
   This short paper compares four models for an Estimation-of-Distribution Algorithm on three
   functions of five variables. They are a single Gaussian, a mixture of ten Gaussians, and clusters

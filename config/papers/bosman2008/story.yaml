@@ -3,7 +3,7 @@ verdict: Partly
 finding: >-
   Scaling the variance cures premature convergence on slopes, as the paper says, and 44 of its 48
   table rows agree. But on two of the six problems with 25 variables, the evolution strategy CMA-ES
-  is 3 to 60 times faster, where the paper finds it slightly ahead.
+  needs 3 to 60 times fewer evaluations than the EDAs, where the paper finds it slightly ahead.
 says: >-
   An Estimation-of-Distribution Algorithm (EDA) that fits a single Gaussian to its best points
   converges prematurely on a slope, because the variance shrinks faster than the mean moves. The

@@ -1,10 +1,10 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  On our sums of Gaussians, clustering finds the global optimum more often than the same algorithm
-  without it, in every dimension up to 20. But the algorithm without clustering does better than
-  published, and on the Shubert function clustering has no lead. The results need one departure from
-  the text.
+  On random sums of Gaussian peaks, clustering finds the global optimum more often than the same
+  algorithm without it, in every dimension up to 20. But the algorithm without clustering does better than
+  published, and on the Shubert function clustering has no lead. Our results need a rule for
+  merging clusters that the paper does not give.
 says: >-
   Hierarchical Gaussian Mixture Learning (HGML) finds the number of clusters in a population by
   itself. The paper applies it to AMaLGaM, the Adapted Maximum-Likelihood Gaussian Model algorithm,

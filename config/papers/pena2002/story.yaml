@@ -2,8 +2,8 @@
 verdict: Partly
 finding: >-
   Clustering finds every global optimum in 415 of 420 runs, at about the published cost, provided
-  that offspring compete with their parents, which the chapter does not say. But on the five graph
-  problems it has no lead over a correctly implemented Bayesian network without clusters. The
+  that offspring compete with their parents, which the paper does not say. But on its five problems
+  of splitting a graph, clustering has no lead over a correctly implemented Bayesian network without clusters. The
   published lead may come from a bug in that baseline.
 says: >-
   The chapter proposes the Estimation of Mixture of Distributions Algorithm (EMDA), which clusters

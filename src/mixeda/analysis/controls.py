@@ -18,12 +18,12 @@ MOST_RERUNS = 4  # groups of our runs that take the paper's place, for each publ
 ROW = "row"  # as a quantity: all the numbers of a published row together
 COLUMNS = ["quantity", "agrees", "own_rerun", "wrong_row", "rank_correlation", "wrong_algorithm"]
 CAPTION = (
-    "This table calibrates the verdicts. The first column is the share of the published values"
+    "This table calibrates the verdicts. Agrees is the share of the published values"
     " that agree with ours. Own rerun is the share when some of our own runs take the paper's"
     " place, which is about the most to expect. Wrong algorithm is the share when our runs of"
     " another algorithm take the place of ours, and wrong row when another algorithm's published"
     " value is used. The rank correlation is Spearman's, between the published values and ours,"
-    " averaged over the problems. An entry is blank if it cannot be made for every value."
+    " averaged over the problems. An entry is blank if we lack the runs to compute it."
 )
 Trials = dict[Any, bool]  # whether a number agrees in each trial of one control
 

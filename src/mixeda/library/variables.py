@@ -25,7 +25,7 @@ def _numbers(name: str, value: Any, count: int | None = None) -> Floats:
         raise InputError(f"{name} must be finite numbers in a flat list, not {value!r:.80}")
     if count and len(numbers) not in (1, count):
         raise InputError(f"{name} needs one value, or one for each of the {count} variables")
-    return numbers if count is None else np.broadcast_to(numbers, count)
+    return numbers if count is None else np.full(count, numbers)
 
 
 def _flags(name: str, value: Any, count: int) -> Flags:
@@ -34,7 +34,7 @@ def _flags(name: str, value: Any, count: int) -> Flags:
     None counts as false.
     """
     numbers = _numbers(name, False if value is None else value, count)
-    if not np.isin(numbers, (0, 1)).all():
+    if not set(numbers.tolist()) <= {0, 1}:
         raise InputError(f"{name} takes true or false, once or for each variable: {value!r:.80}")
     return numbers.astype(bool)
 
@@ -146,8 +146,8 @@ class Variables:
             sides = self._whole_sides(sides)
         limits = sides if outer.hard else np.full_like(sides, np.inf) * [[-1], [1]]
         self._limits = limits.clip(-LARGEST, LARGEST)
-        self._limits[0, self.log] = self._limits[0, self.log].clip(1 / LARGEST)
-        self._limits[0, self.log & self.whole] = self._limits[0, self.log & self.whole].clip(1)
+        least = np.where(self.whole, 1, 1 / LARGEST)  # of a variable that has a logarithm
+        np.maximum(self._limits[0], least, out=self._limits[0], where=self.log)
         if self.x0 is not None:
             self.x0 = np.where(self.whole, self.x0.round().clip(*self._limits), self.x0)
         for index in np.flatnonzero(self.log & ((sides[0] if self.x0 is None else self.x0) <= 0)):

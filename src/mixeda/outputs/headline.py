@@ -99,7 +99,7 @@ def _labelled(literal: str, default: int, scales: pd.Series) -> str:
     if (scales == "full").all():
         return literal
     extent = "partly on a subset" if (scales == "full").any() else "on a subset"
-    return f"{literal} ({extent}, where the default has {default})"
+    return f"{literal} ({extent} of the runs; on the same runs, {default} agree by default)"
 
 
 def _robust_claims(claims: pd.DataFrame, names: Sequence[str]) -> str:

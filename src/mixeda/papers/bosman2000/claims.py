@@ -203,7 +203,7 @@ def _griewank(algorithms: Algorithms) -> Claims:
         3,
         "6.1, 8",
         f"A mixture of ten Gaussians solves Griewank ({SOLVES}), and a single Gaussian needs about"
-        f" {SAVING} times as many evaluations ({ABOUT}).",
+        f" {SAVING} times as many evaluations ({ABOUT} of our ratio).",
         algorithms.solves("griewank", mixture) and about(SAVING, fastest / evaluations),
         f"The fastest single Gaussian needs {fastest / evaluations:.1f} times the mixture's"
         f" evaluations, and the mixture's success rate is"

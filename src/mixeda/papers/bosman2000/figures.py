@@ -80,9 +80,10 @@ def at_a_glance(results: Results, view: View) -> Plot:
     handles = [published.handle("published", markersize=5), *verdict_handles(data.verdict)]
     figure.key(handles, f"{problem_title(problem)}: the published means and ours")
     caption = (
-        f"The table of Figure {number} at a glance. Each bar is the 99% range in which our runs"
-        " would put a mean of ten runs. For the objective value, it includes the chance in choosing"
-        " the population size. A row that solves the problem stands at 5e-7."
+        f"This draws the table that the paper gives as Figure {number}. Each bar is the 99% range"
+        " in which our runs would put a mean of ten runs. For the objective value, it also allows"
+        " for another population size coming out best. A row that solves the problem stands at"
+        " 5e-7."
     )
     return Plot(figure, data, caption, results.experiment("tables").query("problem == @problem"))
 

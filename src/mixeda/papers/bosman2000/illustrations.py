@@ -54,7 +54,7 @@ def clusterings(results: Results, view: View) -> Plot:
     grid[0].set(xlim=(-1.1 * x, 1.1 * x), ylim=(-1.1 * y, 1.1 * y))
     grid[0].set(xticks=[-x, 0, x], yticks=[-y, 0, y])
     figure.label("y₀", "y₁")
-    caption = f"Four clusterings of the point set {number}, which has {DESCRIPTIONS[number]}."
+    caption = f"Four clusterings of the paper's example {number}, which has {DESCRIPTIONS[number]}."
     return Plot(figure, data, caption, None)
 
 
@@ -92,4 +92,6 @@ def densities(results: Results, view: View) -> Plot:
             "density": density.ravel().round(7),
         }
         frames.append(pd.DataFrame({"set": which} | columns))
-    return Plot(figure, pd.concat(frames), f"{title}, fitted to the point sets 0 and 1.", None)
+    return Plot(
+        figure, pd.concat(frames), f"{title}, fitted to the paper's examples 0 and 1.", None
+    )

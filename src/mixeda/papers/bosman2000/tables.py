@@ -14,11 +14,11 @@ from mixeda.papers.bosman2000.rows import DECIMALS
 MEASURES = Formula("C", r"$\overline{C}$"), "evals", "RT"
 _NOTE = (
     "Each row has the population size with the best mean objective value C, and its mean"
-    " evaluations and run time RT. RT is relative to a million random evaluations."
+    " evaluations and run time RT. The unit of RT is the time of a million random evaluations."
 )
 _NOTE_WITHOUT_SWEEP = (
     "Each row has the population size, the mean objective value C, the mean evaluations and the"
-    " run time RT, which is relative to a million random evaluations."
+    " run time RT, whose unit is the time of a million random evaluations."
 )
 _AT_PRINTED = "evals at publ. n"
 _NOTE_AT_PRINTED = "The last column judges the evaluations at the published size, on {runs} runs."
