@@ -12,7 +12,8 @@ says: >-
   any point that is farther than a threshold from the others. It then fits a single Gaussian or a
   mixture of Gaussians to each part. A single Gaussian links its variables by a directed graph
   (conditional dependencies) or in groups (unconditional ones), which a metric such as AIC or BIC
-  selects. The paper finds that mixtures are best on the functions of Griewank and Michalewicz, and
+  selects. In the tables, "pdf" is the distribution, "mix 10" a mixture of ten Gaussians, "k-means 2"
+  two clusters, and "Leader 3.5" a threshold of 3.5. The paper finds that mixtures are best on the functions of Griewank and Michalewicz, and
   that clusters are needed on Rosenbrock's.
 holds: >-
   Mixtures win on Griewank and Michalewicz, and ten k-means clusters of single Gaussians win on
@@ -21,8 +22,8 @@ holds: >-
 fails: >-
   Where the evaluations differ, ours are nearly always lower, above all on Rosenbrock. The paper
   finds that clustering by the Mahalanobis distance is worse than by the Euclidean distance on
-  Rosenbrock, which we could not confirm. It finds it slightly better on Michalewicz, where we find
-  it worse.
+  Rosenbrock, which we could not confirm. On Michalewicz, the Mahalanobis distance is slightly better
+  in the paper, and worse in our runs.
 why: >-
   A run that converges prematurely goes on making tiny improvements. How long it does so depends on
   details that the paper leaves out, and we could not identify them. Also, each published row shows

@@ -1,7 +1,7 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  Scaling the variance cures premature convergence on slopes, as the paper says, and 44 of its 48
+  Scaling the variance cures premature convergence where the function is a long slope, as the paper says, and 44 of its 48
   table rows agree. But on two of the six problems with 25 variables, the evolution strategy CMA-ES
   needs 3 to 60 times fewer evaluations than the EDAs, where the paper finds it slightly ahead.
 says: >-

@@ -110,6 +110,10 @@ class Density:
         if self.kernels and self.components > 1:
             raise InputError("kernels and components are two kinds of density; give only one")
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Restore a pickled model without its cached `_search`, whose form depends on the version."""
+        vars(self).update({name: value for name, value in state.items() if name != "_search"})
+
     @property
     def can_slip(self) -> bool:
         """Whether this model can be fitted with the deliberately faulty inverse `triangle_inverse`.
