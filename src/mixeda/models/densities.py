@@ -111,7 +111,7 @@ class Density:
             raise InputError("kernels and components are two kinds of density; give only one")
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        """Restore a pickled model without its cached `_search`, whose form depends on the version."""
+        """Restore a pickled model without its cached `_search`, whose form varies by version."""
         vars(self).update({name: value for name, value in state.items() if name != "_search"})
 
     @property
