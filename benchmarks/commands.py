@@ -80,6 +80,7 @@ def copy_of(commit: str, folder: Path) -> Path:
 def cpu_seconds(arguments: list[str], copy: Path, folder: str, cache: Path) -> float:
     """Run Python with a copy of mixeda, and return the CPU-seconds of all its processes."""
     environment = os.environ | {"PYTHONPATH": str(copy / "src"), "XDG_CACHE_HOME": str(cache)}
+    environment.pop("NUMBA_CACHE_DIR", None)  # it would take the place of `cache`
     with tempfile.TemporaryFile("w+") as said:
         process = subprocess.Popen(
             [sys.executable, *arguments], cwd=folder, env=environment, stdout=said, stderr=said

@@ -379,3 +379,20 @@ def test_jobs_that_a_silent_scheduler_keeps_are_named_and_stay_on_the_books(ledg
     command("scancel", "exit 1")
     assert cancel_all(ledger, patience=0) is None
     assert "left: 7" in capsys.readouterr().err and ledger.open_entries() == [JOB]
+
+
+def test_jobs_of_a_killed_workflow_are_cancelled_once_the_scheduler_answers(ledger, monkeypatch):
+    monkeypatch.setattr(watch, "cancel_all", lambda own: cancel_all(own, patience=0))
+    monkeypatch.setattr(watch, "lock_if_free", lambda path: True)
+    earlier = Ledger(watch.LEDGERS / "earlier")
+    earlier.write("settings", ledger.read("settings"))
+    earlier.add(JOB)
+    command("scancel", "exit 1")
+    watch._cancel_orphans()
+    late_start = earlier.with_notes(JOB.token, "touch computed")
+    subprocess.run(["sh", "-c", late_start], env=os.environ | {"SLURM_JOB_ID": JOB.id}, check=True)
+    assert earlier.open_entries() == [JOB] and not os.path.exists("computed")
+
+    command("scancel", 'echo "$@" >> cancelled')
+    watch._cancel_orphans()
+    assert ledger.read("cancelled") == JOB.id and not earlier.folder.exists()

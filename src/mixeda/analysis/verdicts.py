@@ -210,7 +210,7 @@ class Comparison:
 
     def agrees(self) -> bool:
         """Return whether the published number agrees with our runs, by its quantity's rule."""
-        return self._judged().verdict == AGREES
+        return self._without_resampling.verdict == AGREES
 
     def on_winner_of(self, sweep: Sweep) -> "Comparison":
         """Return a copy that is judged on the runs at the population size that `sweep` chooses."""
@@ -223,7 +223,9 @@ class Comparison:
         After a sweep over population sizes, the interval of anything but a rate comes from
         resampling the sweep.
         """
-        return self._judged(self.sweep.resampled if self.sweep and not self.is_rate else None)
+        if self.sweep and not self.is_rate:
+            return self._judged(self.sweep.resampled)
+        return self._without_resampling
 
     @property
     def brief_verdict(self) -> Verdict:
@@ -231,10 +233,14 @@ class Comparison:
 
         A sweep over population sizes is resampled only if the number would otherwise differ.
         """
-        first = self._judged()
+        first = self._without_resampling
         return self.verdict if first.verdict == DIFFERS else first
 
-    def _judged(self, winners: Winners | None = None) -> Verdict:
+    @cached_property
+    def _without_resampling(self) -> Verdict:
+        return self._judged(None)
+
+    def _judged(self, winners: Winners | None) -> Verdict:
         """Return the `Verdict` on the published number, from the `Judge` method for its quantity.
 
         `winners` are the population sizes and mean objective values that resampled sweeps choose.

@@ -30,7 +30,7 @@ def cancel_all(ledger: Ledger, patience: float = PATIENCE) -> int | None:
     """Stop all further submissions, cancel the unfinished jobs, and record them as cancelled.
 
     Return how many were cancelled, which is 0 if there is no command for cancelling. Return None if
-    the scheduler did not answer in `patience` seconds.
+    the scheduler did not answer in `patience` seconds. Jobs that start after that do nothing.
     """
     ledger.write("stop", "yes")
     if not ledger.settings.get("cancel"):
@@ -41,6 +41,8 @@ def cancel_all(ledger: Ledger, patience: float = PATIENCE) -> int | None:
     has_waited = False
     while jobs and not (ledger.cancel(jobs) or _have_left_the_queue(ledger, jobs)):
         if time.monotonic() > deadline:
+            for job in jobs:
+                ledger.revoke(job.token)
             ids = " ".join(job.id for job in jobs)
             _say_if_possible(f"The next start in this folder cancels the jobs that are left: {ids}")
             return None

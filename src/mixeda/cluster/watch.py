@@ -187,7 +187,7 @@ class Watch(threading.Thread):
 def _cancel_orphans() -> None:
     """Cancel the jobs of earlier workflows that were killed, and delete their ledgers.
 
-    Those jobs would otherwise run beside ours.
+    Those jobs would otherwise run beside ours. A ledger stays if the scheduler does not answer.
     """
     for folder in LEDGERS.glob("*/"):
         if (folder / "settings").is_file() and lock_if_free(folder / "lock"):
@@ -196,7 +196,8 @@ def _cancel_orphans() -> None:
                     f"The unfinished jobs of an earlier workflow were cancelled ({count} in all)."
                     " The runs that they had saved are kept."
                 )
-            shutil.rmtree(folder, ignore_errors=True)  # so that a job that is left does nothing
+            if count is not None:
+                shutil.rmtree(folder, ignore_errors=True)
 
 
 def _put_wrappers_on_the_path(ledger: Ledger, is_slurm: bool) -> None:

@@ -1,6 +1,7 @@
 """A grid's runs, gathered from the jobs' files into one, a job at a time."""
 
 from collections import defaultdict
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,6 +56,12 @@ def _code() -> str:
     return package_fingerprint("mixeda.workflow.collect")
 
 
+def set_aside(path: Path) -> None:
+    """Rename a damaged file to NAME.damaged, or to NAME.1.damaged and so on if that exists."""
+    suffixes = (f".{number}.damaged" if number else ".damaged" for number in count())
+    path.rename(next(new for new in map(path.with_suffix, suffixes) if not new.exists()))
+
+
 def _whole_job(job: Job) -> pa.Table:
     """Return the table of a job's runs, after checking that it holds exactly the planned runs.
 
@@ -67,7 +74,7 @@ def _whole_job(job: Job) -> pa.Table:
             raise DamagedError(f"{job.path} does not hold the runs of its job")
     except DamagedError as error:
         if job.path.exists():
-            job.path.replace(job.path.with_suffix(".damaged"))
+            set_aside(job.path)
         raise DamagedError(f"{error}; it was set aside, so run the same command again") from None
     return table
 

@@ -7,7 +7,6 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from mixeda.cluster.watch import follow_jobs
@@ -17,6 +16,7 @@ from mixeda.support.errors import say
 from mixeda.support.files import replacing, write_text
 from mixeda.support.news import tell
 from mixeda.support.processes import become_owner
+from mixeda.workflow.collect import set_aside
 from mixeda.workflow.locks import hold_locks
 from mixeda.workflow.manifest import Manifest
 from mixeda.workflow.plan import Plan
@@ -75,8 +75,7 @@ def _run_files(plan: Plan) -> list[Path]:
 def set_aside_damaged_runs(plan: Plan) -> None:
     """Rename each file of runs that cannot be read whole, so that it is made again."""
     for path in filter(is_damaged, _run_files(plan)):
-        suffixes = (f".{number}.damaged" if number else ".damaged" for number in count())
-        path.rename(next(new for new in map(path.with_suffix, suffixes) if not new.exists()))
+        set_aside(path)
         say(f"{path} is damaged and will be made again")
 
 
