@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from blocks import write_blocks
-from inverse_trial import conjectured_bug
+from inverse_trial import bug_with_clipping, conjectured_bug
 from scipy.stats import fisher_exact
 
 from mixeda.algorithms.loop import drive
@@ -104,6 +104,7 @@ def ebna() -> pd.DataFrame:
         "Correct (`corrected`)": correct,
         "Correct, without smoothing": correct | {"smoothing": 0},
         "Correct, with the text's replacement": correct | {"replacement": "worst"},
+        "Correct, with both changes (`text`)": correct | {"smoothing": 0, "replacement": "worst"},
         "With the bug (`best`)": bug,
         "With the bug, without smoothing": bug | {"smoothing": 0},
     }
@@ -396,7 +397,7 @@ TRIALS = {
     trial.__name__: trial
     for trial in (
         *(ebna, egna, umdac, emda, stalls, two_components, printed_runs),
-        conjectured_bug,
+        *(conjectured_bug, bug_with_clipping),
         *(engines, table3_cells, first_step, arrival, correlations, hgml, amalgam, recentre),
     )
 }

@@ -1,5 +1,6 @@
 """Run the published rows of Bosman and Thierens (2000) with and without the conjectured bug."""
 
+import re
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
@@ -8,12 +9,11 @@ import pandas as pd
 
 from mixeda.analysis.results import printed_numbers
 from mixeda.analysis.verdicts import AGREES, Judge
-from mixeda.grids.definitions import expanded
-from mixeda.grids.papers import CORRECTED, paper
+from mixeda.grids.definitions import cells_of
 from mixeda.runs.runner import run_once
 from mixeda.runs.setting import Setting
 
-VARIANTS = {"without": {}, "with": {"inverse": "triangle"}}
+BUG = {"inverse": "triangle"}
 RUNS = 40
 # Each group is a pattern of "problem: algorithm". Labels of single Gaussians end in AIC or BIC.
 GROUPS = {
@@ -27,42 +27,42 @@ GROUPS = {
 }
 
 
-def _runs(key: str) -> pd.DataFrame:
-    return pd.DataFrame(run_once(Setting.from_key(key), run) for run in range(RUNS))
+def _evaluations(key: str) -> pd.Series:
+    return pd.Series([run_once(Setting.from_key(key), run)["evaluations"] for run in range(RUNS)])
 
 
-def _judged_rows() -> pd.DataFrame:
-    """Judge the evaluations of each published row under both variants."""
-    default = paper("bosman2000").readings[CORRECTED]["idea"]
-    readings = {name: {"idea": default | options} for name, options in VARIANTS.items()}
-    grid = replace(paper("bosman2000"), readings=readings)
-    cells = [cell for name in VARIANTS for cell in expanded(grid, "reference", 0, {}, name)]
-    cells = [cell for cell in cells if cell.experiment == "tables"]
-    keys = list(dict.fromkeys(cell.setting.key for cell in cells))
+def _judged_rows(options: dict[str, str], pattern: str, clipped: bool = False) -> pd.DataFrame:
+    """Judge the evaluations of the published rows that match `pattern`, with these options added.
+
+    If `clipped`, samples are clipped to the problem's range.
+    """
+    cells = {
+        item: cell
+        for cell in cells_of("bosman2000", "reference", 0, {"idea": options})
+        if cell.experiment == "tables"
+        and re.match(pattern, item := f"{cell.problem}: {cell.algorithm}")
+    }
+    bounds = {"hard": True} if clipped else {}
+    keys = [
+        replace(cell.setting, problem_options=cell.setting.problem_options | bounds).key
+        for cell in cells.values()
+    ]
     with ProcessPoolExecutor() as pool:
-        runs = dict(zip(keys, pool.map(_runs, keys), strict=True))
+        evaluations = list(pool.map(_evaluations, keys))
     printed = printed_numbers("bosman2000").set_index(["problem", "algorithm"]).mean_evaluations
     rows = []
-    for cell in cells:
-        ours = runs[cell.setting.key].evaluations
+    for (item, cell), ours in zip(cells.items(), evaluations, strict=True):
         judged = Judge("", 10).evaluations(printed[cell.problem, cell.algorithm], ours)
-        rows.append(
-            {
-                "item": f"{cell.problem}: {cell.algorithm}",
-                "variant": cell.reading,
-                "ratio": judged.ours / judged.published,
-                "agrees": judged.verdict == AGREES,
-            }
-        )
+        ratio = judged.ours / judged.published
+        rows.append({"item": item, "ratio": ratio, "agrees": judged.verdict == AGREES})
     return pd.DataFrame(rows)
 
 
-def conjectured_bug() -> pd.DataFrame:
+def _by_group(groups: dict[str, str], without: pd.DataFrame, bug: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each group of rows, whose entries read "without the bug → with it"."""
-    judged, table = _judged_rows(), []
-    for group, pattern in GROUPS.items():
-        rows = judged[judged.item.str.match(pattern)]
-        parts = [rows[rows.variant == variant] for variant in VARIANTS]
+    table = []
+    for group, pattern in groups.items():
+        parts = [rows[rows.item.str.match(pattern)] for rows in (without, bug)]
         figures = {
             "error": [f"{np.sqrt(np.mean(np.log(part.ratio) ** 2)):.3f}" for part in parts],
             "median ratio": [f"{part.ratio.median():.2f}" for part in parts],
@@ -71,3 +71,17 @@ def conjectured_bug() -> pd.DataFrame:
         shown = {title: " → ".join(texts) for title, texts in figures.items()}
         table.append({"group": group, "rows": len(parts[0])} | shown)
     return pd.DataFrame(table)
+
+
+def conjectured_bug() -> pd.DataFrame:
+    """Compare the runs without and with the bug, in every group of rows that it can affect."""
+    pattern = "|".join(GROUPS.values())
+    return _by_group(GROUPS, _judged_rows({}, pattern), _judged_rows(BUG, pattern))
+
+
+def bug_with_clipping() -> pd.DataFrame:
+    """Make the same comparison with clipped samples, in the two groups that the bug helps most."""
+    groups = dict(list(GROUPS.items())[:2])
+    pattern = "|".join(groups.values())
+    without, bug = (_judged_rows(options, pattern, clipped=True) for options in ({}, BUG))
+    return _by_group(groups, without, bug)

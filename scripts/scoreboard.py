@@ -19,7 +19,15 @@ from mixeda.analysis.verdicts import AGREES, DIFFERS, NOT_RUN, UNCLEAR, VERDICTS
 from mixeda.grids.costs import run_seconds
 from mixeda.grids.definitions import cells_of
 from mixeda.grids.papers import STORY, paper, paper_names
-from mixeda.outputs.headline import HEADINGS, TOTAL, headline, recorded, recorded_claims
+from mixeda.outputs.headline import (
+    COPIES,
+    HEADINGS,
+    TOTAL,
+    has_other_seeds,
+    headline,
+    recorded,
+    recorded_claims,
+)
 from mixeda.papers.pena2002.names import problem_name
 from mixeda.runs.index import Key, keys_of
 from mixeda.studies.analysis.targets import PRECISIONS
@@ -114,7 +122,8 @@ def by_quantity() -> pd.DataFrame:
         | counts(own)
         for (name, quantity), own in verdicts.groupby(["paper", "quantity"], sort=False)
     ]
-    return pd.DataFrame([*rows, {"paper": "all", "quantity": ""} | counts(verdicts)])
+    originals = verdicts[~verdicts.paper.isin(COPIES)]
+    return pd.DataFrame([*rows, {"paper": "all", "quantity": ""} | counts(originals)])
 
 
 def controls() -> pd.DataFrame:
@@ -154,12 +163,12 @@ def readings(name: str) -> str:
             "\n\nThe literal reading is recorded only for a subset of the experiments (the scale"
             " `reference`), so this table judges all readings on that subset."
         )
-    return f"{text}\n"
+    return f"\n{text}\n"
 
 
 def stability(name: str) -> pd.DataFrame | str:
     """Return the rows and claims whose verdict depends on the seed."""
-    if not (RECORDED / name / "stability.csv").is_file():
+    if not has_other_seeds(name):
         return "\nThis paper has not yet been judged with other seeds.\n"
     by_seed = recorded(name, "stability").groupby(["item", "seed"], sort=False).verdict
     table = by_seed.agg(set).map(of_row).unstack().add_prefix("seed ").rename_axis(columns=None)

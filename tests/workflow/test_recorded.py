@@ -13,6 +13,7 @@ from mixeda.analysis.verdicts import NOT_RUN
 from mixeda.grids.definitions import cells_of
 from mixeda.grids.papers import paper, paper_names
 from mixeda.grids.recorded import recorded_files, reference_cells
+from mixeda.outputs.headline import headline
 from mixeda.runs.index import RunIndex, keys_in
 from mixeda.runs.repeat import Repeated, machine_differences, replays_exactly
 from mixeda.runs.runner import run_once
@@ -168,6 +169,18 @@ def test_every_claim_and_row_is_judged_with_three_seeds(name):
     )
     items = {*rows["item"], *(f"claim {number}" for number in claims.claim)}
     assert stability.groupby("seed")["item"].agg(set).to_dict() == dict.fromkeys((0, 1, 2), items)
+
+
+@pytest.mark.parametrize("name", paper_names())
+def test_a_robust_claim_is_not_fitted_and_agrees_on_all_runs_and_with_every_seed(name):
+    claims, seeds = (pd.read_csv(RECORDED / name / f"{n}.csv") for n in ("claims", "stability"))
+    unfitted = claims.claim[(claims.verdict == "agrees") & claims.fitted.isna()]
+    robust = {f"claim {number}" for number in unfitted} - {*seeds.item[seeds.verdict != "agrees"]}
+    assert headline([name]).robust_claims[name] == str(len(robust))
+
+
+def test_a_table_starts_below_its_marker_since_markdown_would_hide_its_heading_otherwise():
+    assert [page for page in scoreboard.PAGES if "-->|" in page.read_text()] == []
 
 
 def test_the_docs_tables_are_current():

@@ -63,7 +63,7 @@ def test_every_table_and_figure_is_made(smoke, name):
             assert "Replication of" in (results / f"{table}.{suffix}").read_text()
     for figure in paper(name).figures:
         assert (figures / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
-        needs_a_sweep = figure == "success_rate"
+        needs_a_sweep = figure == "success_rate" and name.startswith("bosman")
         assert len(pd.read_csv(results / f"{figure}.csv")) or needs_a_sweep
     for kind in ("verdicts", "claims"):
         assert (pd.read_csv(results / f"{kind}.csv").verdict == "not run").all()

@@ -24,7 +24,7 @@
    }
   },
   "reading": {
-   "description": "The interpretation of the papers: corrected (no bugs), text (taken literally) or best (with the bugs of the authors' programs).",
+   "description": "The interpretation of the papers: corrected (no bugs), text (taken literally) or best (with the bugs that we suspect in the authors' programs).",
    "type": "string"
   },
   "study": {

@@ -1,8 +1,8 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  The ranking of the algorithms replicates. The paper finds the optimum in 61 of its 168 table rows,
-  and we find it in 51 of those. But only 68 rows agree in objective value, population size and
+  The ranking of the algorithms replicates. We find the optimum in 51 of the 61 cases in which the
+  paper does. But of all 168 table rows, only 68 agree in objective value, population size and
   evaluations at once, mostly because our runs that converge prematurely use fewer evaluations.
 says: >-
   An Estimation-of-Distribution Algorithm (EDA), which the paper calls an IDEA, fits a probability

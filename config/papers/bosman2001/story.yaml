@@ -1,9 +1,8 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  Eight of its nine claims agree with our runs, but only 4 of its 12 table rows. All 12 rows are
-  copied from the authors' paper of 2000, and the two papers disagree on which algorithm gave
-  four of them.
+  Eight of its nine claims agree with our runs, but only 4 of its 12 table rows. The rows repeat
+  results from the authors' paper of 2000, some of them under the name of a different algorithm.
 says: >-
   This short paper compares four models for an Estimation-of-Distribution Algorithm on three
   functions of five variables. They are a single Gaussian, a mixture of ten Gaussians, and clusters

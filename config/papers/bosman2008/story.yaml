@@ -1,9 +1,10 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  Scaling the variance cures premature convergence where the function is a long slope, as the paper says, and 44 of its 48
-  table rows agree. But on two of the six problems with 25 variables, the evolution strategy CMA-ES
-  needs 3 to 60 times fewer evaluations than the EDAs, where the paper finds it slightly ahead.
+  Scaling the variance cures premature convergence on a slope, as the paper says, and 44 of its 48
+  table rows agree. But with 25 variables, the paper finds the evolution strategy CMA-ES only
+  slightly ahead of its EDA. At the published population sizes, our CMA-ES needs 3 times fewer
+  evaluations on one of the six problems, and 38 times fewer on another.
 says: >-
   An Estimation-of-Distribution Algorithm (EDA) that fits a single Gaussian to its best points
   converges prematurely on a slope, because the variance shrinks faster than the mean moves. The

@@ -3,7 +3,7 @@ verdict: Partly
 finding: >-
   On random sums of Gaussian peaks, clustering finds the global optimum more often than the same
   algorithm without it, in every dimension up to 20. But the algorithm without clustering does better than
-  published, and on the Shubert function clustering has no lead. Our results need a rule for
+  published, and on the Shubert function clustering does not help. Our results need a rule for
   merging clusters that the paper does not give.
 says: >-
   Hierarchical Gaussian Mixture Learning (HGML) finds the number of clusters in a population by
@@ -24,6 +24,6 @@ why: >-
   Leaving that rule out lowers its success rate, but does not give the paper's Figure 3, so we keep
   the rule. The paper also does not give the heights of its peaks, and the result depends on them.
 departures: >-
-  HGML merges outliers early, by a formula that we found unused in the authors' later program. We
+  HGML merges outliers early, by a formula that we found unused in a later program by Maree. We
   chose it because it gives Figure 2. Taken literally, HGML keeps too few clusters, and fewer claims
   agree.

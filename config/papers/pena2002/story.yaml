@@ -1,10 +1,11 @@
 # What the full experiments found. The README, the paper's page and the report all show this.
 verdict: Partly
 finding: >-
-  Clustering finds every global optimum in 415 of 420 runs, at about the published cost, provided
-  that offspring compete with their parents, which the paper does not say. But on its five problems
-  of splitting a graph, clustering has no lead over a correctly implemented Bayesian network without clusters. The
-  published lead may come from a bug in that baseline.
+  Clustering finds every global optimum in 415 of 420 runs, in about the published number of
+  evaluations. That needs offspring to compete with their parents, a step that the paper does not
+  mention. On its five problems of graph bisection, clustering does no better than a correctly
+  implemented EDA with a single Bayesian network. The published lead may come from a bug in that
+  baseline.
 says: >-
   The chapter proposes the Estimation of Mixture of Distributions Algorithm (EMDA), which clusters
   the selected points and samples equally from each cluster. On 14 problems with two or three global
@@ -20,15 +21,17 @@ holds: >-
 fails: >-
   Only 2 of the 14 published rows of EBNA and EGNA agree. On the graph problems, a correct EBNA needs
   less than half of the published evaluations. It is then faster than EMDA on the two grids and
-  level with it on the three caterpillar graphs, and it keeps both optima too. A correct EGNA is
-  slower than published on five of its seven problems, by up to ten times.
+  level with it on the three caterpillar graphs, and it keeps both optima too. Without our departures
+  from the text, it needs 56% to 79% of the published evaluations. A correct EGNA is slower than
+  published on five of its seven problems, by up to ten times.
 why: >-
-  Code from the authors' group has one bug that affects EBNA and one that affects EGNA. When we
-  emulate both, 8 of those 14 rows agree, and EMDA has its published lead. We infer that these bugs
+  Two public programs contain code by a colleague of the authors. One has a bug that affects EBNA, and
+  the other a bug that affects EGNA. When we emulate both,
+  8 of those 14 rows agree, and EMDA has its published lead. We infer that these bugs
   are behind the chapter's numbers, but we do not know which program it used, and we have not
   contacted the authors. EGNA's evaluations on the two-max problems remain unexplained.
 departures: >-
-  Offspring compete with their parents, as they do by default in that group's program, whereas the
+  Offspring compete with their parents, as they do by default in the first of those programs, whereas the
   text lets all offspring enter the population. The chapter does not say how it handles bounds,
   smooths probabilities or draws the first population, and we chose these with its results in view.
   No bug is emulated unless you ask for the reading "best".

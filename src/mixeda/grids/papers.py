@@ -14,7 +14,7 @@ from mixeda.support.locations import PAPERS, SCALES
 # A reading is an interpretation of a paper. Every paper has these three.
 CORRECTED = "corrected"  # the default: the algorithms with no bug emulated
 TEXT = "text"  # the paper taken literally
-BEST = "best"  # `corrected`, plus the bugs that can be seen in a program of the authors' group
+BEST = "best"  # `corrected`, plus bugs seen in public code by the authors or their colleagues
 READINGS = CORRECTED, TEXT, BEST
 STORY = {
     "says": "What the paper claims",

@@ -1,6 +1,7 @@
 """What the recorded runs found, as one table. The README and the report both open with it."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -28,26 +29,34 @@ def recorded(name: str, table: str) -> pd.DataFrame:
     return pd.read_csv(RECORDED / name / f"{table}.csv")
 
 
-def seed_dependent_claims(name: str) -> set[int]:
-    """Return the numbers of a paper's claims whose verdict changes with the base seed.
+def has_other_seeds(name: str) -> bool:
+    """Return whether a paper's verdicts have been recorded for several base seeds."""
+    return (RECORDED / name / "stability.csv").is_file()
 
-    The set is empty if the paper has no recorded `stability.csv`.
+
+def _verdicts_of_seeds(name: str) -> dict[int, set[str]]:
+    """Return the verdicts that the base seeds give each claim of a paper, by the claim's number.
+
+    A claim is left out if no seed has judged it.
     """
-    if not (RECORDED / name / "stability.csv").is_file():
-        return set()
-    judged = recorded(name, "stability").query("quantity == 'claim'")
-    by_claim = judged[judged.verdict != NOT_RUN].groupby("item").verdict.nunique()
-    return {int(item.split()[-1]) for item in by_claim.index[by_claim > 1]}
+    if not has_other_seeds(name):
+        return {}
+    judged = recorded(name, "stability").query("quantity == 'claim' and verdict != @NOT_RUN")
+    return {int(str(item).split()[-1]): set(own.verdict) for item, own in judged.groupby("item")}
 
 
 def described_claims(name: str, claims: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Return copies of the lines of a `claims.csv`, with `cases` parsed and `depends_on_seed`."""
-    unstable = seed_dependent_claims(name)
+    """Return copies of the lines of a `claims.csv`, with `cases` parsed.
+
+    Each also gets the keys `depends_on_seed` and `agrees_with_every_seed`.
+    """
+    verdicts = defaultdict(set, _verdicts_of_seeds(name))
     return [
         claim
         | {
             "cases": json.loads(claim["cases"] or "[]"),
-            "depends_on_seed": claim["claim"] in unstable,
+            "depends_on_seed": len(verdicts[claim["claim"]]) > 1,
+            "agrees_with_every_seed": verdicts[claim["claim"]] == {AGREES},
         }
         for claim in claims
     ]
@@ -104,9 +113,10 @@ def _labelled(literal: str, default: int, scales: pd.Series) -> str:
 
 def _robust_claims(claims: pd.DataFrame, names: Sequence[str]) -> str:
     """Return how many of these papers' claims are robust, if all were judged with other seeds."""
-    if not all((RECORDED / name / "stability.csv").is_file() for name in names):
+    if not all(map(has_other_seeds, names)):
         return "not yet tested"
-    return str(((claims.verdict == AGREES) & (claims.fitted == "") & ~claims.depends_on_seed).sum())
+    is_robust = (claims.verdict == AGREES) & (claims.fitted == "") & claims.agrees_with_every_seed
+    return str(is_robust.sum())
 
 
 def _line(names: Sequence[str]) -> dict[str, str]:
@@ -126,7 +136,7 @@ def _line(names: Sequence[str]) -> dict[str, str]:
 def headline(names: Sequence[str]) -> pd.DataFrame:
     """Return a line for each of these papers that is recorded, and one for all of them.
 
-    A claim is robust if it agrees, no choice of ours was fitted to it, and no seed changes it.
+    A claim is robust if it agrees, no choice of ours was fitted to it, and every seed confirms it.
     The total counts the rows and claims that two papers share once.
     """
     names = [name for name in names if (RECORDED / name / "readings.csv").is_file()]

@@ -39,7 +39,7 @@ KEYS = {
     "reading": Key(
         "corrected",
         "The interpretation of the papers: corrected (no bugs), text (taken literally) or best"
-        " (with the bugs of the authors' programs).",
+        " (with the bugs that we suspect in the authors' programs).",
         {"type": "string"},
         "READING",
     ),
