@@ -270,6 +270,12 @@ ONE_PART = {  # of a claim with several, or one of the cases that it covers
     ("bosman2008", 19): where("dimension == 1 and algorithm == 'avs'", history_best=np.ones_like),
     ("bosman2008", 22): where(like("trigger -0.6", "parabolic"), success=False),
     ("maree2017", 3): where(like("local") + " and population > 2000", success=False),
+    ("maree2017", 17): lambda runs: runs.assign(  # AMaLGaM gains less, but does not stagnate
+        success=(
+            runs.population == runs.groupby(["experiment", "dimension"]).population.transform("max")
+        )
+        & ((runs.algorithm == "global") | (runs.run % 2 == 0))
+    ),
     ("maree2017", 8): where(
         "experiment == 'figure2' and algorithm == 'local' and run < 5", **FAILS
     ),
@@ -290,6 +296,16 @@ def test_a_claim_differs_if_only_one_part_fails(name, number):
 def test_runs_can_bear_out_a_claim_that_they_cannot_refute(name, number, doctor):
     assert verdict_on(name, number, doctor) == "unclear"
     assert verdict_on(name, number, FOR[name, number]) == "agrees"
+
+
+@pytest.mark.parametrize("number", [3, 4])
+def test_a_lucky_winner_of_a_sweep_does_not_show_that_scaling_solves_a_problem(number):
+    def doctor(runs):
+        published = f"{like('^avs$', 'rosenbrock')} and population > 4 and run < 10"
+        runs = where(published, success=False)(swept(runs))
+        return where("problem == 'michalewicz'", success=False)(runs)
+
+    assert verdict_on("bosman2008", number, doctor) == "differs"
 
 
 def test_a_verdict_that_turns_on_the_choice_of_populations_is_unclear():

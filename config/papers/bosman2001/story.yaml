@@ -9,11 +9,12 @@ says: >-
   of single Gaussians that are found by k-means or by the leader algorithm. It finds that each
   function is solved by one of them, and that a single Gaussian solves only Griewank's.
 holds: >-
-  The mixture wins on Griewank and Michalewicz, and clustering wins on Rosenbrock. A single Gaussian
+  The mixture needs the fewest evaluations on Griewank and Michalewicz, and clustering wins on Rosenbrock. A single Gaussian
   solves only Griewank, even with a population size of 40,000.
 fails: >-
   Only a third of the published rows agree in all three numbers. At the published population sizes,
-  the best algorithm solves Rosenbrock in 85% of our runs, and not in all of them.
+  no algorithm solves Rosenbrock in more than 85% of our runs. The paper's winner there, k-means,
+  does so in 70%.
 why: >-
   We run the algorithms that the text describes, but four published rows are those of other
   algorithms in the report of 2000. Also, the paper publishes the best of many population sizes,

@@ -25,5 +25,5 @@ why: >-
   2016. Figures 3 and 5 match if the variance is multiplied by 10 from the start, which the paper
   does not say.
 departures: >-
-  There are none. Where the paper's inequality for the trigger contradicts its own sentence, we
-  follow the sentence.
+  We only correct two places where the paper contradicts itself: the inequality for
+  the trigger, and two symbols that are swapped in its equations 9 and 11.

@@ -21,9 +21,9 @@ holds: >-
 fails: >-
   Only 2 of the 14 published rows of EBNA and EGNA agree. On the graph problems, a correct EBNA needs
   less than half of the published evaluations. It is then faster than EMDA on the two grids and
-  level with it on the three caterpillar graphs, and it keeps both optima too. Without our departures
-  from the text, it needs 56% to 79% of the published evaluations. A correct EGNA is slower than
-  published on five of its seven problems, by up to ten times.
+  level with it on the three caterpillar graphs, and it keeps both optima too. Taken literally, with
+  no competition among parents and offspring and no smoothing of probabilities, it needs 56% to 79% of the published evaluations. A correct EGNA is slower than
+  published on five of its seven problems, and on one of them at least nine times slower.
 why: >-
   Two public programs contain code by a colleague of the authors. One has a bug that affects EBNA, and
   the other a bug that affects EGNA. When we emulate both,

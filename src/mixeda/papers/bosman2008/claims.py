@@ -1,6 +1,7 @@
 """Test the conclusions of sections 3.4, 5.3.2 and 6, on the theory and on the four algorithms."""
 
 from collections.abc import Callable
+from statistics import geometric_mean
 
 import numpy as np
 import pandas as pd
@@ -82,11 +83,12 @@ def _slope(results: Results) -> Claim:
     )
 
 
-def _success(chosen: pd.DataFrame) -> Claims:
+def _success(chosen: pd.DataFrame, at_published: pd.DataFrame) -> Claims:
     """Test and yield claims 2 to 4, on which problems need adaptive variance scaling (AVS).
 
     They say that the parabolic ridge and Rosenbrock are never solved without it and always with it,
-    and that AVS fails only on Michalewicz.
+    and that AVS fails only on Michalewicz. `chosen` has the runs at the population sizes that our
+    sweeps chose, and `at_published` those at the published sizes.
     """
     plain = chosen[(chosen.algorithm == "normal") & chosen.problem.isin(SLOPES)]
     yield claim(
@@ -99,14 +101,15 @@ def _success(chosen: pd.DataFrame) -> Claims:
         comparable=at_budget(plain),
         section=f"Abstract, {RESULTS}",
     )
-    scaled = chosen[chosen.algorithm == "avs"]
+    # A sweep chooses its winner for its successes, so those would prove little.
+    scaled = at_published[at_published.algorithm == "avs"]
     rates = _rates(scaled)
     yield claim(
         3,
         "With adaptive variance scaling (AVS), the EDA always solves the parabolic ridge and"
         f" Rosenbrock ({ALWAYS}), with 5 and with 25 variables.",
         always(rates[SLOPES].min(), PAPER_RUNS),
-        _in_words(rates[SLOPES]),
+        f"{_in_words(rates[SLOPES])}, at {PUBLISHED}",
         scaled,
         comparable=at_budget(scaled),
         section=RESULTS,
@@ -117,7 +120,7 @@ def _success(chosen: pd.DataFrame) -> Claims:
         "Michalewicz is the only one of the six problems that AVS does not always solve"
         f" ({ALWAYS}).",
         set(unsolved.index.get_level_values("problem")) == {"michalewicz"},
-        _in_words(unsolved) if len(unsolved) else "It solves them all",
+        f"{_in_words(unsolved) if len(unsolved) else 'It solves them all'}, at {PUBLISHED}",
         scaled,
         comparable=at_budget(scaled),
         section=RESULTS,
@@ -242,13 +245,12 @@ def _populations(results: Results, chosen: pd.DataFrame) -> Claim:
         if sweep := sweep_of(runs, best_population, PAPER_RUNS):
             logarithms.setdefault(algorithm, []).append(np.log(sweep.resampled.population))
     sizes = {name: np.exp(np.mean(own, axis=0)) for name, own in logarithms.items()}
-    means = each(
-        {in_sentence(name): np.median(size) for name, size in sizes.items()}, "{:.0f} for {}"
-    )
+    shown = chosen.groupby(CELL).population.first().groupby("algorithm").agg(geometric_mean)
+    means = each({in_sentence(name): shown[name] for name in sizes}, "{:.0f} for {}")
     evidence = f"The geometric mean of the chosen population sizes is {means}"
     return claim(
         8,
-        "CMA-ES needs smaller population sizes than the three EDAs.",
+        "Overall, CMA-ES needs smaller population sizes than the three EDAs.",
         all_of(less(sizes["cmaes"], size) for name, size in sizes.items() if name != "cmaes"),
         evidence if sizes else "Only the full experiments have the sweeps that this needs",
         chosen,
@@ -295,7 +297,7 @@ def claims(results: Results) -> Claims:
     if len(chosen) < len(table):
         runs_by_sizes[OURS] = chosen
     yield _slope(results)
-    yield from _success(chosen)
+    yield from _success(chosen, runs_by_sizes[PUBLISHED])
     yield from _rankings(runs_by_sizes)
     yield _populations(results, chosen)
     yield _cost_of_the_trigger(results)

@@ -118,7 +118,7 @@ def _success_grows(runs: pd.DataFrame) -> Claim:
         f"The success rate grows significantly for {growth.count(True)} of the {len(growth)}"
         " algorithms between the smallest and the largest population size",
         runs,
-        section="5.2, 6, 7",
+        section="5.2",
         cases=cases,
     )
 
@@ -183,10 +183,10 @@ def _ahead_in_every_dimension(runs: pd.DataFrame) -> Claim:
 
 
 def _amalgam_stagnates(runs: pd.DataFrame) -> Claim:
-    """Test and return claim 17, that larger populations help CAMaLGaM more than AMaLGaM.
+    """Test and return claim 17, that larger populations help CAMaLGaM, but not AMaLGaM.
 
     From the middle population size to the largest, the success rate with global selection must
-    grow, and grow more than AMaLGaM's.
+    grow. AMaLGaM's must grow less than that, and by under 10 percentage points.
     """
     powers = runs.groupby("dimension").p
     is_middle = runs.p == powers.transform(lambda own: sorted(set(own))[(own.nunique() - 1) // 2])
@@ -203,12 +203,13 @@ def _amalgam_stagnates(runs: pd.DataFrame) -> Claim:
                 "At the largest size": shown_rate(largest),
             }
         )
+    stagnates = [less(gains["amalgam"], limit) for limit in (gains["global"], SAME_RATE)]
     return claim(
         17,
-        "On the sums of Gaussians, AMaLGaM stagnates: from the middle population size to the"
-        " largest, the success rate of CAMaLGaM with global selection grows, and grows more than"
-        " AMaLGaM's.",
-        all_of([less(0, gains["global"]), less(gains["amalgam"], gains["global"])]),
+        "On the sums of Gaussians, from the middle population size to the largest, the success"
+        " rate of CAMaLGaM with global selection grows, whereas AMaLGaM's stagnates (it grows less,"
+        f" and by under {100 * SAME_RATE:.0f} percentage points).",
+        all_of([less(0, gains["global"]), *stagnates]),
         f"Over all dimensions, CAMaLGaM gains {100 * gains['global'].mean():.0f} percentage points"
         f" and AMaLGaM gains {100 * gains['amalgam'].mean():.0f}",
         runs,
