@@ -124,14 +124,10 @@ def test_the_recorded_runs_are_small_and_so_are_those_that_will_replace_them():
 
 
 @pytest.mark.parametrize("name", paper_names())
-def test_the_recorded_runs_are_full_and_all_readings_of_reference_and_of_no_other_grid(name):
+def test_the_recorded_runs_are_the_full_experiments_of_all_readings_and_no_others(name):
     stored = {run_id for path in recorded_files(name) for run_id in run_ids(path)}
-    planned = keys_in(*reference_cells(name).values(), cells_of(name, "full"))
-    assert len({run_id for run_id, _ in planned} - stored) == 0
-    allowed = planned.union(
-        *(keys_in(cells_of(name, "full", reading=r)) for r in paper(name).readings)
-    )
-    assert len(stored - {run_id for run_id, _ in allowed}) == 0
+    planned = keys_in(*(cells_of(name, "full", reading=each) for each in paper(name).readings))
+    assert len(stored ^ {run_id for run_id, _ in planned}) == 0
 
 
 @pytest.mark.parametrize("name", paper_names())

@@ -4,7 +4,7 @@ finding: >-
   On random sums of Gaussian peaks, clustering finds the global optimum more often than the same
   algorithm without it, in every dimension up to 20. But the algorithm without clustering does better than
   published, and on the Shubert function clustering has no clear lead at the population sizes that
-  the paper discusses. Our results need a rule for
+  the paper discusses. Four of the ten claims that agree need a rule for
   merging clusters that the paper does not give.
 says: >-
   Hierarchical Gaussian Mixture Learning (HGML) finds the number of clusters in a population by
